@@ -1,0 +1,1 @@
+"""Compiling geofix and putting it on a board."""

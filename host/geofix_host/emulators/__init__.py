@@ -1,0 +1,1 @@
+"""Emulated boards: real MicroPython firmware behind a loopback socket."""

@@ -1,0 +1,263 @@
+// Runs rp2040js and wires it to the host: the USB console to a loopback socket, and the UART, I2C,
+// pins and flash to JSON lines on standard input and output. pico.py is the other end.
+'use strict';
+const fs = require('fs');
+const net = require('net');
+const readline = require('readline');
+
+const config = JSON.parse(process.argv[2]);
+const { RP2040, USBCDC } = require(config.rp2040js);
+
+const CYCLE_NS = 8;
+const RAM = 0x20000000;
+const UART_DATA = 0x00;
+const UART_TX_INTERRUPT = 1 << 5;
+const USB_IN_CONTROL = 0x80;
+
+const send = (message) => process.stdout.write(JSON.stringify(message) + '\n');
+const hex = (bytes) => Buffer.from(bytes).toString('hex');
+const wallNs = () => performance.now() * 1e6;
+
+let mcu, cdc, romErase, romProgram;
+let client = null;
+let toBoard = Buffer.alloc(0);
+let fromBoard = [];
+let uartSent = [];
+let bursts = [];
+let uartAlarm = null;
+let i2cAddresses = config.i2cAddresses;
+let heldUsbWrite = null;
+let hostReads = true;
+let resetWanted = false;
+let busyNs = 0;
+let racing = 0; // requests that wait on emulated time, which lets idle time pass at once
+
+function boot(flash) {
+  mcu = new RP2040();
+  const ignore = () => {};
+  mcu.logger = { debug: ignore, info: ignore, warn: ignore, error: (_, text) => crash(text) };
+  mcu.onBreak = () => crash('the firmware hit a breakpoint');
+  const rom = new Uint8Array(fs.readFileSync(config.rom));
+  mcu.loadBootrom(new Uint32Array(rom.buffer));
+  mcu.flash.set(flash);
+  romErase = romFunction('RE');
+  romProgram = romFunction('RP');
+  mcu.peripherals[0x40058].onWatchdogTrigger = () => (resetWanted = true);
+  speedUpRamWrites();
+  wireConsole();
+  mcu.uart.forEach(wireUart);
+  mcu.i2c.forEach(wireI2c);
+  mcu.gpio.forEach((pin) => pin.setInputValue(true)); // buttons rest high
+  uartAlarm = mcu.clock.createAlarm(feedUart);
+  bursts = [];
+  mcu.core.PC = 0x10000000;
+}
+
+function crash(reason) {
+  process.stderr.write(`The emulated Pico crashed: ${reason}\n`);
+  process.exit(1);
+}
+
+function romFunction(code) {
+  const wanted = code.charCodeAt(0) | (code.charCodeAt(1) << 8);
+  let entry = mcu.readUint16(0x14);
+  while (mcu.readUint16(entry) !== wanted) entry += 4;
+  return mcu.readUint16(entry + 2) & ~1;
+}
+
+// rp2040js has no flash controller, so the boot ROM's erase and program calls are served here.
+function writeFlash(erase) {
+  const [offset, second, third] = mcu.core.registers;
+  const size = erase ? second : third;
+  for (let i = 0; i < size; i++) {
+    mcu.flash[offset + i] = erase ? 0xff : mcu.flash[offset + i] & mcu.readUint8(second + i);
+  }
+  const data = hex(mcu.flash.subarray(offset, offset + size));
+  send({ event: 'flash', ns: mcu.clock.nanos, offset, data });
+  mcu.core.PC = mcu.core.LR & ~1;
+}
+
+// rp2040js looks for a peripheral before it tries RAM, which is where nearly all writes go.
+function speedUpRamWrites() {
+  const { sramView } = mcu;
+  const end = RAM + mcu.sram.length - 3;
+  const anywhere = mcu.writeUint32.bind(mcu);
+  mcu.writeUint32 = (address, value) => {
+    if (address >= RAM && address < end) sramView.setUint32(address - RAM, value, true);
+    else anywhere(address, value);
+  };
+}
+
+function wireConsole() {
+  const usb = mcu.usbCtrl;
+  cdc = new USBCDC(usb);
+  cdc.onSerialData = (bytes) => fromBoard.push(Buffer.from(bytes));
+  const transfer = usb.DPRAMUpdated.bind(usb);
+  usb.DPRAMUpdated = (offset, value) => {
+    if (hostReads || offset !== USB_IN_CONTROL + 8 * cdc.inEndpoint) transfer(offset, value);
+    else heldUsbWrite = () => transfer(offset, value);
+  };
+}
+
+function wireUart(uart) {
+  // rp2040js holds the transmit interrupt high for ever, which hangs machine.UART().
+  uart.checkInterrupts = () => mcu.setInterrupt(uart.irq, !!(uart.interruptStatus & uart.interruptMask));
+  const write = uart.writeUint32.bind(uart);
+  uart.writeUint32 = (offset, value) => {
+    write(offset, value);
+    if (offset === UART_DATA) {
+      uartSent.push(value & 0xff);
+      uart.interruptStatus |= UART_TX_INTERRUPT;
+      uart.checkInterrupts();
+    }
+  };
+}
+
+function feedUart() {
+  const burst = bursts[0];
+  if (!burst) return;
+  const early = burst.ns - mcu.clock.nanos;
+  if (early > 0) return uartAlarm.schedule(early);
+  const uart = mcu.uart[burst.uart];
+  const baud = burst.baud || (uart.enabled ? uart.baudRate : 9600);
+  const byte = burst.data[burst.sent++];
+  // At the wrong rate a real UART reads rubbish.
+  if (uart.enabled) uart.feedByte(Math.abs(uart.baudRate / baud - 1) < 0.03 ? byte : (byte * 37) & 0xf8);
+  if (burst.sent === burst.data.length) bursts.shift();
+  uartAlarm.schedule(10e9 / baud);
+}
+
+function wireI2c(i2c) {
+  let address = null;
+  let written = [];
+  const byteDone = mcu.clock.createAlarm(() => i2c.completeWrite(true));
+  i2c.onConnect = (wanted) => {
+    address = wanted;
+    i2c.completeConnect(i2cAddresses.includes(wanted));
+  };
+  i2c.onWriteByte = (byte) => {
+    written.push(byte);
+    byteDone.schedule(9 * (i2c.sclLowPeriod + i2c.sclHighPeriod) * CYCLE_NS);
+  };
+  i2c.onStop = () => {
+    if (written.length) send({ event: 'i2c', address, data: hex(written) });
+    written = [];
+    i2c.completeStop();
+  };
+}
+
+function exchange() {
+  const room = cdc.initialized ? cdc.txFIFO.size - cdc.txFIFO.itemCount : 0;
+  const count = Math.min(room, toBoard.length);
+  if (count) {
+    for (let i = 0; i < count - 1; i++) cdc.txFIFO.push(toBoard[i]);
+    cdc.sendSerialByte(toBoard[count - 1]); // the last byte starts the transfer
+    toBoard = toBoard.subarray(count);
+  }
+  if (fromBoard.length && client) client.write(Buffer.concat(fromBoard));
+  if (uartSent.length) send({ event: 'uart', data: hex(uartSent) });
+  fromBoard = [];
+  uartSent = [];
+}
+
+// Runs for a millisecond or two of wall time. Returns false if it stopped because idle time has
+// caught up with the wall clock.
+function runSlice(idleUntilNs) {
+  const { core, clock } = mcu;
+  const { registers } = core;
+  let cycles = 0;
+  let more = true;
+  for (let step = 0; step < 30000 && more; step++) {
+    if (core.waiting) {
+      const sleep = clock.nanosToNextAlarm || 1000;
+      more = racing > 0 || clock.nanos + sleep <= idleUntilNs;
+      if (more) clock.tick(sleep);
+    } else if (registers[15] === romErase || registers[15] === romProgram) {
+      writeFlash(registers[15] === romErase);
+    } else {
+      const spent = core.executeInstruction();
+      cycles += spent;
+      clock.tick(spent * CYCLE_NS);
+    }
+  }
+  busyNs += cycles * CYCLE_NS;
+  return more;
+}
+
+let lagNs = wallNs();
+function loop() {
+  if (resetWanted) {
+    resetWanted = false;
+    boot(mcu.flash);
+  }
+  // Time that a busy core lost against the wall clock is not made up later, nor is time gained.
+  const lag = wallNs() - mcu.clock.nanos;
+  lagNs = Math.min(Math.max(lagNs, lag - 20e6), lag);
+  exchange();
+  const more = runSlice(wallNs() - lagNs);
+  exchange();
+  if (more) setImmediate(loop);
+  else setTimeout(loop, 1);
+}
+
+const clocks = () => ({ ns: mcu.clock.nanos, busyNs });
+const requests = {
+  feed({ uart, baud, pieces }, reply) {
+    const idle = !bursts.length;
+    for (const [afterNs, data] of pieces) {
+      bursts.push({ uart, baud, ns: mcu.clock.nanos + afterNs, data: Buffer.from(data, 'hex'), sent: 0 });
+    }
+    if (idle) uartAlarm.schedule(1e6);
+    reply(clocks());
+  },
+  run({ ns }, reply) {
+    racing++;
+    const done = mcu.clock.createAlarm(() => {
+      racing--;
+      reply(clocks());
+    });
+    done.schedule(ns);
+  },
+  skip({ ns }, reply) {
+    for (let alarm = mcu.clock.nextAlarm; alarm; alarm = alarm.next) alarm.nanos += ns;
+    mcu.clock.nanosCounter += ns;
+    reply(clocks());
+  },
+  set({ pin, level, addresses, reading }, reply) {
+    if (pin !== undefined) mcu.gpio[pin].setInputValue(level);
+    i2cAddresses = addresses ?? i2cAddresses;
+    hostReads = reading ?? hostReads;
+    if (hostReads && heldUsbWrite) {
+      heldUsbWrite();
+      heldUsbWrite = null;
+    }
+    reply({ ...clocks(), unsent: bursts.length });
+  },
+};
+
+boot(fs.readFileSync(config.flash));
+process.on('SIGINT', () => {}); // the parent needs the board for a moment longer, to tidy up
+process.stdout.on('error', () => process.exit(0));
+readline
+  .createInterface({ input: process.stdin })
+  .on('line', (line) => {
+    const request = JSON.parse(line);
+    requests[request.do](request, (answer) => send({ id: request.id, ...answer }));
+  })
+  .on('close', () => process.exit(0)); // never outlive the parent
+
+const server = net.createServer((socket) => {
+  client?.destroy();
+  client = socket.setNoDelay(true);
+  socket.on('data', (data) => (toBoard = Buffer.concat([toBoard, data])));
+  socket.on('error', () => {});
+  socket.on('close', () => client === socket && (client = null));
+});
+server.on('error', (error) => {
+  send({ id: 0, error: error.message });
+  process.exit(1);
+});
+server.listen(config.port, '127.0.0.1', () => {
+  send({ id: 0, port: server.address().port });
+  loop();
+});

@@ -1,0 +1,156 @@
+"""Building MicroPython for the emulators from Debian's source packages."""
+
+import os
+import re
+import shutil
+from pathlib import Path
+
+from geofix_host.emulators.cache import cached
+from geofix_host.emulators.system import is_debian, require, run
+from geofix_host.errors import GeofixError
+from geofix_host.messages import note
+
+_SUITE = "trixie"
+_KEYRING = "/usr/share/keyrings/debian-archive-keyring.gpg"
+_HOST_TOOLS = ["make", "gcc", "libc6-dev", "python3", "xz-utils"]
+_PICO_TOOLS = [
+    "cmake",
+    "g++",
+    "gcc-arm-none-eabi",
+    "libnewlib-arm-none-eabi",
+    "libstdc++-arm-none-eabi-newlib",
+    "nodejs",
+    "npm",
+]
+_RV32_TOOLS = ["gcc-riscv64-unknown-elf", "picolibc-riscv64-unknown-elf", "qemu-system-misc"]
+_JOBS = f"-j{os.cpu_count() or 1}"
+
+
+def pico_firmware() -> Path:
+    """The flash image of MicroPython for the Pico."""
+    return cached("micropython-1.25-pico.bin", _build_pico)
+
+
+def rv32_firmware() -> Path:
+    """The ELF of MicroPython for QEMU's RV32 machine."""
+    return cached("micropython-1.25-rv32.elf", _build_rv32)
+
+
+def _build_pico(scratch: Path) -> Path:
+    require(_HOST_TOOLS + _PICO_TOOLS)
+    note("Building MicroPython for the emulated Pico. This happens once, and takes a few minutes.")
+    source = _copy_source(scratch)
+    port = source / "ports/rp2"
+    # Debian's source has no mbedtls, and nothing here needs TLS.
+    _patch(port / "CMakeLists.txt", r"(MICROPY_SSL_MBEDTLS) ON", r"\1 OFF")
+    _patch(port / "CMakeLists.txt", r".*(mbedtls_port\.c|micropy_lib_mbedtls).*\n", "")
+    _patch(
+        port / "mpconfigport.h",
+        r"(#define MICROPY_(SSL_MBEDTLS|PY_SSL|PY_CRYPTOLIB|PY_HASHLIB_(SHA1|MD5))\s+)\(1\)",
+        r"\1(0)",
+    )
+    manifest = scratch / "manifest.py"
+    manifest.write_text('freeze("$(PORT_DIR)/modules")\ninclude("$(MPY_DIR)/extmod/asyncio")\n')
+    note("  configuring ...")
+    run(
+        [
+            *("cmake", "-S", port, "-B", scratch / "build"),
+            "-DMICROPY_BOARD=RPI_PICO",
+            f"-DMICROPY_BOARD_DIR={port / 'boards/RPI_PICO'}",
+            f"-DMICROPY_FROZEN_MANIFEST={manifest}",
+            "-DPICO_NO_PICOTOOL=1",
+        ]
+    )
+    note("  compiling the firmware ...")
+    run(["make", _JOBS, "-C", scratch / "build"])
+    return scratch / "build/firmware.bin"
+
+
+def _build_rv32(scratch: Path) -> Path:
+    if not is_debian():
+        raise GeofixError("emu:rv32 is built from Debian's packages: use Debian, or emu:pico")
+    require(_HOST_TOOLS + _RV32_TOOLS)
+    note("Building MicroPython for the emulated RV32. This happens once, and takes a minute.")
+    port = _copy_source(scratch) / "ports/qemu"
+    # The port has no flash, so a frozen boot script mounts spare RAM in its place.
+    shutil.copy(Path(__file__).parents[1] / "onboard/ram_disk.py", port / "_boot.py")
+    _patch(port / "main.c", r"mp_init\(\);", r'\g<0> pyexec_frozen_module("_boot.py", false);')
+    (port / "manifest.py").write_text('module("_boot.py")\n')
+    note("  compiling the firmware ...")
+    run(
+        [
+            *("make", _JOBS, "-C", port, "BOARD=VIRT_RV32", "MICROPY_VFS_LFS2=1"),
+            "FROZEN_MANIFEST=manifest.py",
+            "RV32_ARCH=rv32imac -misa-spec=2.2",
+        ]
+    )
+    return port / "build-VIRT_RV32/firmware.elf"
+
+
+def _copy_source(scratch: Path) -> Path:
+    if re.search(r"[\s;$#%:]", str(scratch)):
+        raise GeofixError(
+            f"MicroPython's makefiles cannot build in {scratch.parent}: "
+            "set GEOFIX_CACHE to a path without spaces or punctuation"
+        )
+    source = cached("micropython-1.25-source", _fetch_source)
+    return Path(shutil.copytree(source, scratch / "micropython", symlinks=True))
+
+
+def _fetch_source(scratch: Path) -> Path:
+    note("  fetching Debian's source packages ...")
+    apt = _private_apt(scratch)
+    run([*apt, "update"])
+    run([*apt, "source", "--download-only", "micropython"], cwd=scratch)
+    run([*apt, "download", "pico-sdk-source", "tinyusb-source"], cwd=scratch)
+    source = scratch / "source"
+    source.mkdir()
+    archive = next(scratch.glob("micropython_*.orig.tar.*"))
+    run(["tar", "-xf", archive, "-C", source, "--strip-components=1"])
+    for package in scratch.glob("*.deb"):
+        run(["dpkg", "-x", package, scratch / "unpacked"])
+    for library in ("pico-sdk", "tinyusb"):
+        shutil.copytree(
+            scratch / "unpacked/usr/src" / library,
+            source / "lib" / library,
+            dirs_exist_ok=True,
+            ignore_dangling_symlinks=True,
+        )
+    (source / "lib/micropython-lib/README.md").touch()  # the build only checks that it exists
+    note("  compiling mpy-cross ...")
+    run(["make", _JOBS, "-C", source / "mpy-cross"])
+    return source
+
+
+def _private_apt(scratch: Path) -> list[str]:
+    """An apt-get command with its own sources and state, which leaves the system's alone."""
+    sources = scratch / "sources.list"
+    line = f"[signed-by={_KEYRING}] {_system_mirror()} {_SUITE} main\n"
+    sources.write_text(f"deb {line}deb-src {line}")
+    (scratch / "lists/partial").mkdir(parents=True)
+    (scratch / "cache/archives/partial").mkdir(parents=True)
+    return [
+        "apt-get",
+        f"-oDir::Etc::sourcelist={sources}",
+        "-oDir::Etc::sourceparts=-",
+        f"-oDir::State::lists={scratch / 'lists'}",
+        f"-oDir::Cache={scratch / 'cache'}",
+    ]
+
+
+def _system_mirror() -> str:
+    query = ["apt-get", "indextargets", "--format", "$(REPO_URI)", "Label: Debian"]
+    mirrors = run(query).split()
+    if not mirrors and os.geteuid() == 0:
+        run(["apt-get", "update"])
+        mirrors = run(query).split()
+    if not mirrors:
+        raise GeofixError("apt knows no Debian mirror yet: run `sudo apt-get update`")
+    return mirrors[0]
+
+
+def _patch(path: Path, pattern: str, replacement: str) -> None:
+    text, count = re.subn(pattern, replacement, path.read_text())
+    if not count:
+        raise GeofixError(f"Debian's MicroPython has changed: {path.name} lacks {pattern!r}")
+    path.write_text(text)

@@ -1,0 +1,176 @@
+"""The emulated Pico: a Node process that runs bridge.js."""
+
+import itertools
+import json
+import subprocess
+import tempfile
+import threading
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from queue import Empty, Queue
+from typing import Any, Self
+
+from geofix_host.emulators import pico_parts
+from geofix_host.emulators.panel import Panel
+from geofix_host.errors import GeofixError, LinkError
+
+DISPLAY_ADDRESS = 0x3C
+
+
+@dataclass(frozen=True)
+class Clocks:
+    """Emulated seconds since power-up, and how many of them the CPU was awake."""
+
+    seconds: float
+    busy_seconds: float
+
+
+@dataclass(frozen=True)
+class FlashWrite:
+    seconds: float
+    offset: int
+    data: bytes
+
+    def apply(self, flash: bytearray) -> None:
+        flash[self.offset : self.offset + len(self.data)] = self.data
+
+
+class Pico:
+    """A running emulator, whose console is at `url`."""
+
+    def __init__(self, flash: bytes, tcp_port: int = 0, panel: Panel | None = None) -> None:
+        self.panel = panel
+        self.flash_writes: list[FlashWrite] = []
+        self.uart_sent = bytearray()
+        self._flash_at_boot = flash
+        self._replies: dict[int, Queue[dict[str, Any]]] = defaultdict(Queue)
+        self._request_ids = itertools.count(1)
+        self._lock = threading.Lock()
+        config = {
+            "rp2040js": str(pico_parts.rp2040js()),
+            "rom": str(pico_parts.boot_rom()),
+            "port": tcp_port,
+            "i2cAddresses": [DISPLAY_ADDRESS] if panel else [],
+        }
+        with tempfile.TemporaryDirectory() as folder:
+            image = Path(folder, "flash.bin")
+            image.write_bytes(flash)
+            bridge = Path(__file__).with_name("bridge.js")
+            self._process = subprocess.Popen(
+                ["node", str(bridge), json.dumps(config | {"flash": str(image)})],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                text=True,
+            )
+            self._listener = threading.Thread(target=self._listen, daemon=True)
+            self._listener.start()
+            try:
+                self.url = f"socket://127.0.0.1:{self._await_reply(0, 60)['port']}"
+            except BaseException:
+                self.close()
+                raise
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._process.kill()
+        self._process.wait(timeout=10)
+        self._listener.join(timeout=10)
+        for pipe in (self._process.stdin, self._process.stdout):
+            assert pipe
+            with suppress(OSError):
+                pipe.close()
+
+    def flash(self, writes: int | None = None) -> bytes:
+        """The flash as it is now, or as a power cut after `writes` operations would leave it."""
+        self.clocks()  # the reply comes after every write so far
+        flash = bytearray(self._flash_at_boot)
+        for write in self.flash_writes[:writes]:
+            write.apply(flash)
+        return bytes(flash)
+
+    def feed_uart(
+        self, bursts: Iterable[tuple[float, bytes]], baud: int | None = None, uart: int = 0
+    ) -> Clocks:
+        """Queue (seconds from now, bytes) for the receiver's pin; by default at the UART's rate."""
+        pieces = [(seconds * 1e9, data.hex()) for seconds, data in bursts if data]
+        return _clocks(self._request("feed", uart=uart, baud=baud, pieces=pieces))
+
+    def uart_is_idle(self) -> bool:
+        return not self._request("set")["unsent"]
+
+    def run(self, seconds: float) -> Clocks:
+        """Wait for emulated seconds to pass, without holding idle time to the wall clock."""
+        return _clocks(self._request("run", timeout=60 + 30 * seconds, ns=seconds * 1e9))
+
+    def skip(self, seconds: float) -> None:
+        """Move the board's clock on without running it."""
+        self._request("skip", ns=seconds * 1e9)
+
+    def clocks(self) -> Clocks:
+        return _clocks(self._request("set"))
+
+    def set_pin(self, pin: int, level: bool) -> None:
+        self._request("set", pin=pin, level=level)
+
+    def set_i2c_devices(self, addresses: Sequence[int]) -> None:
+        self._request("set", addresses=addresses)
+
+    def set_host_reading(self, reading: bool) -> None:
+        """False is a host that holds the console open and takes nothing from it."""
+        self._request("set", reading=reading)
+
+    def _request(self, action: str, timeout: float = 60, **fields: object) -> dict[str, Any]:
+        assert self._process.stdin
+        with self._lock:
+            number = next(self._request_ids)
+            try:
+                print(json.dumps({"do": action, "id": number} | fields), file=self._process.stdin)
+                self._process.stdin.flush()
+            except OSError as error:
+                raise LinkError("the emulator has stopped") from error
+        return self._await_reply(number, timeout)
+
+    def _await_reply(self, number: int, timeout: float) -> dict[str, Any]:
+        with self._lock:
+            replies = self._replies[number]
+        for _ in range(round(timeout * 5)):
+            listening = self._listener.is_alive()
+            with suppress(Empty):
+                reply = replies.get(timeout=0.2)
+                del self._replies[number]
+                if "error" in reply:
+                    raise GeofixError(f"the emulator could not start: {reply['error']}")
+                return reply
+            if not listening:
+                raise LinkError("the emulator has stopped")
+        raise LinkError(f"the emulator did not answer in {timeout:.0f} s")
+
+    def _listen(self) -> None:
+        assert self._process.stdout
+        for line in self._process.stdout:
+            if not line.endswith("\n"):
+                return  # cut off by close()
+            message = json.loads(line)
+            event, data = message.get("event"), bytes.fromhex(message.get("data", ""))
+            if event == "flash":
+                self.flash_writes.append(FlashWrite(message["ns"] / 1e9, message["offset"], data))
+            elif event == "uart":
+                self.uart_sent += data
+            elif event == "i2c":
+                if self.panel and message["address"] == DISPLAY_ADDRESS:
+                    self.panel.write(data)
+            else:
+                with self._lock:
+                    self._replies[message["id"]].put(message)
+
+
+def _clocks(reply: dict[str, Any]) -> Clocks:
+    return Clocks(reply["ns"] / 1e9, reply["busyNs"] / 1e9)

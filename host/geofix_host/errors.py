@@ -1,0 +1,21 @@
+"""Errors that reach the user as a message and exit status 2."""
+
+
+class GeofixError(Exception):
+    """Bad usage, input or connection. The message names the cause and the remedy."""
+
+
+class LinkError(GeofixError):
+    """The board vanished, reset or stopped making sense."""
+
+
+class BoardTimeout(LinkError):
+    """The board did not finish in time."""
+
+
+class BoardError(GeofixError):
+    """Code on the board raised an exception. The message is the board's traceback."""
+
+    @property
+    def last_line(self) -> str:
+        return str(self).strip().splitlines()[-1]

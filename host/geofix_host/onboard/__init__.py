@@ -1,0 +1,1 @@
+"""Scripts that the host sends to a board and runs from RAM."""
