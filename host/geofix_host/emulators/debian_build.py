@@ -75,6 +75,8 @@ def _build_rv32(scratch: Path) -> Path:
     # The port has no flash, so a frozen boot script mounts spare RAM in its place.
     shutil.copy(Path(__file__).parents[1] / "onboard/ram_disk.py", port / "_boot.py")
     _patch(port / "main.c", r"mp_init\(\);", r'\g<0> pyexec_frozen_module("_boot.py", false);')
+    # The file system links against a clock, which the port lacks.
+    _patch(port / "mphalport.c", r"\Z", "uint64_t mp_hal_time_ns(void) { return 0; }\n")
     (port / "manifest.py").write_text('module("_boot.py")\n')
     note("  compiling the firmware ...")
     run(

@@ -1,0 +1,34 @@
+"""Fukushima (2006), method (e): one Newton step without divisions."""
+
+from math import atan2, sqrt
+
+from geofix._floats import DEGREES, SINGLE, longitude, refusal
+from geofix.ellipsoid import WGS84, Ellipsoid
+
+# Limits on (r / a)^2. Deeper than 3420 km from the centre the error passes that at any height;
+# farther than 1e11 m single precision soon overflows.
+_NEAREST = 0.285
+_FARTHEST = 2.5e8 if SINGLE else 1e12
+
+
+def ecef2geodetic(
+    x: float, y: float, z: float, ell: Ellipsoid = WGS84
+) -> "tuple[float, float, float]":
+    """Metres to (latitude, longitude) in degrees and height above the ellipsoid in metres."""
+    a, g, e2 = ell.a, ell.g, ell.e2
+    p = sqrt(x * x + y * y)
+    # Lengths in units of a, or the 8th powers below overflow.
+    big_p = p / a
+    s = z / a  # the paper prints g z / a, which costs 9 cm
+    c = g * big_p
+    s2, c2 = s * s, c * c
+    norm2 = s2 + c2
+    if not _NEAREST <= norm2 <= _FARTHEST:
+        raise refusal(x, y, z, norm2 < 1)
+    norm3 = norm2 * sqrt(norm2)
+    s *= g * norm3 + e2 * s2
+    c = big_p * norm3 - e2 * c2 * c
+    gc = g * c
+    s2 = s * s
+    height = (p * gc + z * s - ell.b * sqrt(s2 + c * c)) / sqrt(gc * gc + s2)
+    return atan2(s, gc) * DEGREES, longitude(x, y), height
