@@ -16,6 +16,10 @@ class BoardTimeout(LinkError):
 class BoardError(GeofixError):
     """Code on the board raised an exception. The message is the board's traceback."""
 
+    def __init__(self, traceback: str, output: str = "") -> None:
+        super().__init__(traceback)
+        self.output = output
+
     @property
     def last_line(self) -> str:
         return str(self).strip().splitlines()[-1]

@@ -102,7 +102,8 @@ def _ellipse(work: object) -> int:
     t = (t >> 15) * q1 + (((t >> 15) * q0 + (t & _LIMB) * q1 + 0x4000) >> 15)
     out[4] = t
     t1 = t >> 15
-    t = 2 * _HALF_AE_Q8 + ((t1 * _E_1 + ((t1 * _E_0 + (t & _LIMB) * _E_1) >> 15) + 64) >> 7)
+    t = (t1 * _E_1 + ((t1 * _E_0 + (t & _LIMB) * _E_1) >> 15) + 64) >> 7
+    t = t + _HALF_AE_Q8 + _HALF_AE_Q8
     t1 = t >> 15
     out[5] = t1 * s1 + ((((t1 * s0) >> 1) + (((t & _LIMB) * s1) >> 1) + 0x2000) >> 14)
     return 0

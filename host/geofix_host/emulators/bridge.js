@@ -235,6 +235,7 @@ const requests = {
   },
 };
 
+console.warn = () => {}; // each soft reset reads two registers of the absent second core
 boot(fs.readFileSync(config.flash));
 process.on('SIGINT', () => {}); // the parent needs the board for a moment longer, to tidy up
 process.stdout.on('error', () => process.exit(0));

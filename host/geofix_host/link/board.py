@@ -1,0 +1,223 @@
+"""A connected board: run code, call functions, copy files."""
+
+import ast
+import re
+import statistics
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from geofix_host.emulators.pico import Pico
+from geofix_host.errors import BoardError, BoardTimeout, GeofixError, LinkError
+from geofix_host.link import values
+from geofix_host.link.transport import RawRepl
+
+_ONBOARD = Path(__file__).parents[1] / "onboard"
+_PIECE_BYTES = 3072
+_ARCHITECTURES = dict(
+    enumerate(
+        ["armv6m", "armv7m", "armv7em", "armv7emsp", "armv7emdp", "xtensa", "xtensawin", "rv32imc"],
+        start=4,
+    )
+)
+# Puts a module into sys.modules from memory, so that nothing is written to the flash.
+_INSTALL = """\
+def _geofix_module(name, source):
+    names = {"__name__": name}
+    exec(source, names)
+    __import__("sys").modules[name] = module = type("module", (), names)
+    return module
+_geofix_module("geofix_host", "")
+_geofix_module("geofix_host.onboard", "")
+"""
+
+
+@dataclass(frozen=True)
+class BoardInfo:
+    machine: str
+    version: tuple[int, int, int]
+    mpy: int
+    float_bits: int
+    has_clock: bool
+
+    @property
+    def architecture(self) -> str | None:
+        return _ARCHITECTURES.get(self.mpy >> 10 & 15)
+
+
+@dataclass(frozen=True)
+class Timing:
+    """The times are None on a target with no clock."""
+
+    median_us: float | None
+    worst_us: float | None
+    heap_bytes: int
+
+
+class Board:
+    """`restart` starts an emulator afresh and returns its URL, for when Ctrl-C is not enough."""
+
+    def __init__(self, port: str, url: str, restart: Callable[[], str] | None = None) -> None:
+        self.port = port
+        self.timeout = 30.0
+        self.emulated = port.startswith("emu:")
+        self.pico: Pico | None = None
+        self._restart = restart
+        self._repl = RawRepl(url)
+        self._loaded: set[str] = set()
+        self._confused = False
+        try:
+            self.reset()
+            self._require_recent_firmware()
+            self.info = BoardInfo(**self.helper("calls", "describe"))
+        except BaseException:
+            self.close()
+            raise
+
+    def _require_recent_firmware(self) -> None:
+        found = self.run("import sys\nprint(sys.implementation.name, *sys.implementation.version)")
+        match = re.search(r"(\w+) (\d+) (\d+)", found)
+        if not match:
+            raise values.unexpected(found)
+        if match[1] != "micropython" or (int(match[2]), int(match[3])) < (1, 19):
+            raise GeofixError(
+                f"{self.port} runs {match[1]} {match[2]}.{match[3]}, and geofix needs MicroPython "
+                "1.19 or later (1.23 for full speed): install it with BOOTSEL or esptool"
+            )
+
+    @property
+    def description(self) -> str:
+        version = ".".join(map(str, self.info.version))
+        return f"{'emulated ' * self.emulated}{self.info.machine}, MicroPython {version}"
+
+    def close(self) -> None:
+        self._repl.close()
+
+    def reset(self) -> None:
+        """Stop whatever runs and forget every variable and import. Files stay."""
+        self._loaded.clear()
+        try:
+            self._repl.enter(attempts=1 if self._confused and self._restart else 5)
+        except LinkError:
+            if not self._restart:
+                raise
+            self._repl.close()
+            self._repl = RawRepl(self._restart())
+            self._repl.enter()
+        self._confused = False
+
+    def run(self, code: str, timeout: float | None = None) -> str:
+        """Run statements and return what they print. Variables stay for later calls."""
+        if self._confused:
+            self.reset()
+        try:
+            return self._repl.run(code, timeout or self.timeout)
+        except LinkError:
+            self._confused = True
+            raise
+
+    def evaluate(self, expression: str, timeout: float | None = None) -> Any:
+        """The exact value of an expression."""
+        self._load("calls")
+        code = f"_geofix_calls.reply(({expression}\n))"
+        output, value = values.split_reply(self.run(code, timeout))
+        print(output, end="")
+        return value
+
+    def call(self, function: str, *args: object, timeout: float | None = None) -> Any:
+        """Call a function by its dotted name, importing its module. Values travel exactly."""
+        return self.evaluate(f"_geofix_calls.find({function!a})(*{_arguments(args)})", timeout)
+
+    def time(self, function: str, *args: object, repeats: int = 25) -> Timing:
+        """What a call costs, by the board's own clock."""
+        if repeats < 1:
+            raise ValueError("repeats must be 1 or more")
+        self._load("timing")
+        calls = f"[{_arguments(args)}] * {repeats:d}"
+        return self.timing(*self.evaluate(f"_geofix_timing.measure({function!a}, {calls})"))
+
+    def timing(self, times_us: list[int], heap_bytes: int) -> Timing:
+        if not self.info.has_clock:
+            return Timing(None, None, heap_bytes)
+        return Timing(statistics.median(times_us), max(times_us), heap_bytes)
+
+    def write_file(self, path: str, data: bytes | str) -> None:
+        """Write a file on the board, making its folders."""
+        data = data.encode() if isinstance(data, str) else data
+        for start in range(0, len(data) or 1, _PIECE_BYTES):
+            end = start + _PIECE_BYTES
+            self.helper("files", "write", path, data[start:end], start == 0, end >= len(data))
+
+    def read_file(self, path: str) -> bytes:
+        data = b""
+        while piece := self.helper("files", "read", path, len(data), _PIECE_BYTES):
+            data += piece
+        return data
+
+    def copy(self, source: str | Path, destination: str | None = None) -> None:
+        """Copy a file or a folder to the board, by default under the same name."""
+        source = Path(source)
+        destination = destination or "/" + source.resolve().name
+        if not source.is_dir():
+            self.write_file(destination, source.read_bytes())
+            return
+        for child in sorted(source.iterdir()):
+            if child.name != "__pycache__":
+                self.copy(child, f"{destination.rstrip('/')}/{child.name}")
+
+    def feed_uart(self, capture: bytes | str | Path, baud: int | None = None, uart: int = 0) -> None:
+        """Start a capture into a UART of the emulated Pico. Open the UART first."""
+        if not self.pico:
+            raise GeofixError(f"only emu:pico has a UART to feed, not {self.port}")
+        data = capture if isinstance(capture, bytes) else Path(capture).read_bytes()
+        self.pico.feed_uart([(0, data)], baud, uart)
+
+    def _load(self, module: str) -> None:
+        if self._confused:
+            self.reset()
+        if module in self._loaded:
+            return
+        source = (_ONBOARD / f"{module}.py").read_text()
+        for needed in re.findall(r"^from geofix_host\.onboard\.(\w+)", source, re.M):
+            self._load(needed)
+        name, bare = f"geofix_host.onboard.{module}", _without_prose(source)
+        start = "" if self._loaded else _INSTALL
+        self.run(f"{start}_geofix_{module} = _geofix_module({name!r}, {bare!a})")
+        self._loaded.add(module)
+
+    def helper(self, module: str, function: str, *args: object, timeout: float = 60) -> Any:
+        """Call a function of onboard/`module`.py, which prints nothing but its reply."""
+        try:
+            self._load("calls")
+            self._load(module)
+            code = f"_geofix_calls.reply(_geofix_{module}.{function}(*{_arguments(args)}))"
+            noise, value = values.split_reply(self.run(code, timeout))
+        except BoardError as error:
+            if error.last_line.startswith("MemoryError"):
+                raise GeofixError(
+                    "the board ran out of memory: see what its boot.py loads"
+                ) from error
+            raise
+        except BoardTimeout as error:
+            raise BoardTimeout(f"{error}. Press its reset button and try again") from error
+        if noise:
+            raise values.unexpected(noise)
+        return value
+
+
+def _arguments(args: tuple[object, ...]) -> str:
+    return f"_geofix_calls.decode({values.encode(args)!r})"
+
+
+def _without_prose(source: str) -> str:
+    """Source without the comments, docstrings and annotations that would only slow the line."""
+    tree = ast.parse(source)
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Module | ast.FunctionDef) and ast.get_docstring(node):
+            node.body = node.body[1:]
+        if isinstance(node, ast.FunctionDef):
+            node.returns = None
+        elif isinstance(node, ast.arg):
+            node.annotation = None
+    return ast.unparse(tree).replace("    ", " ")

@@ -1,0 +1,73 @@
+"""Files on the board."""
+
+import os
+from hashlib import sha256
+
+_DIRECTORY = 0x4000
+_open_file = None
+
+
+def make_parents(path: str) -> None:
+    parts = path.split("/")
+    for count in range(1, len(parts)):
+        try:
+            os.mkdir("/".join(parts[:count]) or "/")
+        except OSError:
+            pass  # it exists; any other cause stops the write that follows
+
+
+def write(path: str, data: bytes, first: bool, last: bool) -> None:
+    """One piece of a file, which stays open between pieces to spare the flash."""
+    global _open_file
+    if first:
+        make_parents(path)
+        _open_file = open(path, "wb")  # noqa: SIM115
+    assert _open_file
+    try:
+        if _open_file.write(data) != len(data):
+            raise OSError(28)
+    except OSError:
+        _open_file.close()
+        raise
+    if last:
+        _open_file.close()
+
+
+def read(path: str, offset: int, count: int) -> bytes:
+    with open(path, "rb") as file:
+        file.seek(offset)
+        return file.read(count)
+
+
+def digest(path: str) -> bytes:
+    total = sha256()
+    with open(path, "rb") as file:
+        while data := file.read(512):
+            total.update(data)
+    return total.digest()
+
+
+def walk(path: str, deep: bool = True) -> "list[str]":
+    """The files under a folder; none if it is missing."""
+    try:
+        names = os.listdir(path or "/")
+    except OSError:
+        return []
+    found = []
+    for name in names:
+        if not os.stat(path + "/" + name)[0] & _DIRECTORY:
+            found.append(path + "/" + name)
+        elif deep:
+            found += walk(path + "/" + name)
+    return found
+
+
+def digests(paths: "list[str]") -> "dict[str, bytes]":
+    return {path: digest(path) for path in paths}
+
+
+def rearrange(renames: "list[tuple[str, str]]", removals: "list[str]") -> None:
+    for old, new in renames:
+        os.rename(old, new)
+    for path in removals:
+        os.remove(path)
