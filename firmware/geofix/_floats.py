@@ -4,7 +4,6 @@ from math import atan2, pi
 
 SINGLE = float("1.000000001") == 1  # a call, so that no compiler folds it in its own width
 DEGREES = 180 / pi
-AXIS = 1e-16  # nearer the axis than this many semi-major axes, a point is on it
 
 
 def longitude(x: float, y: float) -> float:

@@ -5,11 +5,15 @@ from math import atan2, sqrt
 from geofix._floats import DEGREES, longitude, refusal
 from geofix.ellipsoid import WGS84, Ellipsoid
 
-_COS_67_5 = 0.38268343236509
+_SIN2_67_5 = 0.85355339059327  # where he changes from one form of the height to the other
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    Region = tuple[float, float, float]  # the two terms of eq. 32, and K
 
 
-def _tune(ell: Ellipsoid) -> "tuple[Ellipsoid, tuple[tuple[float, float, float], ...]]":
-    """For the floor and each region's top, the terms of his eq. 32, and the factor K."""
+def _tune(ell: Ellipsoid) -> "tuple[Ellipsoid, float, float, float, tuple[Region, ...]]":
+    """The ellipsoid; two squared radii wholly in region 1, and its K; then the full table."""
     size, ovalness = ell.a / WGS84.a, ell.e2 / WGS84.e2  # he tuned K for WGS 84 alone
     rows = []
     for top, excess in (
@@ -21,21 +25,23 @@ def _tune(ell: Ellipsoid) -> "tuple[Ellipsoid, tuple[tuple[float, float, float],
     ):
         wide, tall = ell.a + top * size, ell.b + top * size
         rows.append(((wide / tall) ** 2, wide * wide, 1 + excess * ovalness))
-    return ell, tuple(rows)
+    # In terms of his R0^2, which is between r^2 and K^2 r^2.
+    return ell, rows[0][1] * rows[1][2] ** 2, rows[1][1] / rows[1][0], rows[1][2], tuple(rows)
 
 
-_last_tuning = _tune(WGS84)
+_tuning = _tune(WGS84)
 
 
 def _factor(x: float, y: float, z: float, p2: float, ell: Ellipsoid) -> float:
-    global _last_tuning
-    tuned_for, rows = _last_tuning
-    if tuned_for is not ell:
-        tuned_for, rows = _last_tuning = _tune(ell)
+    """K, by his eq. 32."""
+    global _tuning
+    tuning = _tuning
+    if tuning[0] is not ell:
+        tuning = _tuning = _tune(ell)
     z2 = z * z
-    for stretch, limit, factor in rows:
+    for stretch, limit, factor in tuning[4]:
         if p2 + stretch * z2 <= limit:
-            if rows[0][1] == limit:
+            if tuning[4][0][1] == limit:
                 raise refusal(x, y, z, True)
             return factor
     raise refusal(x, y, z, False)
@@ -45,19 +51,25 @@ def ecef2geodetic(
     x: float, y: float, z: float, ell: Ellipsoid = WGS84
 ) -> "tuple[float, float, float]":
     """Metres to (latitude, longitude) in degrees and height above the ellipsoid in metres."""
+    tuned_for, lowest, highest, factor, _ = _tuning
     p2 = x * x + y * y
-    kz = _factor(x, y, z, p2, ell) * z
+    kz = factor * z
+    r2 = kz * kz + p2
+    if tuned_for is not ell or not lowest < r2 < highest:  # most points need no region test
+        kz = _factor(x, y, z, p2, ell) * z
+        r2 = kz * kz + p2
     p = sqrt(p2)
-    g, c = ell.g, ell.c
-    # The starter's reduced latitude, then Bowring's step.
-    r = sqrt(kz * kz + p2)
-    sin, cos = kz / r, p / r
-    north = z + c / g * sin * sin * sin
+    # Bowring's step from the starter's reduced latitude.
+    r = sqrt(r2)
+    sin, cos, c = kz / r, p / r, ell.c
+    north = z + c / ell.g * sin * sin * sin
     out = p - c * cos * cos * cos
-    r = sqrt(north * north + out * out)
-    sin, cos = north / r, out / r
+    north2 = north * north
+    r2 = north2 + out * out
+    sin2 = north2 / r2
     # Step 9: one Newton step stands in for sqrt(1 - E sin^2), within 0.1 mm.
-    v = 0.5 - 0.25 * ell.e2 * sin * sin
+    v = 0.5 - 0.25 * ell.e2 * sin2
     normal = ell.a / (v + (v - 0.25) / v)
-    height = p / cos - normal if cos >= _COS_67_5 else z / sin - normal + normal * ell.e2
+    r = sqrt(r2)
+    height = p / out * r - normal if sin2 <= _SIN2_67_5 else z / north * r - normal + normal * ell.e2
     return atan2(north, out) * DEGREES, longitude(x, y), height

@@ -32,6 +32,7 @@ class Ellipsoid:
         self.e2 = f * (2 - f)  # E in the papers
         self.g = 1 - f  # b / a
         self.c = a * self.e2  # the reach of the evolute
+        self._products = (self.g / a, self.e2 * self.g, 1.5 / self.g)  # spare each call three
 
 
 WGS84 = Ellipsoid(6378137, name="wgs84", inverse_flattening=298.257223563)

@@ -16,19 +16,19 @@ def ecef2geodetic(
 ) -> "tuple[float, float, float]":
     """Metres to (latitude, longitude) in degrees and height above the ellipsoid in metres."""
     a, g, e2 = ell.a, ell.g, ell.e2
+    g_over_a, e2_g, _ = ell._products
     p = sqrt(x * x + y * y)
-    # Lengths in units of a, or the 8th powers below overflow.
-    big_p = p / a
+    # Lengths in units of a, or the high powers below overflow.
     s = z / a  # the paper prints g z / a, which costs 9 cm
-    c = g * big_p
+    c = p * g_over_a
     s2, c2 = s * s, c * c
     norm2 = s2 + c2
     if not _NEAREST <= norm2 <= _FARTHEST:
         raise refusal(x, y, z, norm2 < 1)
     norm3 = norm2 * sqrt(norm2)
     s *= g * norm3 + e2 * s2
-    c = big_p * norm3 - e2 * c2 * c
-    gc = g * c
+    gc = c * (norm3 - e2_g * c2)
     s2 = s * s
-    height = (p * gc + z * s - ell.b * sqrt(s2 + c * c)) / sqrt(gc * gc + s2)
+    norm2 = gc * gc + s2
+    height = (p * gc + z * s - a * sqrt(norm2 - e2 * s2)) / sqrt(norm2)
     return atan2(s, gc) * DEGREES, longitude(x, y), height

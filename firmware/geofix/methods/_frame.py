@@ -2,7 +2,7 @@
 
 from math import atan2, cos, sin, sqrt
 
-from geofix._floats import AXIS, DEGREES, SINGLE, longitude, refusal
+from geofix._floats import DEGREES, SINGLE, longitude, refusal
 from geofix.ellipsoid import WGS84, Ellipsoid
 
 TYPE_CHECKING = False
@@ -18,7 +18,8 @@ NEWTON_STEP = 1e-4 if SINGLE else 1e-8
 LINEAR_STEP = 1e-6 if SINGLE else 1.5e-13
 MOST_PASSES = 60
 
-_AXIS = 1e-9 if SINGLE else AXIS  # keeps the powers of z / p finite
+# Nearer the axis than this many semi-major axes, a point is on it. Powers of z / p stay finite.
+_AXIS = 1e-9 if SINGLE else 1e-16
 
 
 def conversion(

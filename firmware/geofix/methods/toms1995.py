@@ -2,7 +2,7 @@
 
 from math import atan2, sqrt
 
-from geofix.bowring import _COS_67_5, _factor
+from geofix.bowring import _SIN2_67_5, _factor
 from geofix.ellipsoid import WGS84, Ellipsoid
 from geofix.methods._frame import conversion
 
@@ -20,13 +20,15 @@ def _solve(p: float, z: float, ell: Ellipsoid, k: float, inline: bool) -> "tuple
     else:
         r = sqrt(square)
     sin, cos = north / r, out / r
-    u = ell.e2 * sin * sin
+    sin2 = sin * sin
+    u = ell.e2 * sin2
     if inline:  # step 9
         v = 0.5 - 0.25 * u
         normal = ell.a / (v + (v - 0.25) / v)
     else:
         normal = ell.a / sqrt(1.0 - u)
-    return atan2(north, out), p / cos - normal if cos >= _COS_67_5 else z / sin - normal * (1 - ell.e2)
+    height = p / cos - normal if sin2 <= _SIN2_67_5 else z / sin - normal + normal * ell.e2
+    return atan2(north, out), height
 
 
 def _library_roots(p: float, z: float, ell: Ellipsoid) -> "tuple[float, float]":

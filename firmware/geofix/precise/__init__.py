@@ -11,10 +11,10 @@ from array import array
 from geofix._viper import load
 
 load("geofix.precise._kernel")
-from geofix.precise._kernel import attempt, forward, inverse  # noqa: E402
+load("geofix.precise._checked")
+from geofix.precise._checked import ecef2geodetic as ecef2geodetic  # noqa: E402
+from geofix.precise._checked import geodetic2ecef as geodetic2ecef  # noqa: E402
 
-_EMPTY = array("i")
-_HAS_TYPECODE = hasattr(_EMPTY, "typecode")
 _HELPERS = (
     "ecef_from_text",
     "ecef_to_floats",
@@ -30,44 +30,6 @@ _HELPERS = (
 def words() -> array:
     """A new position, all zeros, to be filled in."""
     return array("i", (0, 0, 0, 0, 0, 0))
-
-
-def _check(source: array, target: array) -> None:
-    """Viper's pointers are unchecked, so nothing but two whole arrays of words may pass."""
-    if type(source) is array is type(target) and len(source) >= 6 <= len(target):
-        if source is target:
-            raise ValueError("the input and the output must be different arrays")
-        if _HAS_TYPECODE:
-            if source.typecode == "i" == target.typecode:
-                return
-        else:
-            # MicroPython hides the type code, but refuses to compare arrays of different types
-            # unless they differ only in sign.
-            try:
-                if source != _EMPTY != target:
-                    kept = target[5]
-                    target[5] = -1
-                    signed = target[5] < 0
-                    target[5] = kept
-                    if signed:
-                        return
-            except (NotImplementedError, OverflowError):
-                pass
-    raise ValueError("a position must be an array('i') of six words")
-
-
-def ecef2geodetic(ecef: array, llh: array) -> None:
-    """Fill in `llh`. On ValueError it is left as it was."""
-    _check(ecef, llh)
-    if not attempt(inverse, ecef, llh):
-        raise ValueError("height outside -100 km to 2000 km, or a fine word out of range")
-
-
-def geodetic2ecef(llh: array, ecef: array) -> None:
-    """Fill in `ecef`. On ValueError it is left as it was."""
-    _check(llh, ecef)
-    if not attempt(forward, llh, ecef):
-        raise ValueError("height outside -100 km to 2000 km, or an angle or fine word out of range")
 
 
 def __getattr__(name: str) -> object:

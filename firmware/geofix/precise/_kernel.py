@@ -390,24 +390,3 @@ def forward(llh: object, ecef: object) -> bool:
         out[axis + 3] = sign * (tenths - 100 * carry)
         axis += 1
     return True
-
-
-@micropython.viper
-def attempt(kernel: object, source: object, target: object) -> bool:
-    """Run `inverse` or `forward`, and put the target's words back if it refuses."""
-    out = ptr32(target)
-    word0 = out[0]
-    word1 = out[1]
-    word2 = out[2]
-    word3 = out[3]
-    word4 = out[4]
-    word5 = out[5]
-    if kernel(source, target):  # type: ignore[operator]
-        return True
-    out[0] = word0
-    out[1] = word1
-    out[2] = word2
-    out[3] = word3
-    out[4] = word4
-    out[5] = word5
-    return False
