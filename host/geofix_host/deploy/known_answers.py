@@ -8,8 +8,8 @@ from geofix_host.link.board import Board
 from geofix_host.trial import judge
 
 _STREAM = (
-    b"$GNGGA,120000.00,4404.1234567,N,12118.7654321,W,4,12,0.6,1130.250,M,-21.500,M,,*4B\r\n"
-    b"\xb5\x62\x01\x61\x04\x00\x00\x00\x00\x00\x66\xc7"
+    b"$GNGGA,120000.00,4404.1234567,N,12118.7654321,W,4,12,0.6,1130.250,M,-21.500,M,,*73\r\n"
+    b"\xb5\x62\x01\x61\x04\x00\x50\x74\x93\x02\xbf\x8b"
 )
 _STREAM_SAYS = ("44.068724278", "-121.312757202", "1108.7500")
 

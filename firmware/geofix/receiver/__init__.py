@@ -1,0 +1,19 @@
+"""Fixes from a receiver's NMEA and UBX bytes, with every digit kept and no heap used."""
+
+from geofix._viper import load
+
+load("geofix.receiver._scanner")
+from geofix.receiver._decoder import Decoder as Decoder  # noqa: E402
+from geofix.receiver._fix import Fix as Fix  # noqa: E402
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from geofix.receiver._reader import Reader as Reader
+
+
+def __getattr__(name: str) -> object:
+    if name != "Reader":
+        raise AttributeError(name)
+    from geofix.receiver._reader import Reader
+
+    return Reader

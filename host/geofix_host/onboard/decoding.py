@@ -1,0 +1,89 @@
+"""Running the board's decoder over bytes from the host."""
+
+import gc
+
+from geofix_host.onboard.timing import ticks_diff, ticks_us
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+FIELDS = (
+    "valid mode quality date time_ms height_mm msl_mm speed_mm_s course_mdeg satellites hdop_x100 "
+    "vdop_x100 pdop_x100 horizontal_accuracy_mm vertical_accuracy_mm accuracy_mm"
+).split()
+_ANY_DATE = 19800101  # captures are old, and their dates are right
+_state: "dict[str, Any]" = {}
+
+
+def _decoder(on_fix: "Any") -> "Any":
+    from geofix.receiver import Decoder
+
+    return Decoder(on_fix, _ANY_DATE)
+
+
+def position_text(stream: bytes) -> "list[Any]":
+    from geofix import precise
+
+    found: list[Any] = []
+    decoder = _decoder(lambda fix: found.append(fix.llh and precise.llh_to_text(fix.llh)))
+    decoder.feed(stream)
+    decoder.flush()
+    return found
+
+
+def begin() -> None:
+    rows: list[Any] = []
+
+    def keep(fix: "Any") -> None:
+        words = [None if part is None else list(part) for part in (fix.llh, fix.ecef)]
+        rows.append(words + [getattr(fix, name) for name in FIELDS])
+
+    _state["rows"], _state["decoder"] = rows, _decoder(keep)
+
+
+def feed(data: bytes, last: bool) -> "list[Any]":
+    """A row for each epoch that ended: llh, ecef, then FIELDS."""
+    _state["decoder"].feed(data)
+    if last:
+        _state["decoder"].flush()
+    rows = _state["rows"][:]
+    _state["rows"].clear()
+    return rows
+
+
+def counters() -> "tuple[int, int, int]":
+    decoder = _state["decoder"]
+    return decoder.good, decoder.bad, decoder.skipped
+
+
+def begin_timing() -> None:
+    epochs = _state["epochs"] = [0]
+
+    def count(fix: "Any") -> None:
+        epochs[0] += 1
+
+    _state["decoder"] = _decoder(count)
+
+
+def time_feed(data: bytes, piece_bytes: int) -> "tuple[int, int, int]":
+    """Microseconds and heap bytes spent on `data`, and the epochs so far."""
+    pieces = [data[at : at + piece_bytes] for at in range(0, len(data), piece_bytes)]
+    decoder = _state["decoder"]
+    gc.collect()
+    before = gc.mem_alloc()
+    start = ticks_us()
+    for piece in pieces:
+        decoder.feed(piece)
+    spent = ticks_diff(ticks_us(), start)
+    heap = gc.mem_alloc() - before
+    return spent, heap, _state["epochs"][0]
+
+
+def import_cost() -> int:
+    """Bytes of RAM that the decoder and the precise tier keep. Call it on a board just reset."""
+    gc.collect()
+    before = gc.mem_alloc()
+    _state["decoder"] = _decoder(print)
+    gc.collect()
+    return gc.mem_alloc() - before
