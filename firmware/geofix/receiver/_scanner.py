@@ -33,6 +33,7 @@ _UNFINISHED = const(0)
 _SIGNED = const(8)  # added to `places`
 SIGNED = _SIGNED
 _boxed = int  # viper turns an argument into an object, but not a return value
+_NOTHING = None  # viper cannot compare with the literal
 
 
 @micropython.viper
@@ -261,7 +262,7 @@ def fraction(window: object, field: int) -> int:
 def angle(window: object, field: int, llh: object, axis: int) -> bool:
     """Put dddmm.mmmm and its hemisphere into `llh`. False if it is not such an angle."""
     whole = number(window, field, 0)
-    if whole is None:
+    if whole is _NOTHING:
         return False
     degrees = int(whole) // 100  # type: ignore[call-overload]
     minutes = int(whole) - degrees * 100  # type: ignore[call-overload]
