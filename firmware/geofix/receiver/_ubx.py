@@ -14,7 +14,8 @@ if TYPE_CHECKING:
 
 _DAY_MS = const(86400000)
 _GPS_EPOCH_DAYS = const(3657)
-_BELIEVABLE_MM = const(50000)  # a position with no flag to go by is a fix if this accurate
+# A position with no flag to go by is a fix if it is this accurate. An M10 with no fix claimed 27 m.
+_BELIEVABLE_MM = const(25000)
 
 # Ranks, which _nmea.py's fit between.
 _LLH_RANK = const(2)  # 1e-7 degree is 11 mm

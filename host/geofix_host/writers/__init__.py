@@ -1,0 +1,1 @@
+"""Positions out, as CSV, JSON lines, GeoJSON or GPX."""
