@@ -1,1 +1,5 @@
-"""Raspberry Pi Pico."""
+"""Raspberry Pi Pico and Pico W."""
+
+UART, TX, RX = 0, 0, 1
+I2C, SDA, SCL = 0, 4, 5
+BUTTON = 15

@@ -1,0 +1,17 @@
+"""Leave the antenna still, and average its position."""
+
+from machine import UART
+
+from geofix import precise
+from geofix.local import Mean
+from geofix.receiver import Reader
+
+FIXES = 20  # an hour's worth does far better: a receiver's error drifts slowly
+
+reader = Reader(UART(0, 9600, rxbuf=1024))
+mean = Mean()
+while mean.count < FIXES:
+    if (fix := reader.poll()) and fix.ecef:
+        mean.add(fix.ecef)
+print("latitude, longitude, height:", *precise.llh_to_text(mean.llh()))
+print("spread:", mean.spread_mm(), "mm")

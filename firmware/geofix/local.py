@@ -1,0 +1,148 @@
+"""East, north and up; distance and bearing; and the mean of many fixes.
+
+Positions are the precise tier's six words, and lengths are millimetres. Differences are taken in
+long integers before any float sees them, so these functions use the heap.
+"""
+
+from math import atan2, degrees, sin, sqrt
+
+from geofix import precise
+from geofix._viper import const
+from geofix.precise._kernel import direction
+from geofix.precise._text import to_words
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from array import array
+
+_FLATTENING = 1 / 298.257223563
+_STRETCH = 0.0067394967  # (a / b)^2 - 1
+_A = 6378137e4  # in 0.1 mm, like every length in here
+_NEAR = 1.5e10  # chords shorter than 1500 km are bent by the local curvature
+_Q = const(37)
+# Added to running sums, so that they take the same room however long a survey lasts.
+_BIAS = 1 << 126 | 1 << 125
+
+
+def _tenths(ecef: "array | None") -> "list[int]":
+    if ecef is None:
+        raise ValueError("no ECEF position: the fix is invalid, or its height is unknown")
+    return [ecef[axis] * 100 + ecef[axis + 3] for axis in range(3)]
+
+
+def _root(square: int) -> int:
+    root = int(sqrt(square))
+    return root and (root + square // root + 1) // 2  # the step that floats cannot take
+
+
+def _on_surface(llh: "array | None") -> "array":
+    if llh is None:
+        raise ValueError("no position: the fix is invalid")
+    foot = llh[:6]
+    foot[2] = foot[5] = 0
+    return foot
+
+
+def _sin_cos(llh: "array", axis: int) -> "tuple[int, int]":
+    work = precise.words()
+    signs = direction(llh, axis, work)
+    sine, cosine = (work[0] << 7) + work[1], (work[2] << 7) + work[3]
+    return -sine if signs & 2 else sine, -cosine if signs & 1 else cosine
+
+
+class Origin:
+    """A place to measure from."""
+
+    def __init__(self, llh: "array") -> None:
+        if llh is None:
+            raise ValueError("no position: the fix is invalid")
+        ecef = precise.words()
+        precise.geodetic2ecef(llh, ecef)
+        self._at = _tenths(ecef)
+        self._turns = _sin_cos(llh, 0) + _sin_cos(llh, 1)
+
+    def _offset(self, to: "list[int]") -> "tuple[int, int, int]":
+        sin_lat, cos_lat, sin_lon, cos_lon = self._turns
+        x, y, z = to[0] - self._at[0], to[1] - self._at[1], to[2] - self._at[2]
+        outward = x * cos_lon + y * sin_lon >> _Q - 8
+        return (
+            y * cos_lon - x * sin_lon >> _Q - 8,
+            (z << 8) * cos_lat - outward * sin_lat >> _Q,
+            (z << 8) * sin_lat + outward * cos_lat >> _Q,
+        )
+
+    def enu_mm(self, ecef: "array") -> "tuple[int, ...]":
+        """(east, north, up) of an ECEF position."""
+        return tuple((part + 1280) // 2560 for part in self._offset(_tenths(ecef)))
+
+
+def _surface_point(llh: "array") -> "list[int]":
+    ecef = precise.words()
+    precise.geodetic2ecef(_on_surface(llh), ecef)
+    return _tenths(ecef)
+
+
+def distance_mm(start: "array", end: "array") -> int:
+    """Along the ellipsoid between two llh positions. Their heights do not count."""
+    p, q = _surface_point(start), _surface_point(end)
+    x, y, z = q[0] - p[0], q[1] - p[1], q[2] - p[2]
+    chord = _root(x * x + y * y + z * z)
+    if not chord:
+        return 0
+    # Stretched into a unit sphere, the points are `apart` and `together` is their sum.
+    rise2, mean_z2 = (z / _A) ** 2 * (1 + _STRETCH), ((p[2] + q[2]) / _A) ** 2 * (1 + _STRETCH)
+    apart2 = (x / _A) ** 2 + (y / _A) ** 2 + rise2
+    together2 = ((p[0] + q[0]) / _A) ** 2 + ((p[1] + q[1]) / _A) ** 2 + mean_z2
+    tilt2 = mean_z2 / together2 if together2 else 1.0  # sin^2 of the midpoint's reduced latitude
+    if chord < _NEAR:
+        # The arc is the chord times asin(t) / t, where t = chord / (2 radius of curvature).
+        t2 = (apart2 * _A / (2 * chord)) ** 2 / (1 + _STRETCH * tilt2)
+        return (chord + int(chord * t2 * (1 / 6 + t2 * (3 / 40 + t2 * 5 / 112))) + 5) // 10
+    arc = 2 * atan2(sqrt(apart2), sqrt(together2))
+    lambert = (arc - sin(arc)) * tilt2 + (arc + sin(arc)) * rise2 / apart2
+    return int(_A / 10 * (arc - _FLATTENING / 2 * lambert))
+
+
+def bearing_mdeg(start: "array", end: "array") -> "int | None":
+    """From `start` to `end`, in thousandths of a degree from true north. None if they coincide."""
+    east, north, _ = Origin(_on_surface(start))._offset(_surface_point(end))
+    return round(degrees(atan2(east, north)) * 1000) % 360000 if east or north else None
+
+
+class Mean:
+    """The running mean of ECEF positions, for surveying a point."""
+
+    def __init__(self) -> None:
+        self.count = 0
+        self._sums = [_BIAS] * 4  # x, y, z, and their squares
+
+    def add(self, ecef: "array") -> None:
+        sums = self._sums
+        x, y, z = _tenths(ecef)
+        sums[0] += x
+        sums[1] += y
+        sums[2] += z
+        sums[3] += x * x + y * y + z * z
+        self.count += 1
+
+    def ecef(self) -> "array | None":
+        count = self.count
+        if not count:
+            return None
+        return to_words([(total - _BIAS + count // 2) // count for total in self._sums[:3]])
+
+    def llh(self) -> "array | None":
+        ecef = self.ecef()
+        if ecef is None:
+            return None
+        llh = precise.words()
+        precise.ecef2geodetic(ecef, llh)
+        return llh
+
+    def spread_mm(self) -> "int | None":
+        """The 3-D sample standard deviation. None until there are two positions."""
+        count = self.count
+        if count < 2:
+            return None
+        x, y, z, squares = (total - _BIAS for total in self._sums)
+        return (_root((count * squares - x * x - y * y - z * z) // (count * (count - 1))) + 5) // 10

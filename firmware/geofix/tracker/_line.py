@@ -1,0 +1,55 @@
+"""The line to the receiver: its baud rate, and whether anything comes down it."""
+
+from machine import UART, Pin
+
+from geofix._viper import const
+from geofix.receiver import Reader
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+_BAUD_RATES = (9600, 115200, 38400, 57600, 19200, 4800, 230400, 460800)
+_HUNT_MS = const(1500)
+_LOST_MS = const(3000)
+
+
+class Line:
+    def __init__(self, board: "Any", baud: "int | None", earliest_date: int) -> None:
+        self._board = board
+        self._fixed = baud is not None
+        self.baud = baud or _BAUD_RATES[0]
+        self.reader = Reader(self._open(), earliest_date=earliest_date)
+        self.heard = False  # a good message, at this rate
+        self._good = self._skipped = self._trying_ms = 0
+        self._silent_ms = self._senseless_ms = _LOST_MS
+
+    def _open(self) -> "Any":
+        board = self._board
+        # Room for a pause of 350 ms, at ten bits a byte.
+        room = max(self.baud * 35 // 1000, 512)
+        return UART(board.UART, self.baud, tx=Pin(board.TX), rx=Pin(board.RX), rxbuf=room)
+
+    def is_silent(self) -> bool:
+        return self._silent_ms >= _LOST_MS
+
+    def is_senseless(self) -> bool:
+        return self._senseless_ms >= _LOST_MS
+
+    def watch(self, passed_ms: int) -> None:
+        reader = self.reader
+        good, noise = reader.good != self._good, reader.skipped != self._skipped
+        self._good, self._skipped = reader.good, reader.skipped
+        self._silent_ms = 0 if good or noise else min(self._silent_ms + passed_ms, _LOST_MS)
+        self._senseless_ms = 0 if good else min(self._senseless_ms + passed_ms, _LOST_MS)
+        self.heard = self.heard or good
+        # A receiver that has gone quiet will most likely come back at the same rate.
+        if self._fixed or (self.heard and (self.is_silent() or not self.is_senseless() or not noise)):
+            self._trying_ms = 0
+            return
+        self._trying_ms += passed_ms
+        if self._trying_ms >= _HUNT_MS:
+            self._trying_ms = 0
+            self.heard = False
+            self.baud = _BAUD_RATES[(_BAUD_RATES.index(self.baud) + 1) % len(_BAUD_RATES)]
+            reader.uart = self._open()
