@@ -1,10 +1,23 @@
 """A tracker: a receiver in; a console line, a display and a track log out."""
 
-from geofix.tracker._loop import Tracker as Tracker
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from geofix.tracker._loop import Tracker as Tracker
+
+
+def __getattr__(name: str) -> object:
+    # On demand, because it needs `machine` and the rest of this package does not.
+    if name != "Tracker":
+        raise AttributeError(name)
+    from geofix.tracker._loop import Tracker
+
+    return Tracker
 
 
 def main() -> None:
     """Run with the board file that `geofix deploy --board` installed."""
     import geofix_board
+
+    from geofix.tracker._loop import Tracker
 
     Tracker(geofix_board).run()

@@ -46,6 +46,13 @@ def deploy(board: Board, parts: Iterable[str] = (), profile: str | None = None) 
             raise GeofixError(f"geofix is installed but does not work: {problem}")
     # Last, so that a board never starts a tracker whose library is not all there.
     if profile is not None:
+        try:
+            board.helper("tracking", "try_profile", profile)
+        except BoardError as error:
+            raise GeofixError(
+                f"the board file does not suit {board.description} ({error.last_line}): "
+                "check --board and its pins. The board's main.py is as it was"
+            ) from error
         _install_startup(board, {"/geofix_board.py": profile, "/main.py": MAIN}, result)
     return result
 

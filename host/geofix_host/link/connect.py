@@ -10,6 +10,7 @@ from geofix_host.deploy import build
 from geofix_host.deploy.install import deploy
 from geofix_host.emulators import pico_parts
 from geofix_host.emulators.cache import cached
+from geofix_host.emulators.panel import Panel
 from geofix_host.emulators.pico import Pico
 from geofix_host.emulators.rv32 import Rv32
 from geofix_host.errors import GeofixError
@@ -34,9 +35,9 @@ def pico_flash(firmware: Path | None = None, profile: str | None = None) -> byte
     return zlib.decompress(cached(f"pico-flash-{key[:16]}", install).read_bytes())
 
 
-def start_emulator(port: str, firmware: Path | None = None, bare: bool = False) -> Pico | Rv32:
+def start_emulator(port: str, firmware: Path | None = None, bare: bool = False, tcp_port: int = 0) -> Pico | Rv32:
     if port == "emu:pico":
-        return Pico(pico_parts.blank_flash(firmware) if bare else pico_flash(firmware))
+        return Pico(pico_parts.blank_flash(firmware) if bare else pico_flash(firmware), tcp_port, Panel())
     rv32 = Rv32()
     try:
         if not bare:

@@ -13,6 +13,7 @@ FIELDS = (
     "vdop_x100 pdop_x100 horizontal_accuracy_mm vertical_accuracy_mm accuracy_mm"
 ).split()
 _ANY_DATE = 19800101  # captures are old, and their dates are right
+_heap: "Any" = gc
 _state: "dict[str, Any]" = {}
 
 
@@ -71,19 +72,21 @@ def time_feed(data: bytes, piece_bytes: int) -> "tuple[int, int, int]":
     pieces = [data[at : at + piece_bytes] for at in range(0, len(data), piece_bytes)]
     decoder = _state["decoder"]
     gc.collect()
-    before = gc.mem_alloc()
+    before = _heap.mem_alloc()
     start = ticks_us()
     for piece in pieces:
         decoder.feed(piece)
     spent = ticks_diff(ticks_us(), start)
-    heap = gc.mem_alloc() - before
+    heap = _heap.mem_alloc() - before
     return spent, heap, _state["epochs"][0]
 
 
-def import_cost() -> int:
-    """Bytes of RAM that the decoder and the precise tier keep. Call it on a board just reset."""
+def ram_once_running(data: bytes) -> int:
+    """What the decoder and the precise tier keep, once `data` has loaded all that it needs."""
+    _state["decoder"] = None
     gc.collect()
-    before = gc.mem_alloc()
-    _state["decoder"] = _decoder(print)
+    before = _heap.mem_alloc()
+    _state["decoder"] = _decoder(bool)
+    _state["decoder"].feed(data)
     gc.collect()
-    return gc.mem_alloc() - before
+    return _heap.mem_alloc() - before

@@ -27,6 +27,7 @@ class Epoch:
     """Each position is kept with its step in metres, so that `min` picks the finest."""
 
     line: int
+    offset: int
     time_ms: int | None = None
     date: datetime.date | None = None
     ecefs: list[tuple[float, Triple]] = field(default_factory=list)
@@ -118,7 +119,7 @@ def _read_sentence(frame: Frame) -> Epoch | None:
     kind = address if address == "ECEFPOSVEL" else address[2:] if address[0] != "P" else ""
     if kind not in ("GGA", "GNS", "RMC", "GLL", "ZDA", "ECEFPOSVEL"):
         return None
-    part = Epoch(frame.line, _time_ms(fields[4 if kind == "GLL" else 0]), kinds={kind})
+    part = Epoch(frame.line, frame.offset, _time_ms(fields[4 if kind == "GLL" else 0]), kinds={kind})
     if "." in fields[4 if kind == "GLL" else 0]:
         part.kinds = set()  # with decimals in its time, a repeat is the same epoch
     if kind == "ECEFPOSVEL":
@@ -166,7 +167,7 @@ class _UbxReading:
         data = frame.data
         message = UBXReader.parse(data) if len(data) != 92 or data[3] != 7 else _padded(data)
         kind = message.identity.removeprefix("NAV-")
-        part = Epoch(frame.line)
+        part = Epoch(frame.line, frame.offset)
         if kind == "TIMEGPS" and message.leapSValid:
             self.leap_ms = message.leapS * 1000
         if kind == "PVT" and message.validTime:

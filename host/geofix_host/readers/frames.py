@@ -16,6 +16,7 @@ _UNFINISHED = re.compile(rb"(\$[ -#%-~]{0,420}|\xb5(\x62.{0,3})?)\Z", re.DOTALL)
 class Frame:
     data: bytes
     line: int
+    offset: int
     damage: str | None = None
 
 
@@ -32,7 +33,7 @@ def _damage(match: re.Match[bytes], data: bytes) -> str | None:
 
 def frames(chunks: Iterable[bytes]) -> Iterator[Frame | None]:
     """An empty chunk means that a live line has gone quiet, and is passed on as None."""
-    rest, line = b"", 1
+    rest, line, passed = b"", 1, 0
     pieces = iter(chunks)
     while True:
         chunk = next(pieces, None)
@@ -48,13 +49,13 @@ def frames(chunks: Iterable[bytes]) -> Iterator[Frame | None]:
             line += rest.count(b"\n", counted, start)
             counted = start
             damage = _damage(match, rest[start:end])
-            yield Frame(rest[start:end], line, damage)
+            yield Frame(rest[start:end], line, passed + start, damage)
             at = start + 1 if damage else end
         else:
             tail = _UNFINISHED.search(rest, max(at, len(rest) - _LONGEST))
             at = tail.start() if tail else len(rest)
         line += rest.count(b"\n", counted, at)
-        rest = rest[at:]
+        rest, passed = rest[at:], passed + at
         if chunk is None:
             return
         if not chunk:

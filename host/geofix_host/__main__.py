@@ -1,0 +1,3 @@
+from geofix_host.cli import main
+
+main()

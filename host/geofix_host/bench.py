@@ -1,0 +1,137 @@
+"""Time, heap and error, measured on the board."""
+
+import io
+import json
+from contextlib import redirect_stdout
+from dataclasses import dataclass
+from array import array
+
+import numpy as np
+
+from geofix_host import points, simulation, trial, words
+from geofix_host.catalog import NEAR_SURFACE_M, Method
+from geofix_host.deploy import profiles
+from geofix_host.errors import GeofixError
+from geofix_host.link.board import Board
+from geofix_host.messages import note, progress
+
+BASELINE = Method("baseline", "geofix_host.onboard.baseline.ecef2geodetic", "", np.inf, np.inf)
+_TIMED_POINTS = 32
+_LINE_BAUD = 115_200
+
+
+@dataclass(frozen=True)
+class MethodCost:
+    method: str
+    median_us: float | None
+    worst_us: float | None
+    ratio: float | None
+    heap_bytes: int
+    worst_m: float | None
+
+
+@dataclass(frozen=True)
+class DecoderCost:
+    input: str
+    bytes: int
+    epochs: int
+    us_per_byte: float | None
+    heap_bytes_per_epoch: float | None  # None if the input is too short to be "once running"
+    ram_bytes: int
+
+
+@dataclass(frozen=True)
+class TrackerCost:
+    seconds: int
+    line_use: float
+    epochs_sent: int
+    epochs_reported: int
+    errors: int
+    busy: float
+    ram_bytes_at_10_s: int
+    ram_bytes_at_end: int
+    display_bytes_per_s: float
+    log_bytes: int
+
+    @property
+    def passed(self) -> bool:
+        return self.epochs_reported == self.epochs_sent and not self.errors
+
+
+def methods(board: Board, chosen: list[Method]) -> list[MethodCost]:
+    """The baseline, then each method: all at the same points within 10 km of the surface."""
+    scattered = points.scattered(200, -NEAR_SURFACE_M, NEAR_SURFACE_M)
+    sample = points.Sample.from_llh(np.vstack([scattered, points.edge_cases()[::3]]))
+    board.helper("baseline", "ecef2geodetic", *sample.ecef[0].tolist())
+    costs: list[MethodCost] = []
+    with progress(f"Timing {len(chosen)} methods and the baseline", len(chosen) + 1) as advance:
+        for method in (BASELINE, *chosen):
+            trial.require(board, [method])
+            inputs = (sample.llh if method.forward else sample.ecef)[:_TIMED_POINTS]
+            calls = [tuple(point) for point in inputs.tolist()]
+            if method.integer:
+                rows = words.to_words(inputs, words.LLH if method.forward else words.ECEF).tolist()
+                calls = [(array("i", row), array("i", row)) for row in rows]
+            timing = board.timing(*board.helper("timing", "measure", method.function, calls))
+            base_us = costs[0].median_us if costs else timing.median_us
+            ratio = timing.median_us / base_us if timing.median_us and base_us else None
+            with np.errstate(invalid="ignore"):
+                error = trial.errors(board, method, sample)
+            worst = None if np.isnan(error).all() else float(np.nanmax(error))
+            costs.append(MethodCost(method.name, timing.median_us, timing.worst_us, ratio, timing.heap_bytes, worst))
+            advance(1)
+    return costs
+
+
+def simulated_streams() -> dict[str, bytes]:
+    return {
+        "simulated NMEA": b"".join(simulation.nmea(second) for second in range(24)),
+        "simulated UBX": b"".join(simulation.ubx(second) for second in range(48)),
+    }
+
+
+def decoder(board: Board, name: str, data: bytes) -> DecoderCost:
+    """The bytes go in 256 at a time, as from a UART. The first 2 kB only warm the decoder up."""
+    board.reset()
+    ram_bytes = board.helper("decoding", "ram_once_running", data[:2048])
+    board.helper("decoding", "begin_timing")
+    steps = [
+        board.helper("decoding", "time_feed", data[start : start + 2048], 256)
+        for start in range(0, len(data), 2048)
+    ]
+    epochs, later_epochs = steps[-1][2], steps[-1][2] - steps[0][2]
+    spent_us = sum(step[0] for step in steps)
+    heap = sum(step[1] for step in steps[1:]) / later_epochs if later_epochs else None
+    pace = spent_us / len(data) if board.info.has_clock else None
+    return DecoderCost(name, len(data), epochs, pace, heap, ram_bytes)
+
+
+def tracker(board: Board, seconds: int = 60, pause_ms: int = 300) -> TrackerCost:
+    """Ten epochs a second in both protocols, with the display and the log on, and one pause."""
+    pico = board.pico
+    if not pico or not pico.panel:
+        raise GeofixError("--tracker needs the emulated Pico, whose UART the host can feed")
+    bursts = list(simulation.track(10 * seconds, rate_hz=10))
+    note(f"Running the tracker for {seconds} emulated seconds ...")
+    board.reset()
+    board.helper("tracking", "start", f"{profiles.load('pico')}BAUD = {_LINE_BAUD}\n")
+    began = pico.feed_uart([(at + 0.3, data) for at, data in bursts], _LINE_BAUD)
+    with redirect_stdout(io.StringIO()) as console:
+        marks_ms = [10_000, 1000 * seconds + 500]
+        run = "geofix_host.onboard.tracking.run"
+        ram, errors = board.call(run, marks_ms, 4000, pause_ms, timeout=30 + 10 * seconds)
+    ended = pico.clocks()
+    reports = [json.loads(line) for line in console.getvalue().splitlines()]
+    logs = board.helper("files", "walk", "/geofix_log")
+    return TrackerCost(
+        seconds,
+        sum(len(data) for _, data in bursts) * 10 / _LINE_BAUD / seconds,
+        len(bursts),
+        len({report["time"] for report in reports if "lat" in report}),
+        errors,
+        (ended.busy_seconds - began.busy_seconds) / (marks_ms[1] / 1000),
+        ram[0],
+        ram[1],
+        pico.panel.bytes_received / seconds,
+        sum(board.call("os.stat", path)[6] for path in logs),
+    )

@@ -1,0 +1,60 @@
+"""The `geofix` command. Each command imports what it needs when it runs, so that help is quick."""
+
+import os
+import signal
+import sys
+from typing import Any
+
+import click
+
+import geofix
+from geofix_host.cli import checking, devices, files, studies
+from geofix_host.errors import BoardError, GeofixError
+from geofix_host.messages import note, printable
+
+
+class _Commands(click.Group):
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            super().invoke(ctx)
+            sys.stdout.flush()
+        except BoardError as error:
+            note(f"geofix: the board raised {printable(error.last_line)}")
+            ctx.exit(2)
+        except BrokenPipeError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or the exit complains
+            ctx.exit(141)
+        except (GeofixError, OSError) as error:
+            note(f"geofix: {printable(str(error))}")
+            ctx.exit(2)
+        except KeyboardInterrupt:
+            ctx.exit(130)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(geofix.__version__, prog_name="geofix")
+def commands() -> None:
+    """Millimetre-true GNSS positions on MicroPython boards, and the tools that prove them.
+
+    Exit status: 0 good, 1 a check failed, 2 bad usage, input or connection.
+    """
+
+
+for _command in (
+    devices.deploy,
+    devices.emulate,
+    devices.monitor,
+    files.download,
+    files.convert,
+    checking.compare,
+    studies.bench,
+    studies.accuracy,
+    studies.methods,
+):
+    commands.add_command(_command)
+
+
+def main() -> None:
+    # So that `kill` too stops the emulator and takes the board out of raw mode.
+    signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
+    commands(prog_name="geofix")
