@@ -71,5 +71,7 @@ def ecef2geodetic(
     v = 0.5 - 0.25 * ell.e2 * sin2
     normal = ell.a / (v + (v - 0.25) / v)
     r = sqrt(r2)
-    height = p / out * r - normal if sin2 <= _SIN2_67_5 else z / north * r - normal + normal * ell.e2
+    height = (
+        p / out * r - normal if sin2 <= _SIN2_67_5 else z / north * r - normal + normal * ell.e2
+    )
     return atan2(north, out) * DEGREES, longitude(x, y), height

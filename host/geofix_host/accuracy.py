@@ -50,7 +50,9 @@ def errors(
     return errors_of(trial.answers(board, method, ecef, advance), ecef)
 
 
-def errors_of(answers: Points, ecef: Points, shape: tuple[float, float] = reference.WGS84) -> Points:
+def errors_of(
+    answers: Points, ecef: Points, shape: tuple[float, float] = reference.WGS84
+) -> Points:
     truth = reference.ecef2geodetic(ecef, shape, _WIDE)
     with np.errstate(invalid="ignore"):
         off = reference.geodetic2ecef(answers, shape, _WIDE) - ecef
@@ -59,7 +61,9 @@ def errors_of(answers: Points, ecef: Points, shape: tuple[float, float] = refere
     delta = (lat_rad + height_m / (shape[0] + truth[:, 2])) * _MAS
     across = abs(np.hypot(*(ecef + off)[:, :2].T) - np.hypot(*ecef.astype(_WIDE)[:, :2].T))
     distance = np.sqrt((off**2).sum(axis=1))
-    return np.column_stack([delta, distance, across + abs(off[:, 2]), lat_rad, height_m]).astype(float)
+    return np.column_stack([delta, distance, across + abs(off[:, 2]), lat_rad, height_m]).astype(
+        float
+    )
 
 
 def largest(rows: Points) -> Measures:

@@ -78,7 +78,11 @@ def methods(board: Board, chosen: list[Method]) -> list[MethodCost]:
             with np.errstate(invalid="ignore"):
                 error = trial.errors(board, method, sample)
             worst = None if np.isnan(error).all() else float(np.nanmax(error))
-            costs.append(MethodCost(method.name, timing.median_us, timing.worst_us, ratio, timing.heap_bytes, worst))
+            costs.append(
+                MethodCost(
+                    method.name, timing.median_us, timing.worst_us, ratio, timing.heap_bytes, worst
+                )
+            )
             advance(1)
     return costs
 

@@ -101,11 +101,15 @@ def _faults(fix: dict[str, Any], epoch: Epoch, error_m: float) -> Iterable[str]:
         yield f"its height above sea level is {levels[0]} mm"
 
 
-def judge_decoding(fixes: list[dict[str, Any]], expected: list[Epoch], counters: Any) -> DecodeVerdict:
+def judge_decoding(
+    fixes: list[dict[str, Any]], expected: list[Epoch], counters: Any
+) -> DecodeVerdict:
     valid = [fix for fix in fixes if fix["valid"]]
     verdict = DecodeVerdict(len(fixes), len(valid), len(expected), *counters)
     if len(valid) != len(expected):
-        verdict.differences.append(f"the board has {len(valid)} valid epochs, the host {len(expected)}")
+        verdict.differences.append(
+            f"the board has {len(valid)} valid epochs, the host {len(expected)}"
+        )
     for fix, epoch in zip(valid, expected, strict=False):
         error_m = _error_m(fix, epoch)
         if error_m < np.inf:

@@ -61,7 +61,10 @@ def _by_method(method: Method, inputs: Points, ellipsoid: Ellipsoid) -> Points:
 
 
 def converted(
-    positions: Positions, options: Options, ellipsoid: Ellipsoid = WGS84, method: Method | None = None
+    positions: Positions,
+    options: Options,
+    ellipsoid: Ellipsoid = WGS84,
+    method: Method | None = None,
 ) -> Table:
     """Reads the first block at once, so that a file with no position writes nothing."""
     if method and method.integer and ellipsoid is not WGS84:

@@ -102,6 +102,14 @@ def bench_plot(costs: "list[MethodCost]", where: str, path: Path) -> None:
         marker, colour = ("X", _COLOURS[1]) if name == "baseline" else ("*", _COLOURS[2])
         panel.plot(time_us, error_m, marker, color=colour, markersize=15)
         lift = 28 if name.endswith("forward") else 12
-        panel.annotate(name, (time_us, error_m), (0, lift), textcoords="offset points", ha="center", color=colour, weight="bold")
+        panel.annotate(
+            name,
+            (time_us, error_m),
+            (0, lift),
+            textcoords="offset points",
+            ha="center",
+            color=colour,
+            weight="bold",
+        )
     panel.margins(0.09)
     _save(figure, path)

@@ -70,7 +70,9 @@ def ubx(seconds: float) -> bytes:
     lat, lon, height = words.to_words(llh, words.LLH)[0, :3].tolist()
     ecef = words.to_words(reference.geodetic2ecef(llh), words.ECEF)[0].tolist()
     pvt = struct.pack("<IH6BIi", week_ms, *now.timetuple()[:6], 7, 25, now.microsecond * 1000)
-    pvt += struct.pack("<4B4i2I", 3, 0x83, 0, 21, lon, lat, height, height - round(_SEPARATION_M * 1000), 14, 20)
+    pvt += struct.pack(
+        "<4B4i2I", 3, 0x83, 0, 21, lon, lat, height, height - round(_SEPARATION_M * 1000), 14, 20
+    )
     pvt += struct.pack("<12x2i8xH14x", round(_SPEED_M_S * 1000), round(_course(seconds) * 1e5), 156)
     return (
         _frame(0x07, pvt)
@@ -79,7 +81,9 @@ def ubx(seconds: float) -> bytes:
     )
 
 
-def track(count: int, rate_hz: float = 1, sky: tuple[int, int] = (13, 10)) -> Iterator[tuple[float, bytes]]:
+def track(
+    count: int, rate_hz: float = 1, sky: tuple[int, int] = (13, 10)
+) -> Iterator[tuple[float, bytes]]:
     """(seconds, bytes) for each epoch, in both protocols."""
     for epoch in range(count):
         yield epoch / rate_hz, ubx(epoch / rate_hz) + nmea(epoch / rate_hz, sky=sky)

@@ -69,7 +69,9 @@ def parse(files: list[bytes]) -> Log:
 
 def fetch(board: Board) -> dict[str, bytes]:
     """The log's files, oldest first, each checked against the board's own digest."""
-    paths = sorted(p for p in board.helper("files", "walk", FOLDER) if re.search(r"/\d{8}\.gfx$", p))
+    paths = sorted(
+        p for p in board.helper("files", "walk", FOLDER) if re.search(r"/\d{8}\.gfx$", p)
+    )
     files = {}
     with progress(f"Reading {len(paths)} log files", len(paths)) as advance:
         for path in paths:
@@ -89,7 +91,9 @@ def as_table(records: list[Record]) -> Table:
     def scaled(name: str, per_unit: float) -> list[Any]:
         return [None if record[name] is None else record[name] / per_unit for record in records]
 
-    llh = np.array([scaled("lat_e9", 1e9), scaled("lon_e9", 1e9), scaled("height_e4", 1e4)], float).T
+    llh = np.array(
+        [scaled("lat_e9", 1e9), scaled("lon_e9", 1e9), scaled("height_e4", 1e4)], float
+    ).T
     carried = {
         "time": [_time(record) for record in records],
         "msl_m": scaled("msl_mm", 1000),

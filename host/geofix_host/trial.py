@@ -60,7 +60,9 @@ def answers(
     into, out_of = (words.LLH, words.ECEF) if method.forward else (words.ECEF, words.LLH)
     code = "f" if board and board.info.float_bits == 24 else "d"
     packed = words.to_words(inputs, into) if method.integer else inputs.astype("<" + code)
-    runner, *args = ("words", method.function) if method.integer else ("floats", method.function, code)
+    runner, *args = (
+        ("words", method.function) if method.integer else ("floats", method.function, code)
+    )
     replies = []
     for start in range(0, len(packed), _BATCH):
         batch = packed[start : start + _BATCH]

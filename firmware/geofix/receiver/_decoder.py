@@ -25,7 +25,9 @@ class Decoder:
 
     def __init__(self, on_fix: "Callable[[Fix], object]", earliest_date: int = 20190407) -> None:
         date = earliest_date
-        if not isinstance(date, int) or not _calendar.checked(date // 10000, date // 100 % 100, date % 100):
+        if not isinstance(date, int) or not _calendar.checked(
+            date // 10000, date // 100 % 100, date % 100
+        ):
             raise ValueError("earliest_date must be a day from 1980 on, such as 20190407")
         self.good = self.bad = self.skipped = 0
         self._window = bytearray(256)

@@ -117,7 +117,9 @@ class Epoch:
             staged[5] = llh[5]
             copy_words(staged, llh)
 
-    def take_heights(self, rank: int, height_mm: "int | None", tenths: int, msl_mm: "int | None") -> None:
+    def take_heights(
+        self, rank: int, height_mm: "int | None", tenths: int, msl_mm: "int | None"
+    ) -> None:
         if height_mm is not None and rank > self.height_rank:
             self.height_rank = rank
             llh = self.fix._llh

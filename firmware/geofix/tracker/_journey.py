@@ -39,7 +39,9 @@ class Journey:
         if self._anchor is None:
             self.start = fix.llh[:]
             self._anchor = fix.llh[:]
-        self._moving = min(self._moving + 1, _LASTING) if (fix.speed_mm_s or 0) >= _MOVING_MM_S else 0
+        self._moving = (
+            min(self._moving + 1, _LASTING) if (fix.speed_mm_s or 0) >= _MOVING_MM_S else 0
+        )
         stride_mm = _SHORT_STRIDE_MM if self._moving == _LASTING else _LONG_STRIDE_MM
         moved_mm = local.distance_mm(self._anchor, fix.llh)
         if moved_mm >= max(stride_mm, 2 * (fix.horizontal_accuracy_mm or 0)):

@@ -44,7 +44,9 @@ class Line:
         self._senseless_ms = 0 if good else min(self._senseless_ms + passed_ms, _LOST_MS)
         self.heard = self.heard or good
         # A receiver that has gone quiet will most likely come back at the same rate.
-        if self._fixed or (self.heard and (self.is_silent() or not self.is_senseless() or not noise)):
+        if self._fixed or (
+            self.heard and (self.is_silent() or not self.is_senseless() or not noise)
+        ):
             self._trying_ms = 0
             return
         self._trying_ms += passed_ms

@@ -43,7 +43,9 @@ class Tracker:
         self._complained_s: int | None = None
         self._i2c = None
         if setting("SDA") is not None:
-            self._i2c = self._guard("I2C", lambda: I2C(setting("I2C"), sda=Pin(board.SDA), scl=Pin(board.SCL)))
+            self._i2c = self._guard(
+                "I2C", lambda: I2C(setting("I2C"), sda=Pin(board.SDA), scl=Pin(board.SCL))
+            )
         if setting("power_up"):
             self._guard("power_up", lambda: board.power_up(self._i2c))
         self._set_up = setting("set_up_receiver")
@@ -51,7 +53,9 @@ class Tracker:
         if setting("make_display"):
             self._display = _displays.Borrowed(board.make_display)
         elif self._i2c and setting("DISPLAY"):
-            self._display = _displays.Oled(self._i2c, setting("DISPLAY"), setting("DISPLAY_ADDRESS"))
+            self._display = _displays.Oled(
+                self._i2c, setting("DISPLAY"), setting("DISPLAY_ADDRESS")
+            )
         waypoint, log_kb, button = setting("WAYPOINT"), setting("LOG_KB"), setting("BUTTON")
         self._journey = Journey(waypoint and llh_from_text(*waypoint))
         self._log = log_kb and Log(log_kb * 1024, setting("LOG_WHEN_FULL") == "overwrite")

@@ -51,7 +51,11 @@ def position(journey: "Journey") -> "list[str]":
     quality = _QUALITIES[fix.quality] if fix.quality and fix.quality < len(_QUALITIES) else ""
     mode = f"{fix.mode}D " if fix.mode else ""
     title = mode + (quality or "fix")
-    return [title] + _place(fix.llh) + [_metres("MSL", fix.msl_mm), _row("Sats", fix.satellites), _clock(fix)]
+    return (
+        [title]
+        + _place(fix.llh)
+        + [_metres("MSL", fix.msl_mm), _row("Sats", fix.satellites), _clock(fix)]
+    )
 
 
 def ecef(journey: "Journey") -> "list[str]":
@@ -83,13 +87,19 @@ def survey(journey: "Journey") -> "list[str]":
     llh = mean.llh()
     if not llh:
         return ["Surveyed mean", "", "Unknown: no", "ellipsoid height", "from receiver"]
-    return ["Surveyed mean"] + _place(llh) + ["", _row("Fixes", mean.count), _metres("Spread", mean.spread_mm())]
+    return (
+        ["Surveyed mean"]
+        + _place(llh)
+        + ["", _row("Fixes", mean.count), _metres("Spread", mean.spread_mm())]
+    )
 
 
 PAGES = (position, ecef, navigation, survey)
 
 
-def trouble(line: "Line", journey: "Journey", lost_s: "int | None", in_view: "int | None") -> "list[str]":
+def trouble(
+    line: "Line", journey: "Journey", lost_s: "int | None", in_view: "int | None"
+) -> "list[str]":
     """For when there is no fix. `lost_s` is None if there never was one."""
     if line.is_silent():
         cause = ["No data from", "the receiver:", "check the wiring"]

@@ -48,7 +48,9 @@ def compare(
         note(f"Listening for {_LIVE_SECONDS} s; --seconds changes that.")
         reading = replace(reading, seconds=_LIVE_SECONDS)
     if decode and (names or reading.count):
-        raise click.UsageError("--decode checks the whole capture, and takes no --method or --count")
+        raise click.UsageError(
+            "--decode checks the whole capture, and takes no --method or --count"
+        )
     if decode:
         passed = _compare_decoding(source, reading, port, firmware, as_json)
     else:
@@ -98,7 +100,16 @@ def _compare_methods(
         return passed
     printing.table(
         f"3-D error on {board.description}, over {len(sample)} positions from {name}",
-        ["method", ">points", ">worst to 10 km", ">worst", ">its bound", ">rms", "worst at lat, lon, h", "verdict"],
+        [
+            "method",
+            ">points",
+            ">worst to 10 km",
+            ">worst",
+            ">its bound",
+            ">rms",
+            "worst at lat, lon, h",
+            "verdict",
+        ],
         map(_verdict_row, verdicts),
     )
     for verdict in verdicts:
@@ -127,11 +138,17 @@ def _compare_decoding(
             f"({verdict.board_epochs} without a fix): nothing to compare"
         )
     if as_json:
-        printing.as_json({"board": printing.board_fields(board), "input": name} | printing.judged(verdict))
+        printing.as_json(
+            {"board": printing.board_fields(board), "input": name} | printing.judged(verdict)
+        )
         return verdict.passed
     print(f"{name}, decoded on {board.description}")
-    print(f"  epochs: {verdict.board_epochs}, {verdict.board_valid} valid; the host finds {verdict.host_valid} valid")
-    print(f"  messages: {verdict.good_messages} good, {verdict.bad_messages} bad; {verdict.skipped_bytes} bytes skipped")
+    print(
+        f"  epochs: {verdict.board_epochs}, {verdict.board_valid} valid; the host finds {verdict.host_valid} valid"
+    )
+    print(
+        f"  messages: {verdict.good_messages} good, {verdict.bad_messages} bad; {verdict.skipped_bytes} bytes skipped"
+    )
     print(f"  worst distance from what the receiver sent: {length(verdict.worst_m)} (bound 1 mm)")
     for difference in verdict.differences[:10]:
         print(f"  {difference}")

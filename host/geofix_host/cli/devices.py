@@ -38,11 +38,26 @@ def deploy(port: str, board_name: str | None, methods: bool, firmware: Path | No
 
 
 @click.command()
-@click.option("--board", "board_name", metavar="NAME", help="Run the tracker: pico, pico-l76b, or a file of your own.")
-@click.option("--replay", metavar="CAPTURE", help="For the tracker, instead of a simulated receiver.")
+@click.option(
+    "--board",
+    "board_name",
+    metavar="NAME",
+    help="Run the tracker: pico, pico-l76b, or a file of your own.",
+)
+@click.option(
+    "--replay", metavar="CAPTURE", help="For the tracker, instead of a simulated receiver."
+)
 @click.option("--png", type=options.NEW_FILE, help="Save the tracker's display at the end.")
-@click.option("--seconds", type=options.SECONDS, metavar="S", help="Stop after this many emulated seconds.")
-@click.option("--tcp-port", type=click.IntRange(0, 65535), default=0, metavar="N", help="Of the console, on loopback. By default a free one.")
+@click.option(
+    "--seconds", type=options.SECONDS, metavar="S", help="Stop after this many emulated seconds."
+)
+@click.option(
+    "--tcp-port",
+    type=click.IntRange(0, 65535),
+    default=0,
+    metavar="N",
+    help="Of the console, on loopback. By default a free one.",
+)
 @click.option("--bare", is_flag=True, help="MicroPython alone, without geofix.")
 @options.firmware
 def emulate(
@@ -90,12 +105,18 @@ def emulate(
 
 
 @click.command()
-@click.option("--port", default="auto", help="A tracker's console or a bare receiver; by default auto. emu:pico starts an emulated tracker.")
+@click.option(
+    "--port",
+    default="auto",
+    help="A tracker's console or a bare receiver; by default auto. emu:pico starts an emulated tracker.",
+)
 @options.baud
 @click.option("--record", type=options.NEW_FILE, help="Add every byte received to this file.")
 @click.option("--count", type=click.IntRange(1), metavar="N", help="Stop after this many reports.")
 @click.option("--seconds", type=options.SECONDS, metavar="S", help="Stop after this long.")
-def monitor(port: str, baud: int | None, record: Path | None, count: int | None, seconds: float | None) -> None:
+def monitor(
+    port: str, baud: int | None, record: Path | None, count: int | None, seconds: float | None
+) -> None:
     """Watch positions live. It waits out an unplugging; Ctrl-C ends it."""
     from geofix_host.cli.views import Finished, MonitorView
     from geofix_host.monitor import watch

@@ -36,7 +36,9 @@ def _write(table: "Table", format_name: str, output: Path | None, live: bool = F
 @options.output
 @options.output_format
 @click.option("--method", "name", metavar="NAME", help="Instead of the reference.")
-@click.option("--ellipsoid", default="wgs84", help="A name such as grs80, or axis,1/f such as 6378388,297.")
+@click.option(
+    "--ellipsoid", default="wgs84", help="A name such as grs80, or axis,1/f such as 6378388,297."
+)
 @options.reading
 def convert(
     source: str,

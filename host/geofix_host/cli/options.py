@@ -42,8 +42,19 @@ as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 method_names = click.option(
     "--method", "names", multiple=True, metavar="NAME", help='Repeat it, use commas, or say "all".'
 )
-plot = click.option("--plot", type=NEW_FILE, is_flag=False, flag_value="geofix.png", help="Draw a PNG, SVG or PDF (geofix.png).")
-baud = click.option("--baud", type=click.IntRange(300), metavar="N", help="A receiver's rate. By default it is found.")
+plot = click.option(
+    "--plot",
+    type=NEW_FILE,
+    is_flag=False,
+    flag_value="geofix.png",
+    help="Draw a PNG, SVG or PDF (geofix.png).",
+)
+baud = click.option(
+    "--baud",
+    type=click.IntRange(300),
+    metavar="N",
+    help="A receiver's rate. By default it is found.",
+)
 output = click.option("-o", "--output", type=NEW_FILE, help="Instead of standard output.")
 output_format = click.option(
     "--format",
@@ -52,14 +63,30 @@ output_format = click.option(
     help="By default from the output's name, or else CSV.",
 )
 _READING = (
-    click.option("--columns", metavar="NAMES", help="A table's columns in order: name,x,y,z or -,lon,lat,h."),
-    click.option("--units", type=click.Choice(["m", "km", "cm", "mm", "ft"]), help="Of lengths whose heading gives none."),
-    click.option("--from", "given", type=click.Choice(["ecef", "llh"]), help="For a table that has both."),
-    click.option("--geoid-separation", type=_METRES, help="Added to heights above sea level that come with none."),
-    click.option("--height", type=_METRES, help="Above the ellipsoid, for positions that have no height."),
+    click.option(
+        "--columns", metavar="NAMES", help="A table's columns in order: name,x,y,z or -,lon,lat,h."
+    ),
+    click.option(
+        "--units",
+        type=click.Choice(["m", "km", "cm", "mm", "ft"]),
+        help="Of lengths whose heading gives none.",
+    ),
+    click.option(
+        "--from", "given", type=click.Choice(["ecef", "llh"]), help="For a table that has both."
+    ),
+    click.option(
+        "--geoid-separation",
+        type=_METRES,
+        help="Added to heights above sea level that come with none.",
+    ),
+    click.option(
+        "--height", type=_METRES, help="Above the ellipsoid, for positions that have no height."
+    ),
     click.option("--skip-bad-rows", is_flag=True, help="Report bad rows and go on."),
     baud,
-    click.option("--count", type=click.IntRange(1), metavar="N", help="Stop after this many positions."),
+    click.option(
+        "--count", type=click.IntRange(1), metavar="N", help="Stop after this many positions."
+    ),
     click.option("--seconds", type=SECONDS, metavar="S", help="Read a serial port for this long."),
 )
 

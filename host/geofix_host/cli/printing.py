@@ -46,7 +46,9 @@ def board_fields(board: "Board | None") -> dict[str, Any]:
     if board is None:
         return {"port": None, "description": "CPython", "emulated": False, "float_bits": 53}
     own = {"port": board.port, "description": board.description, "emulated": board.emulated}
-    return own | {name: getattr(board.info, name) for name in ("architecture", "float_bits", "has_clock")}
+    return own | {
+        name: getattr(board.info, name) for name in ("architecture", "float_bits", "has_clock")
+    }
 
 
 def judged(result: Any) -> dict[str, Any]:

@@ -21,9 +21,17 @@ if TYPE_CHECKING:
 @click.command()
 @click.option("--port", help=f"{options.PORTS} By default emu:pico.")
 @options.method_names
-@click.option("--capture", "captures", multiple=True, metavar="FILE", help="Time the decoder on this, not on simulated data.")
+@click.option(
+    "--capture",
+    "captures",
+    multiple=True,
+    metavar="FILE",
+    help="Time the decoder on this, not on simulated data.",
+)
 @click.option("--tracker", is_flag=True, help="Instead, run the emulated tracker under load.")
-@click.option("--seconds", type=click.IntRange(11), default=60, metavar="S", help="Of --tracker's run (60).")
+@click.option(
+    "--seconds", type=click.IntRange(11), default=60, metavar="S", help="Of --tracker's run (60)."
+)
 @options.plot
 @options.firmware
 @options.as_json
@@ -61,7 +69,9 @@ def bench(
         streams = streams or ({} if names else measure.simulated_streams())
         decoding = [measure.decoder(board, name, data) for name, data in streams.items() if data]
     if as_json:
-        printing.as_json({"board": printing.board_fields(board), "methods": costs, "decoder": decoding})
+        printing.as_json(
+            {"board": printing.board_fields(board), "methods": costs, "decoder": decoding}
+        )
     else:
         no_clock = "" if board.info.has_clock else " (this target has no clock)"
         _print_costs(board.description + no_clock, costs, decoding)
@@ -75,7 +85,14 @@ def _print_costs(where: str, costs: "list[MethodCost]", decoding: "list[DecoderC
         f"A call on {where}, within 10 km of the surface",
         ["method", ">median us", ">worst us", ">x baseline", ">heap bytes", ">worst error"],
         (
-            [c.method, number(c.median_us, ".0f"), number(c.worst_us, ".0f"), number(c.ratio, ".2f"), str(c.heap_bytes), length(c.worst_m)]
+            [
+                c.method,
+                number(c.median_us, ".0f"),
+                number(c.worst_us, ".0f"),
+                number(c.ratio, ".2f"),
+                str(c.heap_bytes),
+                length(c.worst_m),
+            ]
             for c in sorted(costs, key=lambda cost: cost.median_us or 0)
         ),
     )
@@ -84,7 +101,14 @@ def _print_costs(where: str, costs: "list[MethodCost]", decoding: "list[DecoderC
             "The decoder. Its RAM includes the precise tier's",
             ["input", ">bytes", ">epochs", ">us a byte", ">heap an epoch", ">RAM bytes"],
             (
-                [c.input, str(c.bytes), str(c.epochs), number(c.us_per_byte, ".2f"), number(c.heap_bytes_per_epoch, ".3g"), str(c.ram_bytes)]
+                [
+                    c.input,
+                    str(c.bytes),
+                    str(c.epochs),
+                    number(c.us_per_byte, ".2f"),
+                    number(c.heap_bytes_per_epoch, ".3g"),
+                    str(c.ram_bytes),
+                ]
                 for c in decoding
             ),
         )
@@ -92,7 +116,9 @@ def _print_costs(where: str, costs: "list[MethodCost]", decoding: "list[DecoderC
 
 def _report_tracker(cost: "TrackerCost", where: str, as_json: bool) -> None:
     if as_json:
-        printing.as_json({"board": {"description": where, "emulated": True}, "tracker": printing.judged(cost)})
+        printing.as_json(
+            {"board": {"description": where, "emulated": True}, "tracker": printing.judged(cost)}
+        )
     else:
         printing.table(
             f"The tracker on {where}: {cost.seconds} s at 10 Hz, with one pause of 300 ms",
@@ -115,7 +141,12 @@ def _report_tracker(cost: "TrackerCost", where: str, as_json: bool) -> None:
 @click.command()
 @click.option("--port", help=f"{options.PORTS} By default CPython.")
 @options.method_names
-@click.option("--latitudes", type=click.IntRange(2, 20_000), metavar="N", help="How many: 180, or 18 on a board.")
+@click.option(
+    "--latitudes",
+    type=click.IntRange(2, 20_000),
+    metavar="N",
+    help="How many: 180, or 18 on a board.",
+)
 @options.plot
 @options.firmware
 @options.as_json
@@ -152,12 +183,32 @@ def accuracy(
             "pole_offsets_deg": study.POLE_OFFSETS_DEG,
         }
         printing.as_json({"board": printing.board_fields(board), **axes, "methods": sweeps})
-    for title, part in () if as_json else (("within 10 km", "near"), ("from -10 to 30,000 km", "far")):
+    for title, part in (
+        () if as_json else (("within 10 km", "near"), ("from -10 to 30,000 km", "far"))
+    ):
         printing.table(
             f"Largest errors on {where}, at heights {title}",
-            ["method", ">points", ">refused", ">delta, mas", ">D", ">L", ">latitude, rad", ">height"],
+            [
+                "method",
+                ">points",
+                ">refused",
+                ">delta, mas",
+                ">D",
+                ">L",
+                ">latitude, rad",
+                ">height",
+            ],
             (
-                [name, str(m.points), str(m.refused), number(m.delta_mas, ".2g"), length(m.distance_m), length(m.sum_m), number(m.lat_rad, ".2g"), length(m.height_m)]
+                [
+                    name,
+                    str(m.points),
+                    str(m.refused),
+                    number(m.delta_mas, ".2g"),
+                    length(m.distance_m),
+                    length(m.sum_m),
+                    number(m.lat_rad, ".2g"),
+                    length(m.height_m),
+                ]
                 for name, m in ((sweep.method, getattr(sweep, part)) for sweep in sweeps)
             ),
         )
@@ -175,7 +226,11 @@ def methods(as_json: bool) -> None:
     if as_json:
         printing.as_json([asdict(method) | {"domain": method.domain} for method in catalog.ALL])
         return
-    printing.table("Bounds on the 3-D error: within 10 km of the surface, and anywhere in the domain", METHOD_COLUMNS, map(method_row, catalog.ALL))
+    printing.table(
+        "Bounds on the 3-D error: within 10 km of the surface, and anywhere in the domain",
+        METHOD_COLUMNS,
+        map(method_row, catalog.ALL),
+    )
     print("* The formulas are second-hand. Above the surface, multiply the last bound by r / a.")
 
 

@@ -36,7 +36,11 @@ def show_panel(pico: Pico, seconds: float | None) -> None:
     panel = pico.panel
     assert panel
     with ExitStack() as stack, suppress(KeyboardInterrupt):
-        live = stack.enter_context(Live(auto_refresh=False, transient=True)) if sys.stdout.isatty() else None
+        live = (
+            stack.enter_context(Live(auto_refresh=False, transient=True))
+            if sys.stdout.isatty()
+            else None
+        )
         while pico.clocks().seconds < (seconds or float("inf")):
             if live:
                 live.update(Text(panel.braille()), refresh=True)
@@ -60,7 +64,14 @@ def _values(report: Report) -> list[tuple[str, str, str | None, str]]:
     rows = []
     for key, label, short, decimals, unit in _VALUES:
         value = report.get(key)
-        rows.append((label, short, f"{value:.{decimals}f}" if isinstance(value, int | float) else None, unit))
+        rows.append(
+            (
+                label,
+                short,
+                f"{value:.{decimals}f}" if isinstance(value, int | float) else None,
+                unit,
+            )
+        )
     return rows
 
 

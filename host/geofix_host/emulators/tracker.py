@@ -60,7 +60,9 @@ def running_tracker(
     panel = Panel("sh1106" if given.get("DISPLAY") == "sh1106" else "ssd1306")
     stop = threading.Event()
     with Pico(pico_flash(firmware, profile), tcp_port, panel) as pico:
-        feeder = threading.Thread(target=_feed, args=(pico, bursts, baud, given["UART"], stop), daemon=True)
+        feeder = threading.Thread(
+            target=_feed, args=(pico, bursts, baud, given["UART"], stop), daemon=True
+        )
         feeder.start()
         try:
             yield pico

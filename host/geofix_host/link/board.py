@@ -166,7 +166,9 @@ class Board:
             if child.name != "__pycache__":
                 self.copy(child, f"{destination.rstrip('/')}/{child.name}")
 
-    def feed_uart(self, capture: bytes | str | Path, baud: int | None = None, uart: int = 0) -> None:
+    def feed_uart(
+        self, capture: bytes | str | Path, baud: int | None = None, uart: int = 0
+    ) -> None:
         """Start a capture into a UART of the emulated Pico. Open the UART first."""
         if not self.pico:
             raise GeofixError(f"only emu:pico has a UART to feed, not {self.port}")

@@ -35,9 +35,13 @@ def pico_flash(firmware: Path | None = None, profile: str | None = None) -> byte
     return zlib.decompress(cached(f"pico-flash-{key[:16]}", install).read_bytes())
 
 
-def start_emulator(port: str, firmware: Path | None = None, bare: bool = False, tcp_port: int = 0) -> Pico | Rv32:
+def start_emulator(
+    port: str, firmware: Path | None = None, bare: bool = False, tcp_port: int = 0
+) -> Pico | Rv32:
     if port == "emu:pico":
-        return Pico(pico_parts.blank_flash(firmware) if bare else pico_flash(firmware), tcp_port, Panel())
+        return Pico(
+            pico_parts.blank_flash(firmware) if bare else pico_flash(firmware), tcp_port, Panel()
+        )
     rv32 = Rv32()
     try:
         if not bare:

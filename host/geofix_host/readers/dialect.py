@@ -61,7 +61,11 @@ def detect(head: list[str]) -> Dialect | None:
     ranked = sorted(_SEPARATORS, key=lambda each: -scores[each])
     separator = ranked[0]
     most = max((min(_numbers(row, separator), 3) for row in rows), default=0)
-    full = [n for n, line in enumerate(head) if not is_remark(line) and _numbers(line, separator) >= most]
+    full = [
+        n
+        for n, line in enumerate(head)
+        if not is_remark(line) and _numbers(line, separator) >= most
+    ]
     # A title can name x, y and z too, so the header is the last line that does before the data.
     for each in ranked:
         named = None

@@ -103,10 +103,16 @@ def _add_angles(part: Epoch, sentence: Any) -> None:
         return
     well_formed = _ANGLE.fullmatch(sentence.lat) and _ANGLE.fullmatch(sentence.lon)
     if not well_formed or sentence.lat_dir not in ("N", "S") or sentence.lon_dir not in ("E", "W"):
-        raise ValueError(f"{sentence.lat},{sentence.lat_dir},{sentence.lon},{sentence.lon_dir} is no position")
+        raise ValueError(
+            f"{sentence.lat},{sentence.lat_dir},{sentence.lon},{sentence.lon_dir} is no position"
+        )
     step_m = 1852 / 10 ** len(sentence.lon.partition(".")[2])
     for name in ("lat", "lon"):  # pynmea2 insists on decimals
-        setattr(sentence, name, getattr(sentence, name) + ("0" if "." in getattr(sentence, name) else ".0"))
+        setattr(
+            sentence,
+            name,
+            getattr(sentence, name) + ("0" if "." in getattr(sentence, name) else ".0"),
+        )
     if abs(sentence.latitude) > 90 or abs(sentence.longitude) > 180:
         raise ValueError("the position is off the globe")
     part.angles.append((step_m, (sentence.latitude, sentence.longitude)))
@@ -119,7 +125,9 @@ def _read_sentence(frame: Frame) -> Epoch | None:
     kind = address if address == "ECEFPOSVEL" else address[2:] if address[0] != "P" else ""
     if kind not in ("GGA", "GNS", "RMC", "GLL", "ZDA", "ECEFPOSVEL"):
         return None
-    part = Epoch(frame.line, frame.offset, _time_ms(fields[4 if kind == "GLL" else 0]), kinds={kind})
+    part = Epoch(
+        frame.line, frame.offset, _time_ms(fields[4 if kind == "GLL" else 0]), kinds={kind}
+    )
     if "." in fields[4 if kind == "GLL" else 0]:
         part.kinds = set()  # with decimals in its time, a repeat is the same epoch
     if kind == "ECEFPOSVEL":

@@ -29,7 +29,9 @@ _NAMES = {
     "heightabovesealevel",
 }
 _ROLES = {word: role for role, words in _NAMES.items() for word in words.split()}
-_DECORATION = re.compile(r"ecef|wgs84|wgs|84|itrf\d*|geodetic|geocentric(?=[xyz])|position|pos|coord|gps")
+_DECORATION = re.compile(
+    r"ecef|wgs84|wgs|84|itrf\d*|geodetic|geocentric(?=[xyz])|position|pos|coord|gps"
+)
 
 
 @dataclass(frozen=True)

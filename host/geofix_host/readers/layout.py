@@ -31,7 +31,11 @@ def _value(cell: str) -> float:
 
 def _sample(rows: list[list[str]], indices: list[int]) -> list[list[float]]:
     whole = (row for row in rows if len(row) > max(indices))
-    return [[_value(row[i]) for i in indices] for row in whole if all(is_number(row[i]) for i in indices)]
+    return [
+        [_value(row[i]) for i in indices]
+        for row in whole
+        if all(is_number(row[i]) for i in indices)
+    ]
 
 
 def _radius(sample: list[list[float]]) -> float:
@@ -59,7 +63,9 @@ def _guess_names(name: str, rows: list[list[str]], options: Options) -> list[str
             f"{name} has no header, and its numbers do not show whether latitude or longitude "
             "comes first: say so with --columns lat,lon,h or --columns lon,lat,h"
         )
-    note(f"{name} has no header that names the position: reading {', '.join(roles[: len(numeric)])}")
+    note(
+        f"{name} has no header that names the position: reading {', '.join(roles[: len(numeric)])}"
+    )
     return [roles[numeric.index(i)] if i in numeric else "" for i in range(width)]
 
 
@@ -86,7 +92,9 @@ def _pick(name: str, names: list[str], options: Options) -> list[tuple[int, Head
     return [found[role][0] for role in roles]
 
 
-def _scales(name: str, names: list[str], picked: list[tuple[int, Heading]], options: Options) -> list[float]:
+def _scales(
+    name: str, names: list[str], picked: list[tuple[int, Heading]], options: Options
+) -> list[float]:
     scales = []
     for index, heading in picked:
         if heading.unit and heading.scale is None:
@@ -99,7 +107,9 @@ def _scales(name: str, names: list[str], picked: list[tuple[int, Heading]], opti
     return scales
 
 
-def _height_offset(name: str, names: list[str], picked: list[tuple[int, Heading]], options: Options) -> float:
+def _height_offset(
+    name: str, names: list[str], picked: list[tuple[int, Heading]], options: Options
+) -> float:
     if len(picked) == 2:
         if options.height is None:
             raise GeofixError(f"{name} has no height column: give one with --height METRES")

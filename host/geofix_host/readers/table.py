@@ -46,7 +46,9 @@ def read(name: str, lines: Iterator[str], options: Options) -> Positions:
 
 
 class _Table:
-    def __init__(self, name: str, layout: Layout, options: Options, header: list[str] | None) -> None:
+    def __init__(
+        self, name: str, layout: Layout, options: Options, header: list[str] | None
+    ) -> None:
         self.name, self.layout, self.options, self.header = name, layout, options, header
         self.width = len(layout.names)
         self.characters = 0
@@ -95,11 +97,17 @@ class _Table:
         columns = list(zip(*rows, strict=True)) if set(map(len, rows)) == {self.width} else None
         points = self._points(columns) if columns else None
         if points is None:  # something is amiss: go through them one by one
-            good = [(row, line) for row, line in zip(rows, numbers, strict=True) if self._keeps(row, line)]
+            good = [
+                (row, line)
+                for row, line in zip(rows, numbers, strict=True)
+                if self._keeps(row, line)
+            ]
             if not good:
                 return None
             numbers = [line for _, line in good]
-            columns = list(zip(*((row + [""] * self.width)[: self.width] for row, _ in good), strict=True))
+            columns = list(
+                zip(*((row + [""] * self.width)[: self.width] for row, _ in good), strict=True)
+            )
             points = self._points(columns)
         assert columns and points is not None
         carried: Any = [cells for i, cells in enumerate(columns) if i not in self.layout.indices]
@@ -123,9 +131,15 @@ class _Table:
             if not cell.strip():
                 return f"{title!r} is empty"
             if self._numbers([cell]) is None:
-                return f"{title!r} is {cell[:40]!r}, which is not a number as the other rows write it"
+                return (
+                    f"{title!r} is {cell[:40]!r}, which is not a number as the other rows write it"
+                )
         if self._points([(cell,) for cell in row]) is None:
-            return "too far away" if layout.is_ecef else "the latitude, longitude or height is out of range"
+            return (
+                "too far away"
+                if layout.is_ecef
+                else "the latitude, longitude or height is out of range"
+            )
         return None
 
     def _numbers(self, cells: Any) -> Points | None:

@@ -125,8 +125,12 @@ def _gpx_point(tag: str, numbers: list[str], cells: dict[str, Cell]) -> str:
         body += f"<time>{lowered['time']}</time>"
     if height and isinstance(msl, float):
         body += f"<geoidheight>{float(height) - msl:.4f}</geoidheight>"
-    titles = (lowered[key] for key in ("name", "station", "site", "id", "satellite") if key in lowered)
-    if (title := next(titles, None if tag == "trkpt" else next(iter(known.values()), None))) is not None:
+    titles = (
+        lowered[key] for key in ("name", "station", "site", "id", "satellite") if key in lowered
+    )
+    if (
+        title := next(titles, None if tag == "trkpt" else next(iter(known.values()), None))
+    ) is not None:
         body += f"<name>{_xml(title)}</name>"
     if height and msl is None:
         body += "<cmt>ele is above the ellipsoid, not sea level</cmt>"
