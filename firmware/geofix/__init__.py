@@ -28,8 +28,9 @@ if TYPE_CHECKING:
 
 
 def __getattr__(name: str) -> object:
-    modules = ("halley", "newton", "bowring", "ellipsoid", "precise", "receiver", "local")
-    if name not in _HOMES and name not in modules:
+    # MicroPython asks here before it looks for a submodule, so those must be known too.
+    modules = "halley newton bowring ellipsoid precise receiver local methods tracker"
+    if name not in _HOMES and name not in modules.split():
         raise AttributeError(name)
     home = "geofix." + _HOMES.get(name, name)
     __import__(home)

@@ -32,7 +32,8 @@ class Ellipsoid:
         self.e2 = f * (2 - f)  # E in the papers
         self.g = 1 - f  # b / a
         self.c = a * self.e2  # the reach of the evolute
-        self._products = (self.g / a, self.e2 * self.g, 1.5 / self.g)  # spare each call three
+        # For the one-step methods: an attribute or a product costs as much as any operation.
+        self._terms = (self.a, self.g, self.e2, self.g / a, self.e2 * self.g, 1.5 / self.g)
 
 
 WGS84 = Ellipsoid(6378137, name="wgs84", inverse_flattening=298.257223563)

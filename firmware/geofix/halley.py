@@ -15,8 +15,7 @@ def ecef2geodetic(
     x: float, y: float, z: float, ell: Ellipsoid = WGS84
 ) -> "tuple[float, float, float]":
     """Metres to (latitude, longitude) in degrees and height above the ellipsoid in metres."""
-    a, g, e2 = ell.a, ell.g, ell.e2
-    g_over_a, e2_g, three_halves_over_g = ell._products
+    a, g, e2, g_over_a, e2_g, three_halves_over_g = ell._terms
     p = sqrt(x * x + y * y)
     # Lengths in units of a, or the high powers below overflow.
     s = z / a  # the paper prints g z / a, which costs 9 cm

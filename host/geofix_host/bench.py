@@ -60,8 +60,7 @@ class TrackerCost:
 
 def methods(board: Board, chosen: list[Method]) -> list[MethodCost]:
     """The baseline, then each method: all at the same points within 10 km of the surface."""
-    scattered = points.scattered(200, -NEAR_SURFACE_M, NEAR_SURFACE_M)
-    sample = points.Sample.from_llh(np.vstack([scattered, points.edge_cases()[::3]]))
+    sample = points.Sample.from_llh(points.scattered(128, -NEAR_SURFACE_M, NEAR_SURFACE_M))
     board.helper("baseline", "ecef2geodetic", *sample.ecef[0].tolist())
     costs: list[MethodCost] = []
     with progress(f"Timing {len(chosen)} methods and the baseline", len(chosen) + 1) as advance:

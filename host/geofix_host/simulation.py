@@ -49,9 +49,9 @@ def nmea(seconds: float, decimals: int = 5, sky: tuple[int, int] = (13, 10)) -> 
     where = f"{_minutes(lat, 2, 'NS', decimals)},{_minutes(lon, 3, 'EW', decimals)}"
     knots, course = f"{_SPEED_M_S / 0.514444:.3f}", f"{_course(seconds):.2f}"
     msl = f"{height - _SEPARATION_M:.{3 if decimals > 5 else 1}f}"
-    out = _sentence("GN", "RMC", f"{clock},A,{where},{knots},{course},{now:%d%m%y},,,D")
-    out += _sentence("GN", "VTG", f"{course},T,,M,{knots},N,{_SPEED_M_S * 3.6:.3f},K,D")
-    out += _sentence("GN", "GGA", f"{clock},{where},2,12,0.91,{msl},M,{_SEPARATION_M},M,,")
+    out = _sentence("GN", "RMC", f"{clock},A,{where},{knots},{course},{now:%d%m%y},,,R")
+    out += _sentence("GN", "VTG", f"{course},T,,M,{knots},N,{_SPEED_M_S * 3.6:.3f},K,R")
+    out += _sentence("GN", "GGA", f"{clock},{where},4,12,0.91,{msl},M,{_SEPARATION_M},M,,")
     for used in ("01,11,31,14,22,32,04,25,03,,,", "67,83,76,82,68,,,,,,,"):
         out += _sentence("GN", "GSA", f"A,3,{used},1.56,0.91,1.27")
     for talker, count, first in zip(("GP", "GL"), sky, (1, 65), strict=True):
@@ -59,7 +59,7 @@ def nmea(seconds: float, decimals: int = 5, sky: tuple[int, int] = (13, 10)) -> 
         for start in range(0, count, 4):
             numbering = f"{(count + 3) // 4},{start // 4 + 1},{count:02}"
             out += _sentence(talker, "GSV", ",".join([numbering, *seen[start : start + 4]]))
-    return out + _sentence("GN", "GLL", f"{where},{clock},A,D")
+    return out + _sentence("GN", "GLL", f"{where},{clock},A,R")
 
 
 def ubx(seconds: float) -> bytes:

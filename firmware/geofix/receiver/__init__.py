@@ -12,8 +12,12 @@ if TYPE_CHECKING:
 
 
 def __getattr__(name: str) -> object:
-    if name != "Reader":
-        raise AttributeError(name)
-    from geofix.receiver._reader import Reader
+    if name == "setup":  # MicroPython asks here before it looks for a submodule
+        import geofix.receiver.setup as setup
 
-    return Reader
+        return setup
+    if name == "Reader":
+        from geofix.receiver._reader import Reader
+
+        return Reader
+    raise AttributeError(name)

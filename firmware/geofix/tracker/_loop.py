@@ -6,7 +6,9 @@ from machine import I2C, Pin
 
 from geofix._viper import const
 from geofix.precise._text import llh_from_text
-from geofix.tracker import _console, _displays, _pages
+from geofix.tracker._console import Console, complaint, report
+from geofix.tracker._displays import Borrowed, Oled
+from geofix.tracker._pages import PAGES, cells, trouble
 from geofix.tracker._journey import Journey
 from geofix.tracker._line import Line
 from geofix.tracker._log import Log
@@ -39,7 +41,7 @@ class Tracker:
 
         self.fixes = self.errors = 0
         self.seconds = 0  # since the start; the ticks wrap round
-        self._console = _console.Console()
+        self._console = Console()
         self._complained_s: int | None = None
         self._i2c = None
         if setting("SDA") is not None:
@@ -51,9 +53,9 @@ class Tracker:
         self._set_up = setting("set_up_receiver")
         self._display: Any = None
         if setting("make_display"):
-            self._display = _displays.Borrowed(board.make_display)
+            self._display = Borrowed(board.make_display)
         elif self._i2c and setting("DISPLAY"):
-            self._display = _displays.Oled(
+            self._display = Oled(
                 self._i2c, setting("DISPLAY"), setting("DISPLAY_ADDRESS")
             )
         waypoint, log_kb, button = setting("WAYPOINT"), setting("LOG_KB"), setting("BUTTON")
@@ -107,7 +109,7 @@ class Tracker:
         if self._complained_s is None or self.seconds - self._complained_s >= 60:
             self._complained_s = self.seconds
             try:
-                self._console.send(_console.complaint(f"{part}: {error!r}"))
+                self._console.send(complaint(f"{part}: {error!r}"))
             except Exception:  # the console itself, or no memory
                 self._console.dropped += 1
 
@@ -124,7 +126,7 @@ class Tracker:
             self._journey.take(fix)
         elif fix.in_view() is not None:
             self._in_view = fix.in_view()
-        self._console.send(_console.report(fix))
+        self._console.send(report(fix))
 
     def _save(self) -> None:
         self._unsaved_ms = 0
@@ -168,13 +170,13 @@ class Tracker:
     def _show(self) -> None:
         if not self._display:
             return
-        self._page %= len(_pages.PAGES)
+        self._page %= len(PAGES)
         if self._has_fix:
-            rows = _pages.PAGES[self._page](self._journey)
+            rows = PAGES[self._page](self._journey)
         else:
             lost_s = None if self._fix_s is None else self.seconds - self._fix_s
-            rows = _pages.trouble(self._line, self._journey, lost_s, self._in_view)
+            rows = trouble(self._line, self._journey, lost_s, self._in_view)
         try:
-            self._display.draw(_pages.cells(rows))
+            self._display.draw(cells(rows))
         except OSError:  # not there, which is no fault: a display is optional
             self._display.forget()

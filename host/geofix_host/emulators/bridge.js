@@ -171,7 +171,7 @@ function runSlice(idleUntilNs) {
     if (core.waiting) {
       const sleep = clock.nanosToNextAlarm || 1000;
       more = racing > 0 || clock.nanos + sleep <= idleUntilNs;
-      if (more) clock.tick(sleep);
+      clock.tick(more ? sleep : Math.max(Math.floor(idleUntilNs - clock.nanos), 0));
     } else if (registers[15] === romErase || registers[15] === romProgram) {
       writeFlash(registers[15] === romErase);
     } else {
@@ -223,7 +223,8 @@ const requests = {
     mcu.clock.nanosCounter += ns;
     reply(clocks());
   },
-  set({ pin, level, addresses, reading }, reply) {
+  set({ pin, level, addresses, reading, silent }, reply) {
+    if (silent) bursts = [];
     if (pin !== undefined) mcu.gpio[pin].setInputValue(level);
     i2cAddresses = addresses ?? i2cAddresses;
     hostReads = reading ?? hostReads;

@@ -103,6 +103,10 @@ class Pico:
         pieces = [(seconds * 1e9, data.hex()) for seconds, data in bursts if data]
         return _clocks(self._request("feed", uart=uart, baud=baud, pieces=pieces))
 
+    def silence_uart(self) -> None:
+        """Drop whatever is still queued for the receiver's pin."""
+        self._request("set", silent=True)
+
     def uart_is_idle(self) -> bool:
         return not self._request("set")["unsent"]
 

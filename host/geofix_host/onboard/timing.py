@@ -32,16 +32,18 @@ def _caller(count: int) -> "Any":
 
 
 def measure(function: "Any", calls: "list[Any]") -> "tuple[list[int], int]":
-    """Microseconds for each tuple of arguments, less the clock's own cost, and the most heap."""
+    """Microseconds for each tuple of arguments, less the clock's own cost, and the heap."""
     function = find(function) if isinstance(function, str) else function
     timed = _caller(len(calls[0]))
     timed(function, calls[0])  # the first call may import
     times, heap = [], 0
     for args in calls:
-        if len(times) % 16 == 0 or heap > 1000:
+        if len(times) % 16 == 0 or heap > 2000:
             gc.collect()
-        before = gc.mem_alloc()  # type: ignore[attr-defined]
+        weighed = len(times) < 6  # counting the heap takes milliseconds
+        before = weighed and gc.mem_alloc()  # type: ignore[attr-defined]
         spent = timed(function, args)
-        heap = max(heap, gc.mem_alloc() - before)  # type: ignore[attr-defined]
+        if weighed:
+            heap = max(heap, gc.mem_alloc() - before)  # type: ignore[attr-defined]
         times.append(spent)
     return times, heap
