@@ -103,13 +103,14 @@ PAPERS = (
     _comparison("heiskanen-moritz", "heiskanen1967", "Heiskanen, Moritz 1967", *_ROUNDING,
                 nearest_m=150e3),
     _comparison("borkowski", "borkowski1989", "Borkowski 1989", *_ROUNDING, nearest_m=100e3),
-    _comparison("lin-wang", "lin1995", "Lin, Wang 1995", *_ROUNDING, nearest_m=150e3),
+    _comparison("lin-wang", "lin1995", "Lin, Wang 1995", *_ROUNDING, single_m=20, nearest_m=150e3),
     _comparison("pollard", "pollard2002", "Pollard 2002", *_ROUNDING, nearest_m=150e3,
-                highest_m=40e6),
+                single_m=8, highest_m=40e6),
     _comparison("jones", "jones2002", "Jones 2002", *_ROUNDING),
     _comparison("vermeille2002", "vermeille2002", "Vermeille 2002", *_ROUNDING, nearest_m=50e3),
     _comparison("vermeille2011", "vermeille2011", "Vermeille 2011", *_ROUNDING),
-    _comparison("zhang", "zhang2005", "Zhang et al. 2005", *_ROUNDING, nearest_m=500e3),
+    _comparison("zhang", "zhang2005", "Zhang et al. 2005", *_ROUNDING, single_m=20,
+                nearest_m=500e3),
 )
 # fmt: on
 ALL = MAIN + PAPERS

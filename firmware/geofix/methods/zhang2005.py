@@ -1,4 +1,4 @@
-"""Zhang, Hsu, Wu, Li, Wang, Chai and Du (2005), second-hand: a closed form by Lagrange's method."""
+"""Zhang et al. (2005), second-hand: a closed form by Lagrange's method."""
 
 from math import sqrt
 

@@ -28,7 +28,7 @@ _JOBS = f"-j{os.cpu_count() or 1}"
 
 def pico_firmware() -> Path:
     """The flash image of MicroPython for the Pico."""
-    return cached("micropython-1.25-pico.bin", _build_pico)
+    return cached("micropython-1.25-pico.bin", build_pico)
 
 
 def rv32_firmware() -> Path:
@@ -36,7 +36,8 @@ def rv32_firmware() -> Path:
     return cached("micropython-1.25-rv32.elf", _build_rv32)
 
 
-def _build_pico(scratch: Path) -> Path:
+def build_pico(scratch: Path, frozen: Path | None = None) -> Path:
+    """`frozen` is a manifest of more modules to freeze."""
     require(_HOST_TOOLS + _PICO_TOOLS)
     note("Building MicroPython for the emulated Pico. This happens once, and takes a few minutes.")
     source = _copy_source(scratch)
@@ -50,7 +51,9 @@ def _build_pico(scratch: Path) -> Path:
         r"\1(0)",
     )
     manifest = scratch / "manifest.py"
-    manifest.write_text('freeze("$(PORT_DIR)/modules")\ninclude("$(MPY_DIR)/extmod/asyncio")\n')
+    included = ["$(MPY_DIR)/extmod/asyncio", *([str(frozen)] if frozen else [])]
+    lines = ['freeze("$(PORT_DIR)/modules")', *(f"include({path!r})" for path in included)]
+    manifest.write_text("\n".join(lines))
     note("  configuring ...")
     run(
         [

@@ -1,0 +1,21 @@
+class FakeUart:
+    """`answer` makes the receiver's reply to what is written."""
+
+    def __init__(self, waiting=b"", answer=lambda data: b""):
+        self.waiting, self.written, self._answer = waiting, [], answer
+
+    def any(self):
+        return len(self.waiting)
+
+    def read(self, count):
+        assert count <= len(self.waiting), "a real UART would block"
+        data, self.waiting = self.waiting[:count], self.waiting[count:]
+        return data or None
+
+    def readinto(self, buffer, count):
+        buffer[:count] = self.read(count)
+        return count
+
+    def write(self, data):
+        self.written.append(data)
+        self.waiting += self._answer(data)

@@ -1,0 +1,181 @@
+"""What receivers do in the field: bytes in, and what each epoch must say. CPython and boards run it.
+
+A case is (bytes, a dictionary for each epoch, how many messages are refused).
+"""
+
+from geofix_host import words
+from support import gga, nmea, rmc, ubx
+
+HERE = {"valid": True, "lat": 44.068724278, "lon": -121.312757202}
+LOST = {"valid": False, "llh": None, "ecef": None, "msl_mm": None, "height_mm": None, "mode": 1}
+NZ = {"ecefX": -438712086, "ecefY": 73414197, "ecefZ": -455580188}
+NZ_FIX = {"valid": True, "x": -4387120.86, "y": 734141.97, "z": -4555801.88}
+NOON = {"year": 2026, "month": 12, "day": 24, "hour": 12, "validDate": 1, "validTime": 1}
+PVT = {"fixType": 3, "gnssFixOk": 1, "lat": 44.5, "lon": -121.25, "height": 5000, "hMSL": 7000}
+RTCM_1005 = bytes.fromhex("d300133ed7d30202980edeef34b4bd62ac0941986f33360b98")
+CASIC = bytes.fromhex("bace0c000102") + b"$GPGGA,1\x00\xb5\x62\x01" + bytes(4)
+LATER = gga(clock="120001.00")
+
+
+def _at(lat, lon, **more):
+    return [{"valid": True, "lat": lat, "lon": lon} | more]
+
+
+def _posecef(after_ms=0, accuracy_cm=300):
+    return ubx("NAV-POSECEF", after_ms, pAcc=accuracy_cm, **NZ)
+
+
+CASES = {
+    "every digit": (gga(), [HERE | {"h": 1108.75, "height_mm": 1108750, "msl_mm": 1130250}], 0),
+    "past small integers": (gga("0100.0,N,10722.4509440,E"), _at(1, 107.3741824), 0),
+    "180 east": (gga("0000.0,N,18000.0000,E"), _at(0, 180), 0),
+    "180 west": (gga("9000.0,S,18000.0000,W"), _at(-90, -180), 0),
+    "minutes that round up": (gga("0059.999999999,N,17959.999999999,W"), _at(1, -180), 0),
+    "half a degree south": (gga("0030.0000,S,00030.0000,W"), _at(-0.5, -0.5), 0),
+    "half a metre down": (gga(heights="-0.5,M,0.0,M"), [{"h": -0.5, "msl_mm": -500}], 0),
+    "dead sea": (gga(heights="-430.5,M,-0.0007,M"), [{"h": -430.5007, "msl_mm": -430500}], 0),
+    "no separation": (
+        gga(heights="1109.2,M,,M"),
+        [HERE | {"msl_mm": 1109200, "height_mm": None, "ecef": None, "h": None}],
+        0,
+    ),
+    **{f"talker {t}": (gga(talker=t), [HERE], 0) for t in "GP GN GL GA GB BD GQ QZ GI".split()},
+    **{
+        f"{n} decimals": (
+            gga(f"5327.{'03598945'[:n]},N,00214.{'41467156'[:n]},W"),
+            _at(
+                round(53 + float("27.03598945"[: n + 3]) / 60, 9),
+                round(-2 - float("14.41467156"[: n + 3]) / 60, 9),
+            ),
+            0,
+        )
+        for n in range(4, 9)
+    },
+    "92 characters": (
+        nmea("GNGGA,120000.00,4404.12345670,N,12118.76543210,W,4,12,0.60,1130.2500,M,-21.5000,M,1.0,0000"),
+        [HERE | {"quality": 4, "satellites": 12, "hdop_x100": 60}],
+        0,
+    ),
+    "empty and short": (
+        nmea("GPRMC,,V,,,,,,,,,,N", "GPVTG,,,,,,,,,N", "GPGGA,,,,,,0,00,99.99,,,,,,", "GPGLL,,,,,,V,N")
+        + nmea("GPRMC,,V", "GPGGA,", "GPGSA,A,1", "GPGSV,1"),
+        [LOST | {"time_ms": None, "date": None}] * 2,
+        0,
+    ),
+    "a fix with no position": (gga(",,,"), [LOST], 0),
+    "mediatek's pole": (
+        gga("8960.000000,N,00000.000000,E", quality=0)
+        + nmea("GPRMC,120000.00,V,8960.000000,N,00000.000000,E,0.000,0.00,050180,,,N"),
+        [LOST | {"date": None, "speed_mm_s": None}],
+        0,
+    ),
+    "negative longitude": (gga("5327.0,N,-0214.41467156,W"), [], 1),
+    "sixty minutes": (gga("4460.0000,N,12118.0,W") + gga("4404.0,N,12175.0,W"), [], 2),
+    "off the globe": (gga("9000.0001,N,00000.0,E") + gga("0000.0,N,18000.0001,E"), [], 2),
+    "wrong hemisphere": (gga("4404.0,E,12118.0,W") + gga("4404.0,N,12118.0,"), [], 2),
+    "not numbers": (gga(heights="1e3,M,0,M") + gga(heights="1.2.3,M,0,M") + gga(heights="-,M,,M"), [], 3),
+    "too many digits": (gga(heights="99999999999,M,0,M") + gga(clock="250000.00"), [], 2),
+    "a refusal spoils nothing": (gga() + rmc(where="1000.00000000,N,-1.0,W"), [HERE | {"date": None}], 1),
+    "wrong checksum": (gga().replace(b"4404", b"4405") + LATER, [HERE], 1),
+    "posecef vouched for": (ubx("NAV-STATUS", gpsFix=3, gpsFixOk=1) + _posecef(), [NZ_FIX], 0),
+    "posecef, ok bit clear": (_posecef() + ubx("NAV-PVT", fixType=3, gnssFixOk=0), [LOST], 0),
+    "posecef, flag from another epoch": (
+        ubx("NAV-SOL", gpsFix=3, gpsfixOK=1, **NZ) + _posecef(1000),
+        [NZ_FIX, LOST],
+        0,
+    ),
+    "posecef alone": (_posecef() + _posecef(1000, 2700), [NZ_FIX | {"accuracy_mm": 3000}, LOST], 0),
+    "posecef at the centre": (ubx("NAV-POSECEF") + ubx("NAV-SOL", 1000, gpsFix=3, gpsfixOK=1), [LOST] * 2, 0),
+    "high precision marked invalid": (
+        ubx("NAV-PVT", **PVT) + ubx("NAV-HPPOSLLH", invalidLlh=1, lat=1.0),
+        _at(44.5, -121.25),
+        0,
+    ),
+    "posllh": (
+        ubx("NAV-POSLLH", lat=-33.5, lon=151.25, height=-20, hMSL=-900, hAcc=1500, vAcc=2**32 - 1),
+        _at(-33.5, 151.25, h=-0.02, horizontal_accuracy_mm=1500, vertical_accuracy_mm=None),
+        0,
+    ),
+    "ecefposvel": (
+        nmea("ECEFPOSVEL,124015.000,3985352.629186,-54462.755461,4962832.255023,-0.008022,0.003776,0.022063"),
+        [{"valid": True, "x": 3985352.6291, "y": -54462.7554, "z": 4962832.255}],
+        0,
+    ),
+    "ecefposvel with no fix": (
+        nmea("ECEFPOSVEL,095840.403,0000000.000,0000000.000,6356902.314,0000000.000,0000000.000,0000000.000")
+        + nmea("ECEFPOSVEL,095841.403,0,0,0,0,0,0"),
+        [LOST] * 2,
+        0,
+    ),
+    "a base station's position": (RTCM_1005 + gga() + RTCM_1005, [HERE], 0),
+    "noise between": (bytes(range(128, 256)) + gga()[30:] + gga()[:30] + gga() + CASIC + LATER, [HERE] * 2, 1),
+    "a line with no end": (b"$GPGGA," + b"1" * 3000 + gga(), [HERE], 0),
+    "a header that claims 65,535": (b"\xb5\x62\x01\x07\xff\xff" + gga() + LATER, [HERE] * 2, 0),
+    "a header that hides the last": (b"\xb5\x62\x01\x07\x5c\x00" + gga(), [HERE], 0),
+    "no line ending": (gga()[:-2] + LATER[:-2], [HERE] * 2, 0),
+    "gpsd's preamble": (b'# Name: $5 receiver\n{"class":"VERSION"}\n' + gga(), [HERE], 0),
+    "1024 weeks early": (rmc(date="100507"), [{"date": 20261224}], 0),
+    "2048 weeks early": (rmc(date="240987"), [{"date": 20261224}], 0),
+    "midnight": (
+        rmc("235959.00", "311226") + gga(clock="000000.00") + rmc("000001.00", "010127"),
+        [{"date": 20261231, "time_ms": 86399000}, {"date": None, "time_ms": 0}, {"date": 20270101}],
+        0,
+    ),
+    "second 60": (
+        rmc("235960.00", "311226") + rmc("000000.00", "010127"),
+        [{"date": 20261231, "time_ms": 86400000}, {"date": 20270101, "time_ms": 0}],
+        0,
+    ),
+    "a rounded second before midnight": (
+        ubx("NAV-PVT", 43200000 - 100, **PVT | NOON | {"day": 25, "hour": 0, "nano": -100000000}),
+        [{"date": 20261224, "time_ms": 86399900}],
+        0,
+    ),
+    "one instant in two protocols": (
+        rmc(where="4430.00001,N,12115.00001,W") + ubx("NAV-PVT", **PVT | NOON) + LATER,
+        [{"lat": 44.5, "h": 5, "date": 20261224}, HERE | {"date": None}],
+        0,
+    ),
+    "the finest wins": (ubx("NAV-PVT", **PVT | NOON) + gga() + rmc(where="4404.1,N,12118.7,W"), [HERE], 0),
+    "never a blend": (rmc(motion="10.0,90.0") + LATER, [{"speed_mm_s": 5144, "msl_mm": None}, {"speed_mm_s": None}], 0),
+    "whole seconds at 2 Hz": (gga(clock="120000") + gga("0100.0,N,00100.0,E", clock="120000"), [HERE, *_at(1, 1)], 0),
+    "the other sentences": (
+        nmea(
+            "GNGNS,120000.00,4404.1234567,N,12118.7654321,W,NFAN,17,0.8,10.5,-2.25,,,V",
+            "GNVTG,359.99,T,,M,1.000,N,1.852,K,A",
+            "GNGSA,A,2,01,,,,,,,,,,,,2.5,0.8,1.25,1",
+            "GNGST,120000.00,32,0.19,0.12,97,0.030,0.040,0.088",
+            "GNZDA,120000.00,29,02,2028,00,00",
+        ),
+        [
+            HERE
+            | {"quality": 5, "satellites": 17, "h": 8.25, "speed_mm_s": 514, "course_mdeg": 359990}
+            | {"mode": 2, "pdop_x100": 250, "vdop_x100": 125, "date": 20280229}
+            | {"horizontal_accuracy_mm": 50, "vertical_accuracy_mm": 88}
+        ],
+        0,
+    ),
+    "pvt in full": (
+        ubx("NAV-PVT", carrSoln=2, numSV=31, gSpeed=1234, headMot=270.5, pDOP=1.25, hAcc=14, **PVT | NOON),
+        [
+            {"mode": 3, "quality": 4, "satellites": 31, "speed_mm_s": 1234, "course_mdeg": 270500}
+            | {"pdop_x100": 125, "horizontal_accuracy_mm": 14, "msl_mm": 7000, "time_ms": 43200000}
+        ],
+        0,
+    ),
+}
+
+
+def check(name, fixes, bad):
+    """`fixes` are dictionaries of a Fix's attributes."""
+    _, expected, refused = CASES[name]
+    assert len(fixes) == len(expected), name
+    for fix, wanted in zip(fixes, expected, strict=True):
+        fix = dict(fix)
+        if fix["llh"]:
+            fix["lat"], fix["lon"], height = words.from_words(fix["llh"], words.LLH)[0]
+            fix["h"] = None if fix["llh"][2] == -(2**30) else height
+        if fix["ecef"]:
+            fix["x"], fix["y"], fix["z"] = words.from_words(fix["ecef"], words.ECEF)[0]
+        assert {key: fix.get(key, "absent") for key in wanted} == wanted, name
+    assert bad == refused, name

@@ -1,0 +1,116 @@
+"""Each board file: compiled for its CPU, and run as a tracker against a stand-in for `machine`."""
+
+import io
+import json
+import select
+import sys
+from types import SimpleNamespace
+from unittest.mock import MagicMock, call
+
+import pytest
+
+from fake_uart import FakeUart
+from geofix_host.deploy import build, profiles
+from geofix_host.errors import GeofixError
+from support import gga
+
+# CPU; UART, tx, rx; sda, scl
+WIRING = {
+    "pico": ("armv6m", 0, 0, 1, 4, 5),
+    "pico2": ("armv7emsp", 0, 0, 1, 4, 5),
+    "pico-l76b": ("armv6m", 0, 0, 1, 4, 5),
+    "esp32": ("xtensawin", 2, 17, 16, 21, 22),
+    "esp32-c3": ("rv32imc", 1, 4, 5, 8, 9),
+    "tbeam": ("xtensawin", 1, 12, 34, 21, 22),
+}
+
+
+class Pin(int):
+    IN = PULL_UP = 0
+
+    def __new__(cls, number, *modes):
+        return super().__new__(cls, number)
+
+    def value(self):
+        return 1
+
+
+@pytest.fixture
+def run(monkeypatch, ticks):
+    machine = SimpleNamespace(Pin=Pin, I2C=MagicMock(), UART=MagicMock(return_value=FakeUart(gga())))
+    machine.I2C().readfrom_mem.return_value = b"\x02"
+    monkeypatch.setitem(sys.modules, "machine", machine)
+    monkeypatch.setitem(sys.modules, "framebuf", MagicMock())
+    monkeypatch.setattr(select, "poll", MagicMock())
+    for name in ("_loop", "_line"):
+        monkeypatch.delitem(sys.modules, f"geofix.tracker.{name}", raising=False)
+
+    def run(source, **more):
+        from geofix.tracker import Tracker
+
+        names = {}
+        exec(source, names)
+        with monkeypatch.context() as patch:
+            patch.setattr(sys, "stdout", SimpleNamespace(buffer=(console := io.BytesIO())))
+            tracker = Tracker(SimpleNamespace(**names | {"LOG_KB": 0} | more))
+            for _ in range(40):
+                tracker.step()
+                ticks[0] += 30
+        return machine, [json.loads(line) for line in console.getvalue().splitlines()]
+
+    return run
+
+
+@pytest.mark.parametrize("name", profiles.built_in())
+def test_board(run, name):
+    cpu, uart, tx, rx, sda, scl = WIRING[name]
+    source = profiles.load(name)
+    assert build.compile_source(source, name, cpu).startswith(b"M\x06")
+    machine, reports = run(source)
+    assert machine.UART.call_args == call(uart, 9600, tx=tx, rx=rx, rxbuf=512)
+    assert machine.I2C.call_args == call(0, sda=sda, scl=scl)
+    assert [report["lon"] for report in reports] == [-121.312757202]
+
+
+def test_the_tbeam_powers_its_receiver_and_leaves_other_rails(run):
+    machine, _ = run(profiles.load("tbeam"))
+    assert machine.I2C().writeto_mem.call_args_list == [call(0x34, 0x94, b"\x1c"), call(0x34, 0x90, b"\x06")]
+
+
+def test_any_display_will_do(run):
+    display = MagicMock()
+    run(profiles.load("pico"), make_display=lambda: display)
+    assert call("  -121.312757202", 0, 24, 1) in display.text.call_args_list
+    assert display.show.call_count == 1  # nothing changed after that
+
+
+@pytest.mark.parametrize("hook", ["make_display", "power_up", "set_up_receiver"])
+def test_a_failing_hook_is_reported_and_survived(run, hook):
+    _, reports = run(profiles.load("pico"), **{hook: MagicMock(side_effect=KeyError('a "b"'))})
+    assert sorted(report["class"] for report in reports) == ["ERROR", "TPV"]
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("BAUD = '9600'", "BAUD is '9600'"),
+        ("WAYPOINT = (44.1, -121.3)", "text such as"),
+        ("WAYPONT = None", "write WAYPOINT"),
+        ("DISPLAY = 'st7789'", "ssd1306"),
+        ("LOG_KB = 1", "16 or more"),
+        ("EARLIEST_DATE = 2020", "20190407"),
+        ("SDA = 4", "does not set SCL"),
+        ("RX = None", "does not set RX"),
+        ("def (", "not Python"),
+    ],
+)
+def test_mistakes_in_a_users_file(tmp_path, line, message):
+    (tmp_path / "mine.py").write_text(f"UART, TX, RX = 0, 0, 1\n{line}\n")
+    with pytest.raises(GeofixError, match=message):
+        profiles.load(str(tmp_path / "mine.py"))
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+def test_a_users_file_as_windows_saves_it(tmp_path, encoding):
+    (tmp_path / "mine.py").write_bytes("# Zürich\r\nUART, TX, RX = 0, 0, 1\r\n".encode(encoding))
+    assert profiles.load(str(tmp_path / "mine.py")) == "# Zürich\nUART, TX, RX = 0, 0, 1\n"

@@ -1,0 +1,48 @@
+"""geofix.local's stated bounds, against GeographicLib and plain trigonometry."""
+
+from array import array
+
+import numpy as np
+from geographiclib.geodesic import Geodesic
+
+from geofix_host import points, reference, words
+
+REACHES_M = [1, 100, 1e4, 2e5, 1e6, 2e6, 1e7, 1.8e7, 2.0004e7]
+
+
+def _words(point, units=words.LLH):
+    return array("i", words.to_words(point, units)[0].tolist())
+
+
+def pairs(reach_m, count):
+    rng = np.random.default_rng(int(reach_m))
+    starts = points.scattered(count, -400, 9000, seed=int(reach_m)).round(9)
+    starts[0, :2], starts[1, :2] = (0, 180), (89.9999, 10)
+    for start in starts:
+        far = Geodesic.WGS84.Direct(*start[:2], rng.uniform(0, 360), reach_m * rng.uniform(0.9, 1))
+        end = (round(far["lat2"], 9), round(far["lon2"], 9), 0)
+        yield _words(start), _words(end), Geodesic.WGS84.Inverse(*start[:2], *end[:2])
+
+
+def check(distance_mm, bearing_mdeg, truth):
+    length_m = truth["s12"]
+    share = 1e-6 if length_m <= 1e6 else 1e-5 if length_m <= 1e7 else 2e-3
+    assert abs(distance_mm / 1000 - length_m) <= 0.002 + share * length_m
+    if length_m <= 1e7:
+        allowed = (0.002 if length_m <= 1e6 else 0.2) + np.degrees(0.001 / length_m)
+        assert abs((bearing_mdeg / 1000 - truth["azi1"] + 180) % 360 - 180) <= allowed
+
+
+def offsets(count):
+    rng = np.random.default_rng(3)
+    for origin in points.scattered(count, -400, 9000).round(4):
+        lat, lon = np.radians(origin[:2])
+        east = np.array([-np.sin(lon), np.cos(lon), 0])
+        up = np.array([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
+        enu = rng.uniform(-1, 1, 3) * 10 ** rng.uniform(-1, 5)
+        ecef = reference.geodetic2ecef(origin) + enu @ [east, np.cross(up, east), up]
+        yield _words(origin), _words(ecef, words.ECEF), enu * 1000
+
+
+def check_offset(enu_mm, truth_mm):
+    assert np.linalg.norm(np.array(enu_mm) - truth_mm) <= 2 + 1e-6 * np.linalg.norm(truth_mm)
