@@ -15,7 +15,7 @@ def _constants() -> list[tuple[str, int, str]]:
     radian = int(nint((pi / 180 / 10**9 * 2**37 - 2) * 2**30))
     e_q37 = int(nint(e2 * 2**37))
     ndeg_q26 = 180 / pi * 10**9 / 2**26
-    arctangent = chebyfit(lambda t2: atan(sqrt(t2)) / sqrt(t2) * 180 / pi, [0, 1], 5)[::-1]
+    arctangent = chebyfit(lambda t2: atan(sqrt(t2)) / sqrt(t2) * 180 / pi, [0, 1], 5, asc=True)
     middle = mpf("1.14") * a_cm / 2**15  # 1 / r is close to 2 m / (r^2 + m^2) near r = m
     rows = [
         ("A_CM", a_cm, "semi-major axis"),

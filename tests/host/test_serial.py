@@ -1,0 +1,89 @@
+import errno
+import os
+import select
+import signal
+from types import SimpleNamespace
+
+import pytest
+import serial
+
+from fake_receiver import FakeReceiver
+from geofix_host import simulation
+from geofix_host.link import ports
+from support import geofix, gga, rows_of, start_geofix
+
+TRACK = [data for _, data in simulation.track(5)]
+TPV = b'{"class":"TPV","mode":3,"status":3,"time":"T\\u001b[2J","lat":-0.5,"lon":1,"altMSL":2}\r\n'
+
+
+def test_convert_live_finds_the_baud_rate(tmp_path):
+    with FakeReceiver(tmp_path / "gps", TRACK, baud=115200) as port:
+        result = geofix("convert", port, "--count", 5)
+    assert [row["time"][17:19] for row in rows_of(result.stdout)] == ["00", "01", "02", "03", "04"]
+
+
+def test_a_silent_receiver(tmp_path):
+    with FakeReceiver(tmp_path / "gps", []) as port:
+        assert geofix("compare", port, "--seconds", 0.5).exit_code == 2
+        assert "check the wiring" in geofix("monitor", "--port", port, "--seconds", 0.5).stderr
+
+
+def test_monitor_survives_unplugging_and_records(tmp_path):
+    record = tmp_path / "record"
+    record.write_bytes(b"earlier")
+    with FakeReceiver(tmp_path / "gps", [b"boot noise \xff{\n", TPV]) as port:
+        process = start_geofix("monitor", "--port", port, "--record", record, "--count", 2, "--seconds", 40)
+        first = process.stdout.readline()
+    assert "unplugged" in process.stderr.readline()
+    with FakeReceiver(tmp_path / "gps", [gga(heights="5.0,M,,M")]):
+        second = process.communicate(timeout=40)[0]
+    assert first == "T\\x1b[2J 3D RTK fixed lat=-0.500000000 lon=1.000000000 msl=2.000\n"
+    assert second == "12:00:00.000Z fix lat=44.068724278 lon=-121.312757202 msl=5.000 sats=12\n"
+    assert record.read_bytes().startswith(b"earlierboot noise")
+    assert process.returncode == 0
+
+
+def test_monitor_at_a_terminal(tmp_path):
+    screen, terminal = os.openpty()
+    environment = os.environ | {"TERM": "xterm", "COLUMNS": "80"}
+    with FakeReceiver(tmp_path / "gps", [TPV]) as port:
+        process = start_geofix("monitor", "--port", port, "--seconds", 40, stdout=terminal, env=environment)
+        shown = b""
+        while b"-0.500000000 deg" not in shown:
+            assert select.select([screen], [], [], 30)[0]
+            shown += os.read(screen, 4096)
+        process.send_signal(signal.SIGINT)
+        assert (process.communicate(timeout=20)[1], process.returncode) == ("", 0)
+    assert b"Above sea level" in shown
+    os.close(screen)
+    os.close(terminal)
+
+
+@pytest.mark.parametrize(("count", "message"), [(0, "no board found"), (2, "choose one with --port")])
+def test_auto(monkeypatch, count, message):
+    found = [SimpleNamespace(device=f"/dev/ttyACM{n}", vid=0x2E8A) for n in range(count)]
+    monkeypatch.setattr(ports.list_ports, "comports", lambda: [*found, SimpleNamespace(device="S0", vid=None)])
+    result = geofix("deploy", "--port", "auto")
+    assert (result.exit_code, result.stderr.count("\n")) == (2, 1)
+    assert message in result.stderr
+
+
+def test_a_busy_port(tmp_path):
+    with FakeReceiver(tmp_path / "board", []) as port, serial.Serial(port, exclusive=True):
+        assert "is busy: close" in geofix("deploy", "--port", port).stderr
+
+
+def test_no_permission(monkeypatch):
+    def refuse(*args, **options):  # root may open anything
+        raise serial.SerialException(errno.EACCES, "denied")
+
+    monkeypatch.setattr(serial, "serial_for_url", refuse)
+    assert "dialout" in geofix("deploy", "--port", "/dev/ttyACM9").stderr
+
+
+def test_no_micropython(tmp_path):
+    with FakeReceiver(tmp_path / "board", TRACK) as port:
+        result = geofix("deploy", "--port", port)
+    assert (result.exit_code, result.stderr.count("\n")) == (2, 1)
+    assert "BOOTSEL" in result.stderr
+    assert "esptool" in result.stderr
