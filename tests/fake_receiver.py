@@ -21,7 +21,9 @@ class FakeReceiver:
 
     def _send(self, pieces, baud):
         wanted = baud and getattr(termios, f"B{baud}")
-        while (speed := termios.tcgetattr(self._slave)[4]) == termios.B50 or speed != (wanted or speed):
+        while (speed := termios.tcgetattr(self._slave)[4]) == termios.B50 or speed != (
+            wanted or speed
+        ):
             if speed != termios.B50:
                 os.write(self._master, b"\xf8\x80\x00")
             if self._stop.wait(0.05):

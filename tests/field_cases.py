@@ -52,12 +52,19 @@ CASES = {
         for n in range(4, 9)
     },
     "92 characters": (
-        nmea("GNGGA,120000.00,4404.12345670,N,12118.76543210,W,4,12,0.60,1130.2500,M,-21.5000,M,1.0,0000"),
+        nmea(
+            "GNGGA,120000.00,4404.12345670,N,12118.76543210,W,4,12,0.60,1130.2500,M,-21.5000,M,1.0,0000"
+        ),
         [HERE | {"quality": 4, "satellites": 12, "hdop_x100": 60}],
         0,
     ),
     "empty and short": (
-        nmea("GPRMC,,V,,,,,,,,,,N", "GPVTG,,,,,,,,,N", "GPGGA,,,,,,0,00,99.99,,,,,,", "GPGLL,,,,,,V,N")
+        nmea(
+            "GPRMC,,V,,,,,,,,,,N",
+            "GPVTG,,,,,,,,,N",
+            "GPGGA,,,,,,0,00,99.99,,,,,,",
+            "GPGLL,,,,,,V,N",
+        )
         + nmea("GPRMC,,V", "GPGGA,", "GPGSA,A,1", "GPGSV,1"),
         [LOST | {"time_ms": None, "date": None}] * 2,
         0,
@@ -73,9 +80,17 @@ CASES = {
     "sixty minutes": (gga("4460.0000,N,12118.0,W") + gga("4404.0,N,12175.0,W"), [], 2),
     "off the globe": (gga("9000.0001,N,00000.0,E") + gga("0000.0,N,18000.0001,E"), [], 2),
     "wrong hemisphere": (gga("4404.0,E,12118.0,W") + gga("4404.0,N,12118.0,"), [], 2),
-    "not numbers": (gga(heights="1e3,M,0,M") + gga(heights="1.2.3,M,0,M") + gga(heights="-,M,,M"), [], 3),
+    "not numbers": (
+        gga(heights="1e3,M,0,M") + gga(heights="1.2.3,M,0,M") + gga(heights="-,M,,M"),
+        [],
+        3,
+    ),
     "too many digits": (gga(heights="99999999999,M,0,M") + gga(clock="250000.00"), [], 2),
-    "a refusal spoils nothing": (gga() + rmc(where="1000.00000000,N,-1.0,W"), [HERE | {"date": None}], 1),
+    "a refusal spoils nothing": (
+        gga() + rmc(where="1000.00000000,N,-1.0,W"),
+        [HERE | {"date": None}],
+        1,
+    ),
     "wrong checksum": (gga().replace(b"4404", b"4405") + LATER, [HERE], 1),
     "posecef vouched for": (ubx("NAV-STATUS", gpsFix=3, gpsFixOk=1) + _posecef(), [NZ_FIX], 0),
     "posecef, ok bit clear": (_posecef() + ubx("NAV-PVT", fixType=3, gnssFixOk=0), [LOST], 0),
@@ -85,7 +100,11 @@ CASES = {
         0,
     ),
     "posecef alone": (_posecef() + _posecef(1000, 2700), [NZ_FIX | {"accuracy_mm": 3000}, LOST], 0),
-    "posecef at the centre": (ubx("NAV-POSECEF") + ubx("NAV-SOL", 1000, gpsFix=3, gpsfixOK=1), [LOST] * 2, 0),
+    "posecef at the centre": (
+        ubx("NAV-POSECEF") + ubx("NAV-SOL", 1000, gpsFix=3, gpsfixOK=1),
+        [LOST] * 2,
+        0,
+    ),
     "high precision marked invalid": (
         ubx("NAV-PVT", **PVT) + ubx("NAV-HPPOSLLH", invalidLlh=1, lat=1.0),
         _at(44.5, -121.25),
@@ -97,18 +116,26 @@ CASES = {
         0,
     ),
     "ecefposvel": (
-        nmea("ECEFPOSVEL,124015.000,3985352.629186,-54462.755461,4962832.255023,-0.008022,0.003776,0.022063"),
+        nmea(
+            "ECEFPOSVEL,124015.000,3985352.629186,-54462.755461,4962832.255023,-0.008022,0.003776,0.022063"
+        ),
         [{"valid": True, "x": 3985352.6291, "y": -54462.7554, "z": 4962832.255}],
         0,
     ),
     "ecefposvel with no fix": (
-        nmea("ECEFPOSVEL,095840.403,0000000.000,0000000.000,6356902.314,0000000.000,0000000.000,0000000.000")
+        nmea(
+            "ECEFPOSVEL,095840.403,0000000.000,0000000.000,6356902.314,0000000.000,0000000.000,0000000.000"
+        )
         + nmea("ECEFPOSVEL,095841.403,0,0,0,0,0,0"),
         [LOST] * 2,
         0,
     ),
     "a base station's position": (RTCM_1005 + gga() + RTCM_1005, [HERE], 0),
-    "noise between": (bytes(range(128, 256)) + gga()[30:] + gga()[:30] + gga() + CASIC + LATER, [HERE] * 2, 1),
+    "noise between": (
+        bytes(range(128, 256)) + gga()[30:] + gga()[:30] + gga() + CASIC + LATER,
+        [HERE] * 2,
+        1,
+    ),
     "a line with no end": (b"$GPGGA," + b"1" * 3000 + gga(), [HERE], 0),
     "a header that claims 65,535": (b"\xb5\x62\x01\x07\xff\xff" + gga() + LATER, [HERE] * 2, 0),
     "a header that hides the last": (b"\xb5\x62\x01\x07\x5c\x00" + gga(), [HERE], 0),
@@ -136,9 +163,21 @@ CASES = {
         [{"lat": 44.5, "h": 5, "date": 20261224}, HERE | {"date": None}],
         0,
     ),
-    "the finest wins": (ubx("NAV-PVT", **PVT | NOON) + gga() + rmc(where="4404.1,N,12118.7,W"), [HERE], 0),
-    "never a blend": (rmc(motion="10.0,90.0") + LATER, [{"speed_mm_s": 5144, "msl_mm": None}, {"speed_mm_s": None}], 0),
-    "whole seconds at 2 Hz": (gga(clock="120000") + gga("0100.0,N,00100.0,E", clock="120000"), [HERE, *_at(1, 1)], 0),
+    "the finest wins": (
+        ubx("NAV-PVT", **PVT | NOON) + gga() + rmc(where="4404.1,N,12118.7,W"),
+        [HERE],
+        0,
+    ),
+    "never a blend": (
+        rmc(motion="10.0,90.0") + LATER,
+        [{"speed_mm_s": 5144, "msl_mm": None}, {"speed_mm_s": None}],
+        0,
+    ),
+    "whole seconds at 2 Hz": (
+        gga(clock="120000") + gga("0100.0,N,00100.0,E", clock="120000"),
+        [HERE, *_at(1, 1)],
+        0,
+    ),
     "the other sentences": (
         nmea(
             "GNGNS,120000.00,4404.1234567,N,12118.7654321,W,NFAN,17,0.8,10.5,-2.25,,,V",
@@ -156,7 +195,16 @@ CASES = {
         0,
     ),
     "pvt in full": (
-        ubx("NAV-PVT", carrSoln=2, numSV=31, gSpeed=1234, headMot=270.5, pDOP=1.25, hAcc=14, **PVT | NOON),
+        ubx(
+            "NAV-PVT",
+            carrSoln=2,
+            numSV=31,
+            gSpeed=1234,
+            headMot=270.5,
+            pDOP=1.25,
+            hAcc=14,
+            **PVT | NOON,
+        ),
         [
             {"mode": 3, "quality": 4, "satellites": 31, "speed_mm_s": 1234, "course_mdeg": 270500}
             | {"pdop_x100": 125, "horizontal_accuracy_mm": 14, "msl_mm": 7000, "time_ms": 43200000}

@@ -4,6 +4,7 @@ import csv
 import importlib.util
 import io
 import os
+import re
 import subprocess
 import sys
 import time
@@ -102,9 +103,9 @@ def tool(name):
 
 def gigs(captures):
     """(ecef, llh) of the 54 cases. The file has the longitude first."""
-    lines = (captures / "gigs-5201-wgs84.gie").read_text().splitlines()
-    triples = [line.split()[1:4] for line in lines if line.startswith(("accept", "expect"))]
-    pairs = np.array(triples, float).reshape(-1, 2, 3)
+    text = (captures / "gigs-5201-wgs84.gie").read_text()
+    cases = re.findall(r"^accept(.*)\nexpect(.*)", text, re.MULTILINE)
+    pairs = np.array([[side.split() for side in case] for case in cases], float)
     ecef_first = (abs(pairs[:, 0, :2]).max(axis=1) > 360)[:, None]
     ecef = np.where(ecef_first, pairs[:, 0], pairs[:, 1])
     return ecef, np.where(ecef_first, pairs[:, 1], pairs[:, 0])[:, [1, 0, 2]]

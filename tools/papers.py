@@ -51,9 +51,13 @@ class Claim:
 
     def measured(self, name: str) -> float:
         solver = _FIXED.get(name)
-        convert: Callable[..., Any] = conversion(solver, 0) if solver else catalog.BY_NAME[name].load()
+        convert: Callable[..., Any] = (
+            conversion(solver, 0) if solver else catalog.BY_NAME[name].load()
+        )
         rng = np.random.default_rng(0)
-        llh = rng.uniform((0, 0, self.heights[0]), (self.top_latitude, 0, self.heights[1]), (_POINTS, 3))
+        llh = rng.uniform(
+            (0, 0, self.heights[0]), (self.top_latitude, 0, self.heights[1]), (_POINTS, 3)
+        )
         llh[0::4, 2], llh[1::4, 2] = self.heights  # the worst is often at an end
         shape = (self.ellipsoid.a, self.ellipsoid.f)
         ecef = reference.geodetic2ecef(llh, shape, np.longdouble).astype(float)

@@ -12,6 +12,8 @@ def ticks(monkeypatch):
         now[0] += ms
 
     monkeypatch.setattr(time, "ticks_ms", lambda: now[0] % 2**30, raising=False)
-    monkeypatch.setattr(time, "ticks_diff", lambda a, b: (a - b + 2**29) % 2**30 - 2**29, raising=False)
+    monkeypatch.setattr(
+        time, "ticks_diff", lambda a, b: (a - b + 2**29) % 2**30 - 2**29, raising=False
+    )
     monkeypatch.setattr(time, "sleep_ms", sleep_ms, raising=False)
     return now

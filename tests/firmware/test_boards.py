@@ -37,7 +37,9 @@ class Pin(int):
 
 @pytest.fixture
 def run(monkeypatch, ticks):
-    machine = SimpleNamespace(Pin=Pin, I2C=MagicMock(), UART=MagicMock(return_value=FakeUart(gga())))
+    machine = SimpleNamespace(
+        Pin=Pin, I2C=MagicMock(), UART=MagicMock(return_value=FakeUart(gga()))
+    )
     machine.I2C().readfrom_mem.return_value = b"\x02"
     monkeypatch.setitem(sys.modules, "machine", machine)
     monkeypatch.setitem(sys.modules, "framebuf", MagicMock())
@@ -74,7 +76,10 @@ def test_board(run, name):
 
 def test_the_tbeam_powers_its_receiver_and_leaves_other_rails(run):
     machine, _ = run(profiles.load("tbeam"))
-    assert machine.I2C().writeto_mem.call_args_list == [call(0x34, 0x94, b"\x1c"), call(0x34, 0x90, b"\x06")]
+    assert machine.I2C().writeto_mem.call_args_list == [
+        call(0x34, 0x94, b"\x1c"),
+        call(0x34, 0x90, b"\x06"),
+    ]
 
 
 def test_any_display_will_do(run):

@@ -70,7 +70,9 @@ def test_a_byte_at_a_time():
     assert outcome(*(bytes([byte]) for byte in EVERYTHING)) == outcome(EVERYTHING)
 
 
-@given(st.lists(st.binary(max_size=40) | st.sampled_from([b"$", b"*", b"\xb5\x62\x01", b"$GPGGA,"])))
+@given(
+    st.lists(st.binary(max_size=40) | st.sampled_from([b"$", b"*", b"\xb5\x62\x01", b"$GPGGA,"]))
+)
 def test_noise_gives_no_fix_and_hides_no_message(noise):
     fixes, _ = decode(b"".join(noise), gga())
     assert [fix.degrees() for fix in fixes] == [("44.068724278", "-121.312757202")]
@@ -82,7 +84,9 @@ def test_a_damaged_byte_never_moves_a_fix(at, flip):
     fixes, _ = decode(damaged)
     assert len(fixes) == 3
     for second, fix in enumerate(fixes):
-        assert tuple(map(float, fix.degrees())) == pytest.approx(simulation.place(second)[:2], abs=1e-7)
+        assert tuple(map(float, fix.degrees())) == pytest.approx(
+            simulation.place(second)[:2], abs=1e-7
+        )
 
 
 FIELD = st.sampled_from("|A|V|N|S|E|W|0|1|-1|.|120000.0|4404.5|99999999999|-.5|x".split("|"))
@@ -95,7 +99,11 @@ def test_any_fields_under_a_good_checksum(kind, fields):
     assert all(abs(float(fix.degrees()[0])) <= 90 for fix in fixes if fix.valid)
 
 
-@given(st.sampled_from([1, 2, 3, 6, 7, 0x13, 0x14, 0x20, 0x61]), st.binary(min_size=92, max_size=92), st.integers(0, 100))
+@given(
+    st.sampled_from([1, 2, 3, 6, 7, 0x13, 0x14, 0x20, 0x61]),
+    st.binary(min_size=92, max_size=92),
+    st.integers(0, 100),
+)
 def test_any_payload_under_a_good_checksum(message_id, payload, length):
     payload = bytes(8) + payload
     fixes, decoder = decode(simulation._frame(message_id, payload[:length]))
@@ -114,7 +122,13 @@ def test_text_forms():
 def test_satellites_in_view():
     sky = nmea("GPGSV,1,1,09", "GPGSV,1,1,04", "BDGSV,1,1,00", "GAGSV,1,1,07")
     (fix,), _ = decode(gga(), sky)
-    assert [fix.in_view(s) for s in ("gps", "beidou", "galileo", "glonass", None)] == [9, 0, 7, None, 16]
+    assert [fix.in_view(s) for s in ("gps", "beidou", "galileo", "glonass", None)] == [
+        9,
+        0,
+        7,
+        None,
+        16,
+    ]
     with pytest.raises(ValueError, match="gps"):
         fix.in_view("GPS")
 

@@ -32,7 +32,9 @@ def test_stated_bound_over_the_domain(method):
     llh = points.scattered(1500, -1e4, 1e4)
     llh[500:1000, 2] = np.geomspace(1e4, method.highest_m * 0.999, 500)
     llh[1000:, 2] = np.linspace(method.lowest_m or method.nearest_m - B, 0, 500) * 0.999
-    verdict = trial.judge(None, method, points.Sample.from_llh(np.vstack([llh, points.edge_cases()])))
+    verdict = trial.judge(
+        None, method, points.Sample.from_llh(np.vstack([llh, points.edge_cases()]))
+    )
     assert verdict.passed
     assert verdict.points > 1600
 
@@ -102,7 +104,10 @@ def test_other_ellipsoids(method):
 def test_the_topex_orbit(captures):
     sample = sample_of(open_positions(str(captures / "orbit-topex-leo.sp3"), Options()))
     assert len(sample) == 5046
-    assert (round(sample.llh[:, 2].min() / 1000), round(sample.llh[:, 2].max() / 1000)) == (1339, 1356)
+    assert (round(sample.llh[:, 2].min() / 1000), round(sample.llh[:, 2].max() / 1000)) == (
+        1339,
+        1356,
+    )
     for method in catalog.ALL:
         verdict = trial.judge(None, method, sample[::5])
         assert (verdict.passed, verdict.outside_domain) == (True, 0), method.name
@@ -110,7 +115,9 @@ def test_the_topex_orbit(captures):
 
 def test_forward():
     ecef = geofix.geodetic2ecef(math.degrees(-0.5), math.degrees(3.1), 2500)  # ERFA's case
-    assert ecef == pytest.approx((-5599000.5577049947, 233011.67223479203, -3040909.4706983363), abs=1e-7)
+    assert ecef == pytest.approx(
+        (-5599000.5577049947, 233011.67223479203, -3040909.4706983363), abs=1e-7
+    )
     for bad in ((91, 0, 0), (math.nan, 0, 0), (0, math.inf, 0), (0, 0, math.nan)):
         with pytest.raises(ValueError, match="latitude|NaN"):
             geofix.geodetic2ecef(*bad)

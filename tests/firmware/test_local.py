@@ -34,7 +34,9 @@ def test_mean_and_spread(offsets):
     mean = local.Mean()
     for row in words.to_words(ecef, words.ECEF).tolist():
         mean.add(row)
-    assert words.from_words(mean.ecef(), words.ECEF)[0] == pytest.approx(ecef.mean(axis=0), abs=6e-5)
+    assert words.from_words(mean.ecef(), words.ECEF)[0] == pytest.approx(
+        ecef.mean(axis=0), abs=6e-5
+    )
     assert reference.distance(ecef.mean(axis=0), words.from_words(mean.llh(), words.LLH)) < 1e-3
     assert mean.spread_mm() == pytest.approx(1000 * ecef.var(axis=0, ddof=1).sum() ** 0.5, abs=0.7)
 

@@ -58,11 +58,17 @@ def test_a_published_pair():
     llh = precise.words()  # from ERFA's tests
     precise.ecef2geodetic(precise.ecef_from_text("2000000", "3000000", "5244000"), llh)
     lat, lon, height = precise.llh_to_floats(llh)
-    assert np.radians([lat, lon]) == pytest.approx([0.97160184819075459, 0.982793723247329], abs=1e-10)
+    assert np.radians([lat, lon]) == pytest.approx(
+        [0.97160184819075459, 0.982793723247329], abs=1e-10
+    )
     assert height == pytest.approx(331.4172461426, abs=5e-4)
 
 
-@given(st.decimals(-90, 90, places=9), st.decimals(-180, 180, places=9), st.decimals(-1000, 9000, places=4))
+@given(
+    st.decimals(-90, 90, places=9),
+    st.decimals(-180, 180, places=9),
+    st.decimals(-1000, 9000, places=4),
+)
 def test_text_comes_back_unchanged(lat, lon, height):
     text = tuple(f"{value + 0:f}" for value in (lat, lon, height))
     assert precise.llh_to_text(precise.llh_from_text(*text)) == text

@@ -32,10 +32,15 @@ def test_generations_9_and_10():
 def test_generations_6_to_8():
     uart = ublox({"CFG-MSG", "CFG-RATE"})
     assert setup.ublox_enable_ecef(uart)
-    enabling = [UBXMessage("CFG", "CFG-MSG", SET, payload=bytes([1, n, 1])) for n in (1, 3, 0x13, 0x61)]
+    enabling = [
+        UBXMessage("CFG", "CFG-MSG", SET, payload=bytes([1, n, 1])) for n in (1, 3, 0x13, 0x61)
+    ]
     assert uart.written[1:] == [message.serialize() for message in enabling]
     assert setup.ublox_set_rate(uart, 4)
-    assert uart.written[-1] == UBXMessage("CFG", "CFG-RATE", SET, measRate=250, navRate=1, timeRef=1).serialize()
+    assert (
+        uart.written[-1]
+        == UBXMessage("CFG", "CFG-RATE", SET, measRate=250, navRate=1, timeRef=1).serialize()
+    )
 
 
 @pytest.mark.parametrize(("flag", "done"), [("3", True), ("2", False)])

@@ -20,7 +20,9 @@ def fix_at(lat, lon, height=100.0, **more):
     fix = Fix()
     fix._llh[:] = precise.llh_from_text(f"{lat:.9f}", f"{lon:.9f}", f"{height:.4f}")
     precise.geodetic2ecef(fix._llh, fix._ecef)
-    vars(fix).update(valid=True, llh=fix._llh, ecef=fix._ecef, height_mm=round(height * 1000), **more)
+    vars(fix).update(
+        valid=True, llh=fix._llh, ecef=fix._ecef, height_mm=round(height * 1000), **more
+    )
     return fix
 
 
@@ -56,7 +58,9 @@ def test_the_longest_values_fit_the_display():
     pages = [page(journey) for page in _pages.PAGES]
     assert max(len(row) for page in pages for row in page) == 16
     assert max(map(len, pages)) == 8
-    assert {"   -89.123456789", "  -179.123456789", "HAE-99999.1234 m", "MSL -99999.123 m"} <= set(pages[0])
+    assert {"   -89.123456789", "  -179.123456789", "HAE-99999.1234 m", "MSL -99999.123 m"} <= set(
+        pages[0]
+    )
 
 
 def test_reports_leave_out_what_is_unknown():
@@ -72,7 +76,9 @@ def saved(folder):
 
 
 MAYBE = st.none() | st.integers(0, 2**29)
-FIXES = st.tuples(st.integers(-90 * 10**9, 90 * 10**9), st.integers(-180 * 10**9, 180 * 10**9), MAYBE, MAYBE)
+FIXES = st.tuples(
+    st.integers(-90 * 10**9, 90 * 10**9), st.integers(-180 * 10**9, 180 * 10**9), MAYBE, MAYBE
+)
 
 
 @given(st.lists(FIXES, min_size=1, max_size=40))
@@ -124,7 +130,11 @@ def test_format_1_stays_readable():
     text = (ROOT / "docs/tracker.md").read_text()
     block = bytes.fromhex(text.partition("<!-- example block -->")[2].split("```")[1])
     (record,) = tracklog.parse([block]).records
-    assert (record["lat_e9"], record["lon_e9"], record["msl_mm"]) == (44068724278, -121312757202, None)
+    assert (record["lat_e9"], record["lon_e9"], record["msl_mm"]) == (
+        44068724278,
+        -121312757202,
+        None,
+    )
     future = block[:2] + b"\2" + block[3:-4]
     with pytest.raises(GeofixError, match="format 2"):
         tracklog.parse([future + struct.pack("<I", zlib.crc32(future))])

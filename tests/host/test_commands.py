@@ -41,7 +41,9 @@ def test_mistakes_exit_2_with_the_remedy(args, message):
 
 
 def test_accuracy(tmp_path):
-    result = geofix("accuracy", "--method", "newton,precise", "--json", "--plot", tmp_path / "a.svg")
+    result = geofix(
+        "accuracy", "--method", "newton,precise", "--json", "--plot", tmp_path / "a.svg"
+    )
     newton, precise = json.loads(result.stdout)["methods"]
     assert newton["far"]["delta_mas"] == pytest.approx(1.7, abs=0.06)  # Fukushima's figure
     assert precise["by_height"][-1] is None

@@ -13,7 +13,9 @@ def test_it(board):
 """
 
 
-@pytest.mark.parametrize(("cpu", "number"), [("armv6m", 4), ("armv7emsp", 7), ("xtensawin", 10), ("rv32imc", 11)])
+@pytest.mark.parametrize(
+    ("cpu", "number"), [("armv6m", 4), ("armv7emsp", 7), ("xtensawin", 10), ("rv32imc", 11)]
+)
 def test_the_board_code_compiles(cpu, number):
     files = build.library(cpu, build.PARTS)
     assert files["precise/_kernel.mpy"][2] >> 2 == files["halley.mpy"][2] >> 2 == number
@@ -27,24 +29,35 @@ def test_package_json_is_current():
 
 def try_as_a_user(folder, requirement, environment):
     def run(*command):
-        done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True, timeout=900)
+        done = subprocess.run(
+            command, cwd=folder, env=environment, capture_output=True, text=True, timeout=900
+        )
         assert done.returncode == 0, done.stdout + done.stderr
         return done.stdout
 
     run(sys.executable, "-m", "venv", "venv")
     run("venv/bin/pip", "install", "--quiet", "--no-compile", requirement, "pytest")
     assert "pass" in run("venv/bin/geofix", "compare", "--method", "precise")
-    assert "armv6m" in run("venv/bin/geofix", "deploy", "--port", "emu:pico", "--board", "pico-l76b")
+    assert "armv6m" in run(
+        "venv/bin/geofix", "deploy", "--port", "emu:pico", "--board", "pico-l76b"
+    )
     (folder / "test_mine.py").write_text(USERS_TEST)
     assert "1 passed" in run("venv/bin/pytest", "test_mine.py")
 
 
 def test_the_wheel(tmp_path):
-    subprocess.run([sys.executable, "-m", "build", "-o", tmp_path, ROOT], check=True, capture_output=True, timeout=300)
+    subprocess.run(
+        [sys.executable, "-m", "build", "-o", tmp_path, ROOT],
+        check=True,
+        capture_output=True,
+        timeout=300,
+    )
     try_as_a_user(tmp_path, str(next(tmp_path.glob("*.whl"))), os.environ)
 
 
 @pytest.mark.slow
 @pytest.mark.timeout(1200)
 def test_a_git_url_with_an_empty_cache(tmp_path):
-    try_as_a_user(tmp_path, f"git+{ROOT.as_uri()}", os.environ | {"GEOFIX_CACHE": str(tmp_path / "cache")})
+    try_as_a_user(
+        tmp_path, f"git+{ROOT.as_uri()}", os.environ | {"GEOFIX_CACHE": str(tmp_path / "cache")}
+    )

@@ -34,7 +34,9 @@ def run_pytest(folder, tests, *flags):
 
 
 def test_errors_and_hangs_on_two_boards(tmp_path):
-    output = run_pytest(tmp_path, USERS_TESTS, "--geofix-port", "emu:pico", "--geofix-port", "emu:rv32")
+    output = run_pytest(
+        tmp_path, USERS_TESTS, "--geofix-port", "emu:pico", "--geofix-port", "emu:rv32"
+    )
     assert "4 failed, 2 passed" in output
     assert "test_afterwards[emu:pico] PASSED" in output
     assert "test_afterwards[emu:rv32] PASSED" in output

@@ -12,7 +12,11 @@ def exact_ecef(lat, lon, height):
         lat, lon, f = mpmath.radians(lat), mpmath.radians(lon), 1 / mpmath.mpf("298.257223563")
         normal = 6378137 / mpmath.sqrt(1 - f * (2 - f) * mpmath.sin(lat) ** 2)
         p = (normal + height) * mpmath.cos(lat)
-        return p * mpmath.cos(lon), p * mpmath.sin(lon), (normal * (1 - f) ** 2 + height) * mpmath.sin(lat)
+        return (
+            p * mpmath.cos(lon),
+            p * mpmath.sin(lon),
+            (normal * (1 - f) ** 2 + height) * mpmath.sin(lat),
+        )
 
 
 def test_both_ways_against_mpmath():
@@ -20,7 +24,9 @@ def test_both_ways_against_mpmath():
     ecef = reference.geodetic2ecef(llh)
     for given, there, back in zip(llh, ecef, reference.ecef2geodetic(ecef), strict=True):
         for place in (given, back):
-            assert mpmath.norm([a - b for a, b in zip(exact_ecef(*place), there, strict=True)]) < 1e-8
+            assert (
+                mpmath.norm([a - b for a, b in zip(exact_ecef(*place), there, strict=True)]) < 1e-8
+            )
 
 
 def test_against_erfa():

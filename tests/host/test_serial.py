@@ -32,7 +32,9 @@ def test_monitor_survives_unplugging_and_records(tmp_path):
     record = tmp_path / "record"
     record.write_bytes(b"earlier")
     with FakeReceiver(tmp_path / "gps", [b"boot noise \xff{\n", TPV]) as port:
-        process = start_geofix("monitor", "--port", port, "--record", record, "--count", 2, "--seconds", 40)
+        process = start_geofix(
+            "monitor", "--port", port, "--record", record, "--count", 2, "--seconds", 40
+        )
         first = process.stdout.readline()
     assert "unplugged" in process.stderr.readline()
     with FakeReceiver(tmp_path / "gps", [gga(heights="5.0,M,,M")]):
@@ -47,7 +49,9 @@ def test_monitor_at_a_terminal(tmp_path):
     screen, terminal = os.openpty()
     environment = os.environ | {"TERM": "xterm", "COLUMNS": "80"}
     with FakeReceiver(tmp_path / "gps", [TPV]) as port:
-        process = start_geofix("monitor", "--port", port, "--seconds", 40, stdout=terminal, env=environment)
+        process = start_geofix(
+            "monitor", "--port", port, "--seconds", 40, stdout=terminal, env=environment
+        )
         shown = b""
         while b"-0.500000000 deg" not in shown:
             assert select.select([screen], [], [], 30)[0]
@@ -59,10 +63,14 @@ def test_monitor_at_a_terminal(tmp_path):
     os.close(terminal)
 
 
-@pytest.mark.parametrize(("count", "message"), [(0, "no board found"), (2, "choose one with --port")])
+@pytest.mark.parametrize(
+    ("count", "message"), [(0, "no board found"), (2, "choose one with --port")]
+)
 def test_auto(monkeypatch, count, message):
     found = [SimpleNamespace(device=f"/dev/ttyACM{n}", vid=0x2E8A) for n in range(count)]
-    monkeypatch.setattr(ports.list_ports, "comports", lambda: [*found, SimpleNamespace(device="S0", vid=None)])
+    monkeypatch.setattr(
+        ports.list_ports, "comports", lambda: [*found, SimpleNamespace(device="S0", vid=None)]
+    )
     result = geofix("deploy", "--port", "auto")
     assert (result.exit_code, result.stderr.count("\n")) == (2, 1)
     assert message in result.stderr

@@ -23,7 +23,9 @@ LLH = np.column_stack([np.degrees(LAT), np.degrees(LON), HEIGHT])
 
 
 def table(header, values, separator=","):
-    return header + "\n" + "".join(separator.join(f"{v:.17g}" for v in row) + "\n" for row in values)
+    return (
+        header + "\n" + "".join(separator.join(f"{v:.17g}" for v in row) + "\n" for row in values)
+    )
 
 
 def continental(text):
@@ -31,7 +33,9 @@ def continental(text):
 
 
 def convert(content, *flags):
-    return geofix("convert", "-", *flags, stdin=content.encode() if isinstance(content, str) else content)
+    return geofix(
+        "convert", "-", *flags, stdin=content.encode() if isinstance(content, str) else content
+    )
 
 
 SAME = {
@@ -42,15 +46,19 @@ SAME = {
     "comma and space": CLEAN.replace(",", ", "),
     "decimal commas": continental(CLEAN),
     "decimal commas and spaces": continental(CLEAN).replace(";", " "),
-    "quoted decimal commas": '"' + continental(CLEAN).replace(";", '","').replace("\n", '"\n"')[:-1],
+    "quoted decimal commas": '"'
+    + continental(CLEAN).replace(";", '","').replace("\n", '"\n"')[:-1],
     "crlf": CLEAN.replace("\n", "\r\n"),
     "cr": CLEAN.replace("\n", "\r"),
     "no last line end": CLEAN[:-1],
-    **{name: ("Zürich ±1\n" + CLEAN).encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-be", "cp1252")},
+    **{
+        name: ("Zürich ±1\n" + CLEAN).encode(name)
+        for name in ("utf-8-sig", "utf-16", "utf-16-be", "cp1252")
+    },
     "gzip": gzip.compress(CLEAN.encode("utf-16")),
     "titles": "Survey of 24 December 2026\nsep=,\n\n" + CLEAN,
     "a title that names axes": "Stations x y z\n" + CLEAN,
-    "comments": '# it\'s 5,"odd\n' + CLEAN.replace("\n", "\n# 1,2,3\n\n,,\n"),
+    "comments": "# it's 5,\"odd\n" + CLEAN.replace("\n", "\n# 1,2,3\n\n,,\n"),
     "long comments": "# licence\n" * 3000 + CLEAN,
     "header in a comment": "# " + CLEAN,
     "no header": BODY,
@@ -64,8 +72,14 @@ SAME = {
     "units": table("X (m),ecef_y_cm,Z [km]", ECEF * (1, 100, 1e-3)),
     "units and spaces": table("X (m)  Y (m)  Z (m)", ECEF, "  "),
     "llh": table("Latitude,Longitude,Height", LLH),
-    "llh units": table("LON [°];ellipsoidal height (ft);lat_rad", LLH[:, [1, 2, 0]] * (1, 1 / 0.3048, np.pi / 180), ";"),
-    "longitudes to 360": table("lat,lon,h", np.column_stack([LLH[:, 0], LLH[:, 1] % 360, LLH[:, 2]])),
+    "llh units": table(
+        "LON [°];ellipsoidal height (ft);lat_rad",
+        LLH[:, [1, 2, 0]] * (1, 1 / 0.3048, np.pi / 180),
+        ";",
+    ),
+    "longitudes to 360": table(
+        "lat,lon,h", np.column_stack([LLH[:, 0], LLH[:, 1] % 360, LLH[:, 2]])
+    ),
     "llh, no header": table("", LLH),
     "lon first, no header": table("", LLH[:, [1, 0, 2]]),
 }
@@ -107,12 +121,26 @@ def test_ambiguity_names_the_flag_that_settles_it(content, flag, value):
 def test_order_and_height_are_not_guessed():
     assert "--columns lat,lon,h" in convert("50.1 4.3 150\n").stderr
     assert "--height" in convert("lat,lon\n50.1,4.3\n").stderr
-    assert rows_of(convert("lat,lon\n50.1,4.3\n", "--height", "7").stdout)[0]["height_m"] == "7.000000"
+    assert (
+        rows_of(convert("lat,lon\n50.1,4.3\n", "--height", "7").stdout)[0]["height_m"] == "7.000000"
+    )
 
 
 @pytest.mark.parametrize(
     "row",
-    ["1,2", "1,2,3,4", "4e6,,5e6", "4e6,nan,5e6", "4e6,1e999,5", "4_000_000,1,2", "4e6,#N/A,5e6", '4e6,"1,234",5e6', '"4e6"x,1,2', "1e13,0,0", "oops"],
+    [
+        "1,2",
+        "1,2,3,4",
+        "4e6,,5e6",
+        "4e6,nan,5e6",
+        "4e6,1e999,5",
+        "4_000_000,1,2",
+        "4e6,#N/A,5e6",
+        '4e6,"1,234",5e6',
+        '"4e6"x,1,2',
+        "1e13,0,0",
+        "oops",
+    ],
 )
 def test_a_bad_row_is_reported_with_its_line(row):
     content = "# made by hand\n" + CLEAN.replace("\n-4", f"\n\n{row}\n-4")
@@ -124,7 +152,9 @@ def test_a_bad_row_is_reported_with_its_line(row):
     assert_clean(skipped)
 
 
-@pytest.mark.parametrize("first", ["4027893.75,oops,4919475.25", "4027893.75,307045.5", "1.2.3,x,5"])
+@pytest.mark.parametrize(
+    "first", ["4027893.75,oops,4919475.25", "4027893.75,307045.5", "1.2.3,x,5"]
+)
 def test_a_bad_first_row_is_no_title(first):
     assert "line 1:" in convert(f"{first}\n{BODY}").stderr
 
@@ -184,7 +214,9 @@ def test_ellipsoids_and_methods():
     _, lat, height = erfa.gc2gde(6378388, 1 / 297, ECEF)
     for flags in (["ED-50"], ["6378388,297", "--method", "vermeille2011"]):
         rows = rows_of(convert(CLEAN, "--ellipsoid", *flags).stdout)
-        assert columns(rows, "lat_deg", "height_m") == pytest.approx(np.column_stack([np.degrees(lat), height]), abs=1e-6)
+        assert columns(rows, "lat_deg", "height_m") == pytest.approx(
+            np.column_stack([np.degrees(lat), height]), abs=1e-6
+        )
     heights = columns(rows_of(convert(CLEAN, "--method", "precise").stdout), "height_m")[:, 0]
     assert 1e-6 < abs(heights - HEIGHT).max() < 1e-3
     assert "WGS 84 only" in convert(CLEAN, "--method", "precise", "--ellipsoid", "ed50").stderr

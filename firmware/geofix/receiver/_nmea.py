@@ -89,7 +89,7 @@ def _full_fix(w: bytearray, epoch: "Epoch", kind: int, quality: "Any", separatio
             if geoid_cm is not None:
                 tenths += _tenths_mm(w, separation)
                 height_mm = (msl_cm + geoid_cm) * 10
-            if not -10000000 < msl_cm < 100000000 or not -100000 < (geoid_cm or 0) < 100000:
+            if not -10000000 < msl_cm < 200000000 or not -100000 < (geoid_cm or 0) < 100000:
                 w[MALFORMED] = 1
     # GNS may come once for each constellation, so one without a fix denies nothing.
     says = True if quality else None if kind == _GNS else False

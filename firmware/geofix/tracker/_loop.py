@@ -55,9 +55,7 @@ class Tracker:
         if setting("make_display"):
             self._display = Borrowed(board.make_display)
         elif self._i2c and setting("DISPLAY"):
-            self._display = Oled(
-                self._i2c, setting("DISPLAY"), setting("DISPLAY_ADDRESS")
-            )
+            self._display = Oled(self._i2c, setting("DISPLAY"), setting("DISPLAY_ADDRESS"))
         waypoint, log_kb, button = setting("WAYPOINT"), setting("LOG_KB"), setting("BUTTON")
         self._journey = Journey(waypoint and llh_from_text(*waypoint))
         self._log = log_kb and Log(log_kb * 1024, setting("LOG_WHEN_FULL") == "overwrite")

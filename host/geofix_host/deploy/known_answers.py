@@ -7,11 +7,11 @@ from geofix_host.errors import BoardError, GeofixError, LinkError
 from geofix_host.link.board import Board
 from geofix_host.trial import judge
 
-_STREAM = (
+STREAM = (
     b"$GNGGA,120000.00,4404.1234567,N,12118.7654321,W,4,12,0.6,1130.250,M,-21.500,M,,*73\r\n"
     b"\xb5\x62\x01\x61\x04\x00\x50\x74\x93\x02\xbf\x8b"
 )
-_STREAM_SAYS = ("44.068724278", "-121.312757202", "1108.7500")
+_SAYS = ("44.068724278", "-121.312757202", "1108.7500")
 
 
 def check(board: Board, library: str) -> str | None:
@@ -26,7 +26,7 @@ def check(board: Board, library: str) -> str | None:
         for method in catalog.MAIN:
             if not judge(board, method, sample).passed:
                 return f"{method.name} gave a wrong answer"
-        if board.helper("decoding", "position_text", _STREAM) != [_STREAM_SAYS]:
+        if board.helper("decoding", "position_text", STREAM) != [_SAYS]:
             return "the decoder gave a wrong answer"
     except BoardError as error:
         return f"the code would not run ({error.last_line})"

@@ -17,10 +17,10 @@ _heap: "Any" = gc
 _state: "dict[str, Any]" = {}
 
 
-def _decoder(on_fix: "Any") -> "Any":
+def _decoder(on_fix: "Any", earliest_date: int = _ANY_DATE) -> "Any":
     from geofix.receiver import Decoder
 
-    return Decoder(on_fix, _ANY_DATE)
+    return Decoder(on_fix, earliest_date)
 
 
 def position_text(stream: bytes) -> "list[Any]":
@@ -33,19 +33,20 @@ def position_text(stream: bytes) -> "list[Any]":
     return found
 
 
-def begin() -> None:
+def begin(earliest_date: int = _ANY_DATE) -> None:
     rows: list[Any] = []
 
     def keep(fix: "Any") -> None:
         words = [None if part is None else list(part) for part in (fix.llh, fix.ecef)]
         rows.append(words + [getattr(fix, name) for name in FIELDS])
 
-    _state["rows"], _state["decoder"] = rows, _decoder(keep)
+    _state["rows"], _state["decoder"] = rows, _decoder(keep, earliest_date)
 
 
-def feed(data: bytes, last: bool) -> "list[Any]":
+def feed(data: bytes, last: bool, piece_bytes: int = 4096) -> "list[Any]":
     """A row for each epoch that ended: llh, ecef, then FIELDS."""
-    _state["decoder"].feed(data)
+    for at in range(0, len(data), piece_bytes):
+        _state["decoder"].feed(data[at : at + piece_bytes])
     if last:
         _state["decoder"].flush()
     rows = _state["rows"][:]

@@ -85,13 +85,12 @@ def detect(head: list[str]) -> Dialect | None:
         return None
     # No header that is understood. A damaged first row must not pass for a title.
     width = len(split(head[full[0]], separator))
-    for index, line in enumerate(head):
-        cells, numbers = split(line, separator), _numbers(line, separator)
-        if not is_remark(line) and numbers and numbers + 1 >= most - (len(cells) == width):
-            if len(cells) == width or numbers == len(list(filter(None, cells))):
+    for index in range(full[0] + 1):
+        cells = split(head[index], separator)
+        with_digits = sum(bool(re.search(r"\d", cell)) for cell in cells)
+        if not is_remark(head[index]) and with_digits >= 2 and _numbers(head[index], separator):
+            if len(cells) == width or with_digits == len(list(filter(None, cells))):
                 break
-    else:
-        index = full[0]
     return Dialect(separator, None, index, _titles(head[:index]))
 
 

@@ -38,6 +38,7 @@ class Epoch:
     verdicts: set[bool] = field(default_factory=set)
     plausible: bool = False
     kinds: set[str] = field(default_factory=set)
+    stamps: dict[str, int] = field(default_factory=dict)  # the time as each protocol gave it
 
     @property
     def valid(self) -> bool:
@@ -79,6 +80,7 @@ class Epoch:
         self.verdicts |= other.verdicts
         self.plausible |= other.plausible
         self.kinds |= other.kinds
+        self.stamps |= other.stamps
 
 
 def _time_ms(text: str) -> int | None:
@@ -90,11 +92,13 @@ def _time_ms(text: str) -> int | None:
     return seconds * 1000 + int((match[4] or ".")[1:4].ljust(3, "0"))
 
 
-def _metres(text: object) -> float | None:
+def _metres(text: object, most_m: float = 2e7) -> float | None:
     if text in (None, ""):
         return None
     if isinstance(text, str) and not re.fullmatch(r"[-+]?(\d+\.?\d*|\.\d+)", text):
         raise ValueError(f"{text!r} is no length")
+    if abs(float(str(text))) >= most_m:
+        raise ValueError(f"{text} m is out of range")
     return float(str(text))
 
 
@@ -130,6 +134,8 @@ def _read_sentence(frame: Frame) -> Epoch | None:
     )
     if "." in fields[4 if kind == "GLL" else 0]:
         part.kinds = set()  # with decimals in its time, a repeat is the same epoch
+    if part.time_ms is not None:
+        part.stamps["nmea"] = part.time_ms
     if kind == "ECEFPOSVEL":
         x, y, z = map(_metres, fields[1:4])
         if x is not None and y is not None and z is not None and max(abs(x), abs(y)) >= 1:
@@ -155,9 +161,9 @@ def _read_sentence(frame: Frame) -> Epoch | None:
         _add_angles(part, sentence)
     if kind in ("GGA", "GNS"):
         part.satellites = int(fields[6]) if fields[6] else None
-        if valid and (msl := _metres(fields[8])) is not None:
+        if valid and (msl := _metres(fields[8], 2e6)) is not None:
             part.sea_levels.append((0.1, msl))
-            if (separation := _metres(sentence.geo_sep)) is not None:
+            if (separation := _metres(sentence.geo_sep, 1000)) is not None:
                 part.heights.append((0.1, msl + separation))
     return part
 
@@ -175,7 +181,7 @@ class _UbxReading:
         data = frame.data
         message = UBXReader.parse(data) if len(data) != 92 or data[3] != 7 else _padded(data)
         kind = message.identity.removeprefix("NAV-")
-        part = Epoch(frame.line, frame.offset)
+        part = Epoch(frame.line, frame.offset, stamps={"ubx": message.iTOW})
         if kind == "TIMEGPS" and message.leapSValid:
             self.leap_ms = message.leapS * 1000
         if kind == "PVT" and message.validTime:
@@ -230,6 +236,8 @@ def _padded(pvt: bytes) -> Any:
 def _belong_together(epoch: Epoch, part: Epoch) -> bool:
     if epoch.kinds & part.kinds:
         return False
+    for protocol in epoch.stamps.keys() & part.stamps.keys():
+        return epoch.stamps[protocol] == part.stamps[protocol]
     if epoch.time_ms is None or part.time_ms is None:
         return len(epoch.verdicts | part.verdicts) < 2
     return (epoch.time_ms - part.time_ms + 9) % _DAY_MS < 19

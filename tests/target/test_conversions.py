@@ -1,0 +1,106 @@
+import math
+from array import array
+
+import numpy as np
+import pytest
+from pyubx2 import UBXReader
+
+from geofix_host import catalog, points, reference, trial, words
+from geofix_host.errors import BoardError, GeofixError
+from geofix_host.points import Sample
+from precise_domain import spread
+from support import gigs, stations
+
+PRECISE, FORWARD = catalog.BY_NAME["precise"], catalog.BY_NAME["precise-forward"]
+
+
+@pytest.mark.parametrize("method", [PRECISE, FORWARD], ids=lambda method: method.name)
+def test_precise_is_within_a_millimetre(board, is_quick, method):
+    count = 100_000 if is_quick else 500
+    verdict = trial.judge(board, method, Sample.from_llh(spread(count)))
+    assert (verdict.points, verdict.refused) == (count, 0)
+    assert verdict.worst_m <= 1e-3
+
+
+def test_precise_is_native_and_gives_the_twins_bits(board):
+    """So every CPU gives the same bits as every other."""
+    sample = Sample.from_llh(spread(200))
+    for method, inputs in ((PRECISE, sample.ecef), (FORWARD, sample.llh)):
+        assert (trial.answers(board, method, inputs) == trial.answers(None, method, inputs)).all()
+    if board.emulated:
+        assert board.read_file("/lib/geofix/precise/_kernel.mpy")[2] >> 2 == board.info.mpy >> 10 & 15
+
+
+def test_precise_uses_no_heap(board):
+    llh = words.to_words([-45.9, 170.5, 30], words.LLH)[0].tolist()
+    ecef = words.to_words(reference.geodetic2ecef([-45.9, 170.5, 30]), words.ECEF)[0].tolist()
+    for method, row in ((PRECISE, ecef), (FORWARD, llh)):
+        assert board.time(method.function, array("i", row), array("i", row), repeats=3).heap_bytes == 0
+
+
+def test_precise_refuses_and_leaves_the_output(board):
+    board.run(
+        """
+from array import array
+from geofix import precise
+def refused(function, source, target):
+    before = list(target)
+    try:
+        function(source, target)
+    except ValueError:
+        return list(target) == before
+    return False
+def words(*values):
+    return array("i", values)
+good, out = words(637813700, 0, 0, 0, 0, 0), words(1, 2, 3, 4, 5, 6)
+wrong = [good[:5], list(good), bytearray(24)] + [array(code, range(6)) for code in "bhfq"]
+inverse = [words(0, 0, 0, 0, 0, 0), words(627813600, 0, 0, 0, 0, 0), words(837813800, 0, 0, 0, 0, 0),
+    words(-2**31, 2**31 - 1, 0, 0, 0, 0), words(637813700, 0, 0, 100, 0, 0), out]
+forward = [words(900000001, 0, 0, 0, 0, 0), words(0, -1800000001, 0, 0, 0, 0),
+    words(0, 0, -2**30, 0, 0, 0), words(0, 0, 2000000001, 0, 0, 0), words(0, 0, 0, 0, 0, 10)]
+results = [refused(precise.ecef2geodetic, source, out) for source in inverse + wrong + [None, 5]]
+results += [refused(precise.ecef2geodetic, good, target) for target in wrong]
+results += [refused(precise.geodetic2ecef, source, out) for source in forward + wrong]
+"""
+    )
+    assert board.evaluate("results") == [True] * 34
+
+
+def test_precise_against_the_receivers_own_answers(board, captures):
+    with (captures / "ublox-f9p-hpposecef-nz.ubx").open("rb") as file:
+        messages = [message for _, message in UBXReader(file, protfilter=2, quitonerror=0)]
+    ecef = [(m.ecefX, m.ecefY, m.ecefZ) for m in messages if m.identity == "NAV-HPPOSECEF"]
+    own = [(m.lat, m.lon, m.height / 1000) for m in messages if m.identity == "NAV-HPPOSLLH"]
+    answers = trial.answers(board, PRECISE, np.array(ecef) / 100)
+    assert len(answers) == 29
+    assert reference.distance(reference.geodetic2ecef(own), answers).max() <= 1.2e-3
+
+
+@pytest.mark.parametrize(("cases", "within_m"), [(gigs, 0.01), (stations, 0.0013)])
+def test_published_cases(board, captures, cases, within_m):
+    ecef, llh = cases(captures)
+    for method in catalog.MAIN:
+        verdict = trial.judge(board, method, Sample(ecef, llh) if not method.integer else Sample.from_ecef(ecef))
+        assert (verdict.passed, verdict.outside_domain) == (True, 0)
+    answers = trial.answers(board, PRECISE, ecef)
+    assert reference.distance(reference.geodetic2ecef(llh), answers).max() <= within_m
+
+
+@pytest.mark.parametrize("method", [m for m in catalog.ALL if not m.integer], ids=lambda m: m.name)
+def test_float_method_meets_its_stated_bound(board, is_quick, method):
+    try:
+        trial.require(board, [method])
+    except GeofixError as error:
+        if board.emulated or method in catalog.MAIN:
+            raise
+        pytest.skip(str(error))
+    count = 400 if is_quick else 24
+    llh = points.scattered(3 * count, -1e4, 1e4)
+    llh[count : 2 * count, 2] = np.geomspace(1e4, min(method.highest_m, 1e9) * 0.999, count)
+    llh[2 * count :, 2] = np.linspace(method.lowest_m or method.nearest_m - 6356752, 0, count) * 0.99
+    edges = points.edge_cases()[:: 1 if is_quick or method in catalog.MAIN else 7]
+    verdict = trial.judge(board, method, Sample.from_llh(np.vstack([llh, edges])))
+    assert verdict.passed, verdict
+    assert verdict.worst_near_surface_m <= 3.5
+    with pytest.raises(BoardError, match="ValueError"):
+        board.call(method.function, math.nan, 0.0, 7e6)

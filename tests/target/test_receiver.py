@@ -1,0 +1,128 @@
+import random
+
+import pytest
+
+import field_cases
+import local_checks
+from geofix_host import bench, compare, simulation
+from geofix_host.onboard import decoding
+from support import ROOT, VALID_EPOCHS, gga
+
+KEYS = ["llh", "ecef", *decoding.FIELDS]
+
+
+def test_field_cases(board):
+    for name, (data, _, _) in field_cases.CASES.items():
+        board.helper("decoding", "begin", 20190407)
+        rows = board.helper("decoding", "feed", data, True)
+        fixes = [dict(zip(KEYS, row, strict=True)) for row in rows]
+        field_cases.check(name, fixes, board.helper("decoding", "counters")[1])
+
+
+def check_capture(board, data):
+    verdict = compare.judge_decoding(compare.board_epochs(board, data), compare.host_epochs(data), (0, 0, 0))
+    assert verdict.differences == []
+    return verdict.board_valid
+
+
+def test_captures(board, is_quick, captures):
+    for name, valid in VALID_EPOCHS.items():
+        data = (captures / name).read_bytes()
+        if is_quick:
+            assert check_capture(board, data) == valid, name
+        else:
+            check_capture(board, data[:6000])
+
+
+@pytest.mark.slow
+def test_whole_captures(board, captures):
+    for name, valid in VALID_EPOCHS.items():
+        assert check_capture(board, (captures / name).read_bytes()) == valid, name
+
+
+def test_viper_matches_the_twin_on_cut_and_damaged_input(board, is_quick):
+    """The twin would raise on any index outside a buffer, so agreement clears viper of that too."""
+    rng = random.Random(1)
+    messages = [case[0][:400] for case in field_cases.CASES.values()]
+    stream = bytearray()
+    while len(stream) < (150_000 if is_quick else 8000):
+        stream += rng.choice(messages) + rng.randbytes(rng.choice([0, 0, 9, 300]))
+        stream += simulation._frame(rng.choice([1, 2, 3, 6, 7, 0x13, 0x14]), bytes(8) + rng.randbytes(84))
+        stream[-rng.randrange(1, 200) % len(stream)] = rng.randrange(256)
+    decoding.begin()
+    expected = decoding.feed(bytes(stream), True)
+    board.helper("decoding", "begin")
+    rows = []
+    for start in range(0, len(stream), 2000):
+        piece = bytes(stream[start : start + 2000])
+        rows += board.helper("decoding", "feed", piece, start + 2000 >= len(stream), rng.choice([1, 7, 64, 2000]))
+    assert rows == expected
+    assert board.helper("decoding", "counters") == decoding.counters()
+    assert len(rows) > 20
+
+
+def test_no_heap_once_running(board):
+    lost = gga(quality=0, clock="130000.00") + gga("1.0,N,-1.0,W") + b"\xff" * 300
+    mixed = b"".join(data + lost for _, data in simulation.track(5))
+    cases = b"".join(case[0][:400] for case in field_cases.CASES.values())
+    for data in (mixed, mixed[:2048] + cases):
+        assert bench.decoder(board, "", data).heap_bytes_per_epoch == 0
+
+
+def test_text_forms(board):
+    board.run("from geofix.receiver import Decoder, setup\nfixes = []\nd = Decoder(fixes.append)")
+    board.call("d.feed", gga())
+    board.call("d.flush")
+    assert board.evaluate("[f() for f in (fixes[0].degrees, fixes[0].dms, fixes[0].clock)]") == [
+        ("44.068724278", "-121.312757202"),
+        ("44 04 07.4074008 N", "121 18 45.9259272 W"),
+        "12:00:00.000",
+    ]
+
+
+def test_local(board, is_quick):
+    board.run("from geofix.local import *\ndef both(a, b): return distance_mm(a, b), bearing_mdeg(a, b)")
+    for reach_m in local_checks.REACHES_M:
+        for start, end, truth in local_checks.pairs(reach_m, 40 if is_quick else 4):
+            local_checks.check(*board.call("both", start, end), truth)
+    board.run("def enu(origin, ecef): return Origin(origin).enu_mm(ecef)")
+    for origin, ecef, truth_mm in local_checks.offsets(100 if is_quick else 8):
+        local_checks.check_offset(board.call("enu", origin, ecef), truth_mm)
+
+
+def test_set_up_over_the_uart(pico_board):
+    pico_board.run("from machine import UART\nfrom geofix.receiver import setup\nuart = UART(0, 38400)")
+    pico_board.pico.uart_sent.clear()
+    assert pico_board.evaluate("setup.mediatek_set_rate(uart, 5, 50)") is False
+    assert pico_board.pico.uart_sent == b"$PMTK220,200*2C\r\n"
+    pico_board.feed_uart(gga() * 200, baud=38400)
+    assert pico_board.evaluate("setup.find_baud_rate(lambda rate: UART(0, rate), listen_ms=100)") == 38400
+
+
+def run_example(board, name, last_line):
+    """Runs until it prints a line that begins with `last_line`."""
+    board.run(
+        "import builtins\nlines = []\ndef show(*parts):\n lines.append(' '.join(map(str, parts)))\n"
+        f" if lines[-1].startswith({last_line!r}): raise SystemExit\n"
+    )
+    board.write_file("/example.py", (ROOT / "firmware/examples" / name).read_text())
+    epochs = [(0.6 + n / 9, gga(clock=f"1200{n:02}.00")) for n in range(20)]
+    board.pico.feed_uart(epochs, 9600)
+    board.run("try: exec(open('/example.py').read(), {'print': show})\nexcept SystemExit: pass", 90)
+    return board.evaluate("lines")
+
+
+def test_first_fix_example(pico_board):
+    assert run_example(pico_board, "first_fix.py", "None") == ["None 44.068724278 -121.312757202 1108750"]
+
+
+def test_asyncio_example(pico_board):
+    lines = run_example(pico_board, "with_asyncio.py", "12:00:19")  # no later epoch ends this one
+    assert sum("('44 04.12345668 N', '121 18.76543212 W')" in line for line in lines) == 20
+    assert any(line.startswith("messages:") for line in lines)
+
+
+def test_survey_example(pico_board):
+    place, spread = run_example(pico_board, "survey_point.py", "spread")
+    assert [float(word) for word in place.split()[3:]] == pytest.approx([44.068724278, -121.312757202, 1108.75], rel=5e-7)
+    assert spread == "spread: 0 mm"
