@@ -39,8 +39,14 @@ class Tracker:
     def screen(self):
         """The panel's pixels, read back as eight rows of text."""
         pixels = self.pico.panel.pixels()
-        strips = [bytes(sum(pixels[y + bit][x] << bit for bit in range(8)) for x in range(128)) for y in range(0, 64, 8)]
-        rows = ["".join(_letters().get(strip[x : x + 8], "?") for x in range(0, 128, 8)) for strip in strips]
+        strips = [
+            bytes(sum(pixels[y + bit][x] << bit for bit in range(8)) for x in range(128))
+            for y in range(0, 64, 8)
+        ]
+        rows = [
+            "".join(_letters().get(strip[x : x + 8], "?") for x in range(0, 128, 8))
+            for strip in strips
+        ]
         return " | ".join(" ".join(row.split()) for row in rows if row.strip())
 
     def await_screen(self, text, seconds=6):

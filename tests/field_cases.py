@@ -1,4 +1,4 @@
-"""What receivers do in the field: bytes in, and what each epoch must say. CPython and boards run it.
+"""What receivers do in the field: bytes in, and what each epoch must say.
 
 A case is (bytes, a dictionary for each epoch, how many messages are refused).
 """
@@ -39,7 +39,10 @@ CASES = {
         [HERE | {"msl_mm": 1109200, "height_mm": None, "ecef": None, "h": None}],
         0,
     ),
-    **{f"talker {t}": (gga(talker=t), [HERE], 0) for t in "GP GN GL GA GB BD GQ QZ GI".split()},
+    **{
+        f"talker {t}": (gga(talker=t), [HERE], 0)
+        for t in ["GP", "GN", "GL", "GA", "GB", "BD", "GQ", "QZ", "GI"]
+    },
     **{
         f"{n} decimals": (
             gga(f"5327.{'03598945'[:n]},N,00214.{'41467156'[:n]},W"),

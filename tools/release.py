@@ -20,7 +20,7 @@ def package_json() -> str:
 
 
 def bundle(architecture: str, folder: Path) -> Path:
-    """Copy its lib/ to a board. A tracker also needs main.py, and a board file as geofix_board.py."""
+    """Copy lib/ to a board; for a tracker also main.py, and a board file as geofix_board.py."""
     number = ARCHITECTURES[architecture]
     mpy = number << 10 | build.NATIVE_SUB_VERSION << 8 | build.MPY_VERSION
     path = folder / f"geofix-{geofix.__version__}-{architecture}.zip"

@@ -2,9 +2,9 @@
 
 import io
 import json
+from array import array
 from contextlib import redirect_stdout
 from dataclasses import dataclass
-from array import array
 
 import numpy as np
 

@@ -96,7 +96,7 @@ def _faults(fix: dict[str, Any], epoch: Epoch, error_m: float) -> Iterable[str]:
         yield f"its time is {times[0]} ms after midnight"
     if fix["date"] != (epoch.date and int(f"{epoch.date:%Y%m%d}")):
         yield f"its date is {fix['date']}"
-    levels = (fix["msl_mm"], epoch.msl_m)
+    levels: Any = (fix["msl_mm"], epoch.msl_m)
     if levels != (None, None) and (None in levels or abs(levels[0] - levels[1] * 1000) > 1):
         yield f"its height above sea level is {levels[0]} mm"
 

@@ -43,7 +43,7 @@ def watch(
     on_report: Callable[[Report], None],
     on_tick: Callable[[str | None], None],
 ) -> None:
-    """Runs until a callback raises. `on_tick` is called often, with why the port is shut if it is."""
+    """Runs until a callback raises. `on_tick` comes often, with the error if the port is shut."""
     opened = False
 
     def chunks() -> Iterator[bytes]:

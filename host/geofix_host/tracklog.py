@@ -19,9 +19,19 @@ from geofix_host.readers.epochs import Epoch
 from geofix_host.writers.formats import Rows, Table
 
 FOLDER = "/geofix_log"
-_FIELDS = (
-    "date time_ms lat_e9 lon_e9 height_e4 msl_mm speed_mm_s course_mdeg quality satellites hdop_x100"
-).split()
+_FIELDS = [
+    "date",
+    "time_ms",
+    "lat_e9",
+    "lon_e9",
+    "height_e4",
+    "msl_mm",
+    "speed_mm_s",
+    "course_mdeg",
+    "quality",
+    "satellites",
+    "hdop_x100",
+]
 Record = dict[str, Any]
 
 

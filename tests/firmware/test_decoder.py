@@ -89,10 +89,32 @@ def test_a_damaged_byte_never_moves_a_fix(at, flip):
         )
 
 
-FIELD = st.sampled_from("|A|V|N|S|E|W|0|1|-1|.|120000.0|4404.5|99999999999|-.5|x".split("|"))
+FIELD = st.sampled_from(
+    [
+        "",
+        "A",
+        "V",
+        "N",
+        "S",
+        "E",
+        "W",
+        "0",
+        "1",
+        "-1",
+        ".",
+        "120000.0",
+        "4404.5",
+        "99999999999",
+        "-.5",
+        "x",
+    ]
+)
 
 
-@given(st.sampled_from("GGA RMC GLL GNS VTG GSA GSV GST ZDA".split()), st.lists(FIELD, max_size=25))
+@given(
+    st.sampled_from(["GGA", "RMC", "GLL", "GNS", "VTG", "GSA", "GSV", "GST", "ZDA"]),
+    st.lists(FIELD, max_size=25),
+)
 def test_any_fields_under_a_good_checksum(kind, fields):
     fixes, decoder = decode(nmea(",".join(["GP" + kind, *fields])[:150]))
     assert decoder.good + decoder.bad == 1

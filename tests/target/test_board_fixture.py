@@ -8,7 +8,16 @@ from geofix_host.errors import BoardError
 
 def test_values_travel_exactly(board):
     board.run("def same(*values): return values")
-    values = (2**70, -0.0, 2.0**-20 + 2.0**-43, math.inf, "é'\n\x04", b"\0\x03\x04", array("i", [-(2**31)]), {1: [None]})
+    values = (
+        2**70,
+        -0.0,
+        2.0**-20 + 2.0**-43,
+        math.inf,
+        "é'\n\x04",
+        b"\0\x03\x04",
+        array("i", [-(2**31)]),
+        {1: [None]},
+    )
     assert repr(board.call("same", *values)) == repr(values)
 
 

@@ -28,14 +28,18 @@ def test_precise_is_native_and_gives_the_twins_bits(board):
     for method, inputs in ((PRECISE, sample.ecef), (FORWARD, sample.llh)):
         assert (trial.answers(board, method, inputs) == trial.answers(None, method, inputs)).all()
     if board.emulated:
-        assert board.read_file("/lib/geofix/precise/_kernel.mpy")[2] >> 2 == board.info.mpy >> 10 & 15
+        assert (
+            board.read_file("/lib/geofix/precise/_kernel.mpy")[2] >> 2 == board.info.mpy >> 10 & 15
+        )
 
 
 def test_precise_uses_no_heap(board):
     llh = words.to_words([-45.9, 170.5, 30], words.LLH)[0].tolist()
     ecef = words.to_words(reference.geodetic2ecef([-45.9, 170.5, 30]), words.ECEF)[0].tolist()
     for method, row in ((PRECISE, ecef), (FORWARD, llh)):
-        assert board.time(method.function, array("i", row), array("i", row), repeats=3).heap_bytes == 0
+        assert (
+            board.time(method.function, array("i", row), array("i", row), repeats=3).heap_bytes == 0
+        )
 
 
 def test_precise_refuses_and_leaves_the_output(board):
@@ -54,7 +58,7 @@ def words(*values):
     return array("i", values)
 good, out = words(637813700, 0, 0, 0, 0, 0), words(1, 2, 3, 4, 5, 6)
 wrong = [good[:5], list(good), bytearray(24)] + [array(code, range(6)) for code in "bhfq"]
-inverse = [words(0, 0, 0, 0, 0, 0), words(627813600, 0, 0, 0, 0, 0), words(837813800, 0, 0, 0, 0, 0),
+inverse = [words(cm, 0, 0, 0, 0, 0) for cm in (0, 627813600, 837813800)] + [
     words(-2**31, 2**31 - 1, 0, 0, 0, 0), words(637813700, 0, 0, 100, 0, 0), out]
 forward = [words(900000001, 0, 0, 0, 0, 0), words(0, -1800000001, 0, 0, 0, 0),
     words(0, 0, -2**30, 0, 0, 0), words(0, 0, 2000000001, 0, 0, 0), words(0, 0, 0, 0, 0, 10)]
@@ -80,7 +84,9 @@ def test_precise_against_the_receivers_own_answers(board, captures):
 def test_published_cases(board, captures, cases, within_m):
     ecef, llh = cases(captures)
     for method in catalog.MAIN:
-        verdict = trial.judge(board, method, Sample(ecef, llh) if not method.integer else Sample.from_ecef(ecef))
+        verdict = trial.judge(
+            board, method, Sample(ecef, llh) if not method.integer else Sample.from_ecef(ecef)
+        )
         assert (verdict.passed, verdict.outside_domain) == (True, 0)
     answers = trial.answers(board, PRECISE, ecef)
     assert reference.distance(reference.geodetic2ecef(llh), answers).max() <= within_m
@@ -97,7 +103,9 @@ def test_float_method_meets_its_stated_bound(board, is_quick, method):
     count = 400 if is_quick else 24
     llh = points.scattered(3 * count, -1e4, 1e4)
     llh[count : 2 * count, 2] = np.geomspace(1e4, min(method.highest_m, 1e9) * 0.999, count)
-    llh[2 * count :, 2] = np.linspace(method.lowest_m or method.nearest_m - 6356752, 0, count) * 0.99
+    llh[2 * count :, 2] = (
+        np.linspace(method.lowest_m or method.nearest_m - 6356752, 0, count) * 0.99
+    )
     edges = points.edge_cases()[:: 1 if is_quick or method in catalog.MAIN else 7]
     verdict = trial.judge(board, method, Sample.from_llh(np.vstack([llh, edges])))
     assert verdict.passed, verdict

@@ -42,13 +42,21 @@ def test_an_upgrade_keeps_main_and_survives_a_pulled_cable(deployed):
             with connected(pico) as board:  # which interrupts the tracker
                 assert board.read_file("/main_backup1.py") == USERS_MAIN
                 assert b"geofix.tracker" in board.read_file("/main.py")
-                assert not [p for p in board.helper("files", "walk", "") if "-new" in p or "backup2" in p]
+                assert not [
+                    p for p in board.helper("files", "walk", "") if "-new" in p or "backup2" in p
+                ]
 
 
 def test_a_full_flash_leaves_the_old_version(deployed, monkeypatch):
-    deployed.run("import os\nwith open('/big', 'wb') as f:\n f.seek(os.statvfs('/')[3] * 4080 - 24000)\n f.write(b'1')", 120)
+    deployed.run(
+        "import os\nwith open('/big', 'wb') as f:\n"
+        " f.seek(os.statvfs('/')[3] * 4080 - 24000)\n f.write(b'1')",
+        120,
+    )
     whole = build.library
-    monkeypatch.setattr(build, "library", lambda *a: whole(*a) | {"halley.mpy": b"new", "zz.mpy": bytes(60_000)})
+    monkeypatch.setattr(
+        build, "library", lambda *a: whole(*a) | {"halley.mpy": b"new", "zz.mpy": bytes(60_000)}
+    )
     with pytest.raises(GeofixError, match="flash is full: free about"):
         install.deploy(deployed)
     assert deployed.call("geofix.ecef2geodetic", 0, 0, 7e6)[0] == 90
@@ -58,8 +66,14 @@ def test_wrong_native_code_gives_way_to_the_twin(deployed, monkeypatch, capsys):
     whole = build.library
 
     def miscompiled(architecture, *rest):
-        source = build.sources()["precise/_kernel.py"].replace("_A_CM = const(6", "_A_CM = const(1 + 6")
-        kernel = {"precise/_kernel.mpy": build.compile_source(source, "k", architecture)} if architecture else {}
+        source = build.sources()["precise/_kernel.py"].replace(
+            "_A_CM = const(6", "_A_CM = const(1 + 6"
+        )
+        kernel = (
+            {"precise/_kernel.mpy": build.compile_source(source, "k", architecture)}
+            if architecture
+            else {}
+        )
         return whole(architecture, *rest) | kernel
 
     monkeypatch.setattr(build, "library", miscompiled)
@@ -89,7 +103,10 @@ def test_firmware_too_old(bare_pico):
 
 
 def test_the_release_bundle(bare_pico, tmp_path):
-    with zipfile.ZipFile(tool("release").bundle("armv6m", tmp_path)) as bundle, connected(bare_pico) as board:
+    with (
+        zipfile.ZipFile(tool("release").bundle("armv6m", tmp_path)) as bundle,
+        connected(bare_pico) as board,
+    ):
         for name in bundle.namelist():
             if name.startswith("lib/") and "/methods/" not in name:
                 board.write_file("/" + name, bundle.read(name))
@@ -97,7 +114,16 @@ def test_the_release_bundle(bare_pico, tmp_path):
 
 
 def test_mip(bare_pico):
-    command = [sys.executable, "-m", "mpremote", "connect", bare_pico.url, "mip", "install", "package.json"]
+    command = [
+        sys.executable,
+        "-m",
+        "mpremote",
+        "connect",
+        bare_pico.url,
+        "mip",
+        "install",
+        "package.json",
+    ]
     subprocess.run(command, cwd=ROOT, check=True, capture_output=True, timeout=400)
     with connected(bare_pico) as board:
         assert known_answers.check(board, "/lib/geofix") is None

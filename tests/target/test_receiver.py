@@ -20,7 +20,9 @@ def test_field_cases(board):
 
 
 def check_capture(board, data):
-    verdict = compare.judge_decoding(compare.board_epochs(board, data), compare.host_epochs(data), (0, 0, 0))
+    verdict = compare.judge_decoding(
+        compare.board_epochs(board, data), compare.host_epochs(data), (0, 0, 0)
+    )
     assert verdict.differences == []
     return verdict.board_valid
 
@@ -47,7 +49,9 @@ def test_viper_matches_the_twin_on_cut_and_damaged_input(board, is_quick):
     stream = bytearray()
     while len(stream) < (150_000 if is_quick else 8000):
         stream += rng.choice(messages) + rng.randbytes(rng.choice([0, 0, 9, 300]))
-        stream += simulation._frame(rng.choice([1, 2, 3, 6, 7, 0x13, 0x14]), bytes(8) + rng.randbytes(84))
+        stream += simulation._frame(
+            rng.choice([1, 2, 3, 6, 7, 0x13, 0x14]), bytes(8) + rng.randbytes(84)
+        )
         stream[-rng.randrange(1, 200) % len(stream)] = rng.randrange(256)
     decoding.begin()
     expected = decoding.feed(bytes(stream), True)
@@ -55,7 +59,9 @@ def test_viper_matches_the_twin_on_cut_and_damaged_input(board, is_quick):
     rows = []
     for start in range(0, len(stream), 2000):
         piece = bytes(stream[start : start + 2000])
-        rows += board.helper("decoding", "feed", piece, start + 2000 >= len(stream), rng.choice([1, 7, 64, 2000]))
+        rows += board.helper(
+            "decoding", "feed", piece, start + 2000 >= len(stream), rng.choice([1, 7, 64, 2000])
+        )
     assert rows == expected
     assert board.helper("decoding", "counters") == decoding.counters()
     assert len(rows) > 20
@@ -81,7 +87,9 @@ def test_text_forms(board):
 
 
 def test_local(board, is_quick):
-    board.run("from geofix.local import *\ndef both(a, b): return distance_mm(a, b), bearing_mdeg(a, b)")
+    board.run(
+        "from geofix.local import *\ndef both(a, b): return distance_mm(a, b), bearing_mdeg(a, b)"
+    )
     for reach_m in local_checks.REACHES_M:
         for start, end, truth in local_checks.pairs(reach_m, 40 if is_quick else 4):
             local_checks.check(*board.call("both", start, end), truth)
@@ -91,12 +99,17 @@ def test_local(board, is_quick):
 
 
 def test_set_up_over_the_uart(pico_board):
-    pico_board.run("from machine import UART\nfrom geofix.receiver import setup\nuart = UART(0, 38400)")
+    pico_board.run(
+        "from machine import UART\nfrom geofix.receiver import setup\nuart = UART(0, 38400)"
+    )
     pico_board.pico.uart_sent.clear()
     assert pico_board.evaluate("setup.mediatek_set_rate(uart, 5, 50)") is False
     assert pico_board.pico.uart_sent == b"$PMTK220,200*2C\r\n"
     pico_board.feed_uart(gga() * 200, baud=38400)
-    assert pico_board.evaluate("setup.find_baud_rate(lambda rate: UART(0, rate), listen_ms=100)") == 38400
+    assert (
+        pico_board.evaluate("setup.find_baud_rate(lambda rate: UART(0, rate), listen_ms=100)")
+        == 38400
+    )
 
 
 def run_example(board, name, last_line):
@@ -113,7 +126,9 @@ def run_example(board, name, last_line):
 
 
 def test_first_fix_example(pico_board):
-    assert run_example(pico_board, "first_fix.py", "None") == ["None 44.068724278 -121.312757202 1108750"]
+    assert run_example(pico_board, "first_fix.py", "None") == [
+        "None 44.068724278 -121.312757202 1108750"
+    ]
 
 
 def test_asyncio_example(pico_board):
@@ -124,5 +139,7 @@ def test_asyncio_example(pico_board):
 
 def test_survey_example(pico_board):
     place, spread = run_example(pico_board, "survey_point.py", "spread")
-    assert [float(word) for word in place.split()[3:]] == pytest.approx([44.068724278, -121.312757202, 1108.75], rel=5e-7)
+    assert [float(word) for word in place.split()[3:]] == pytest.approx(
+        [44.068724278, -121.312757202, 1108.75], rel=5e-7
+    )
     assert spread == "spread: 0 mm"

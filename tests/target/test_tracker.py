@@ -17,7 +17,10 @@ SEARCHING = nmea("GPGGA,,,,,,0,00,,,,,,,", "GPGSV,1,1,07")
 
 def steady(count, first=0, step_s=1):
     clocks = (f"12{(first + n) // 60:02}{(first + n) % 60:02}.00" for n in range(count))
-    return [(n * step_s, rmc(clock, motion="0.1,") + gga(clock=clock, quality=4)) for n, clock in enumerate(clocks)]
+    return [
+        (n * step_s, rmc(clock, motion="0.1,") + gga(clock=clock, quality=4))
+        for n, clock in enumerate(clocks)
+    ]
 
 
 def test_every_page_and_state():
@@ -26,15 +29,20 @@ def test_every_page_and_state():
         tracker.pico.feed_uart([(0, SEARCHING), (1, SEARCHING)], 115200)
         tracker.await_screen("Searching | In view 7")
         tracker.pico.feed_uart(steady(4), 115200)
-        position = "RTK fixed | Lat, lon (deg) | 44.068724278 | -121.312757202 | HAE 1108.7500 m | MSL 1130.250 m | Sats 12 | UTC 12:00:0"
+        position = "RTK fixed | Lat, lon (deg) | 44.068724278 | -121.312757202 | "
+        position += "HAE 1108.7500 m | MSL 1130.250 m | Sats 12 | UTC 12:00:0"
         tracker.await_screen(position)
         tracker.press()
         tracker.await_screen("ECEF | X-2385967.52")
         tracker.press()
         # GeographicLib: 26207.71 m at 106.831 degrees
-        tracker.await_screen("To waypoint | Dist 26.208 km | Brg 106.8 deg | Speed 0.2 km/h | Trip 0.000 m")
+        tracker.await_screen(
+            "To waypoint | Dist 26.208 km | Brg 106.8 deg | Speed 0.2 km/h | Trip 0.000 m"
+        )
         tracker.press()
-        assert "Spread 0.000 m" in tracker.await_screen("Surveyed mean | Lat, lon (deg) | 44.06872427")
+        assert "Spread 0.000 m" in tracker.await_screen(
+            "Surveyed mean | Lat, lon (deg) | 44.06872427"
+        )
         assert "check the wiring" in tracker.await_screen("Fix lost | 5 s ago", 12)
         reports = tracker.reports()
     assert [report["mode"] for report in reports] == [1, 1, 3, 3, 3, 3]
@@ -100,13 +108,24 @@ def test_a_log_that_cannot_be_written():
 def test_download(tmp_path):
     with booted() as tracker:
         url = tracker.pico.url
-        tracker.pico.feed_uart([*steady(2, step_s=0.2), (0.4, gga(heights="5.0,M,,M", clock="120002.00"))], 115200)
+        tracker.pico.feed_uart(
+            [*steady(2, step_s=0.2), (0.4, gga(heights="5.0,M,,M", clock="120002.00"))], 115200
+        )
         tracker.pico.run(1)
         rows = rows_of(geofix("download", "--port", url).stdout)
-        assert [(row["lat_deg"], row["lon_deg"]) for row in rows] == [("44.068724278", "-121.312757202")] * 3
-        assert [(row["height_m"], row["msl_m"]) for row in rows[1:]] == [("1108.7500", "1130.25"), ("", "5.0")]
-        assert geojson.loads(geofix("download", "--port", url, "--format", "geojson").stdout).is_valid
-        assert geofix("download", "--port", url, "--erase", "-o", tmp_path / "no/t.gpx").exit_code == 2
+        assert [(row["lat_deg"], row["lon_deg"]) for row in rows] == [
+            ("44.068724278", "-121.312757202")
+        ] * 3
+        assert [(row["height_m"], row["msl_m"]) for row in rows[1:]] == [
+            ("1108.7500", "1130.25"),
+            ("", "5.0"),
+        ]
+        assert geojson.loads(
+            geofix("download", "--port", url, "--format", "geojson").stdout
+        ).is_valid
+        assert (
+            geofix("download", "--port", url, "--erase", "-o", tmp_path / "no/t.gpx").exit_code == 2
+        )
         assert geofix("download", "--port", url, "--erase", "-o", tmp_path / "t.gpx").exit_code == 0
         assert gpxpy.parse((tmp_path / "t.gpx").read_text()).get_points_no() == 3
         assert "no fixes" in geofix("download", "--port", url).stderr
@@ -121,8 +140,20 @@ def test_a_full_line_and_a_pause_lose_no_epoch():
 
 def test_emulate_replays_a_capture(tmp_path):
     (tmp_path / "walk").write_bytes(b"".join(data for _, data in simulation.track(3)))
-    result = geofix("emulate", "--board", "pico", "--replay", tmp_path / "walk", "--seconds", 3, "--png", tmp_path / "p.png")
+    result = geofix(
+        "emulate",
+        "--board",
+        "pico",
+        "--replay",
+        tmp_path / "walk",
+        "--seconds",
+        3,
+        "--png",
+        tmp_path / "p.png",
+    )
     assert result.exit_code == 0
     picture = imread(tmp_path / "p.png")
     assert picture.shape == (216, 408)
-    assert all((picture[12 + 24 * row : 36 + 24 * row] > 0.5).any() for row in range(8))  # no other page fills all
+    assert all(
+        (picture[12 + 24 * row : 36 + 24 * row] > 0.5).any() for row in range(8)
+    )  # no other page fills all

@@ -33,7 +33,7 @@ def _are_positions(source: object, target: object) -> bool:
 
 if hasattr(_EMPTY, "typecode"):
 
-    def _are_positions(source: object, target: object) -> bool:  # noqa: F811
+    def _are_positions(source: object, target: object) -> bool:
         both = (source, target)
         return source is not target and all(
             isinstance(words, array) and words.typecode == "i" and len(words) >= 6 for words in both

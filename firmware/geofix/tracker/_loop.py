@@ -8,10 +8,10 @@ from geofix._viper import const
 from geofix.precise._text import llh_from_text
 from geofix.tracker._console import Console, complaint, report
 from geofix.tracker._displays import Borrowed, Oled
-from geofix.tracker._pages import PAGES, cells, trouble
 from geofix.tracker._journey import Journey
 from geofix.tracker._line import Line
 from geofix.tracker._log import Log
+from geofix.tracker._pages import PAGES, cells, trouble
 from geofix.tracker._settings import DEFAULTS
 
 TYPE_CHECKING = False

@@ -144,10 +144,12 @@ def _compare_decoding(
         return verdict.passed
     print(f"{name}, decoded on {board.description}")
     print(
-        f"  epochs: {verdict.board_epochs}, {verdict.board_valid} valid; the host finds {verdict.host_valid} valid"
+        f"  epochs: {verdict.board_epochs}, {verdict.board_valid} valid; "
+        f"the host finds {verdict.host_valid} valid"
     )
     print(
-        f"  messages: {verdict.good_messages} good, {verdict.bad_messages} bad; {verdict.skipped_bytes} bytes skipped"
+        f"  messages: {verdict.good_messages} good, {verdict.bad_messages} bad; "
+        f"{verdict.skipped_bytes} bytes skipped"
     )
     print(f"  worst distance from what the receiver sent: {length(verdict.worst_m)} (bound 1 mm)")
     for difference in verdict.differences[:10]:

@@ -71,9 +71,8 @@ def emulate(
 ) -> None:
     """Keep an emulated Pico running, for mpremote, Thonny or --port. Ctrl-C ends it."""
     from geofix_host.cli.views import show_panel
-    from geofix_host.emulators.pico import Pico
     from geofix_host.emulators.tracker import running_tracker
-    from geofix_host.link.connect import start_emulator
+    from geofix_host.link.connect import start_pico
     from geofix_host.readers.model import Options
     from geofix_host.readers.source import open_bytes
     from geofix_host.writers.output import replacing
@@ -88,8 +87,7 @@ def emulate(
         if board_name:
             pico = stack.enter_context(running_tracker(board_name, capture, firmware, tcp_port))
         else:
-            pico = stack.enter_context(start_emulator("emu:pico", firmware, bare, tcp_port))  # type: ignore[arg-type]
-        assert isinstance(pico, Pico)
+            pico = stack.enter_context(start_pico(firmware, bare, tcp_port))
         assert pico.panel
         print(pico.url, flush=True)
         hint = f"geofix monitor --port {pico.url}" if board_name else f"mpremote connect {pico.url}"
@@ -108,7 +106,8 @@ def emulate(
 @click.option(
     "--port",
     default="auto",
-    help="A tracker's console or a bare receiver; by default auto. emu:pico starts an emulated tracker.",
+    help="A tracker's console or a bare receiver; by default auto. "
+    "emu:pico starts an emulated tracker.",
 )
 @options.baud
 @click.option("--record", type=options.NEW_FILE, help="Add every byte received to this file.")

@@ -32,7 +32,7 @@ class Finished(Exception):
 
 
 def show_panel(pico: Pico, seconds: float | None) -> None:
-    """Until Ctrl-C, or for emulated seconds. Away from a terminal only the last picture is shown."""
+    """Until Ctrl-C, or for emulated seconds. A pipe gets only the last picture."""
     panel = pico.panel
     assert panel
     with ExitStack() as stack, suppress(KeyboardInterrupt):

@@ -35,13 +35,15 @@ def pico_flash(firmware: Path | None = None, profile: str | None = None) -> byte
     return zlib.decompress(cached(f"pico-flash-{key[:16]}", install).read_bytes())
 
 
-def start_emulator(
-    port: str, firmware: Path | None = None, bare: bool = False, tcp_port: int = 0
-) -> Pico | Rv32:
+def start_pico(firmware: Path | None = None, bare: bool = False, tcp_port: int = 0) -> Pico:
+    return Pico(
+        pico_parts.blank_flash(firmware) if bare else pico_flash(firmware), tcp_port, Panel()
+    )
+
+
+def start_emulator(port: str, firmware: Path | None = None, bare: bool = False) -> Pico | Rv32:
     if port == "emu:pico":
-        return Pico(
-            pico_parts.blank_flash(firmware) if bare else pico_flash(firmware), tcp_port, Panel()
-        )
+        return start_pico(firmware, bare)
     rv32 = Rv32()
     try:
         if not bare:
@@ -66,11 +68,13 @@ def connect(port: str, firmware: Path | None = None, bare: bool = False) -> Iter
             yield board
         return
     with ExitStack() as running:
-        emulator = running.enter_context(start_emulator(port, firmware, bare))
+        emulator = start_emulator(port, firmware, bare)
+        running.callback(emulator.close)
 
         def restart() -> str:
             running.close()
-            fresh = running.enter_context(start_emulator(port, firmware, bare))
+            fresh = start_emulator(port, firmware, bare)
+            running.callback(fresh.close)
             if connected:
                 connected[0].pico = fresh if isinstance(fresh, Pico) else None
             return fresh.url

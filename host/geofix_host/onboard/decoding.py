@@ -8,10 +8,24 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-FIELDS = (
-    "valid mode quality date time_ms height_mm msl_mm speed_mm_s course_mdeg satellites hdop_x100 "
-    "vdop_x100 pdop_x100 horizontal_accuracy_mm vertical_accuracy_mm accuracy_mm"
-).split()
+FIELDS = [
+    "valid",
+    "mode",
+    "quality",
+    "date",
+    "time_ms",
+    "height_mm",
+    "msl_mm",
+    "speed_mm_s",
+    "course_mdeg",
+    "satellites",
+    "hdop_x100",
+    "vdop_x100",
+    "pdop_x100",
+    "horizontal_accuracy_mm",
+    "vertical_accuracy_mm",
+    "accuracy_mm",
+]
 _ANY_DATE = 19800101  # captures are old, and their dates are right
 _heap: "Any" = gc
 _state: "dict[str, Any]" = {}

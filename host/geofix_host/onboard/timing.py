@@ -36,7 +36,8 @@ def measure(function: "Any", calls: "list[Any]") -> "tuple[list[int], int]":
     function = find(function) if isinstance(function, str) else function
     timed = _caller(len(calls[0]))
     timed(function, calls[0])  # the first call may import
-    times, heap = [], 0
+    times: list[int] = []
+    heap = 0
     for args in calls:
         if len(times) % 16 == 0 or heap > 2000:
             gc.collect()

@@ -54,44 +54,53 @@ def _numbers(line: str, separator: str) -> int:
     return sum(map(is_number, split(line, separator)))
 
 
+def _header_line(head: list[str], separator: str, first_full: int | None) -> int | None:
+    """A title can name x, y and z too, so it is the last line that does before the data."""
+    found = None
+    for index, line in enumerate(head[:200]):
+        if found is not None and index == first_full:
+            break
+        cells = _header_cells(line, separator)
+        if not names_a_position(cells) or is_number(cells[0]):
+            continue
+        if not is_remark(line):
+            found = index
+        elif found is None or is_remark(head[found]):  # a comment counts if it fits the data
+            width = len(cells if first_full is None else split(head[first_full], separator))
+            found = index if abs(width - len(cells)) <= 1 else found
+    return found
+
+
+def _first_row(head: list[str], separator: str, first_full: int) -> int:
+    """For a table with no header. A damaged first row must not pass for a title."""
+    width = len(split(head[first_full], separator))
+    for index, line in enumerate(head[:first_full]):
+        cells = split(line, separator)
+        with_digits = sum(bool(re.search(r"\d", cell)) for cell in cells)
+        is_shaped = len(cells) == width or with_digits == len(list(filter(None, cells)))
+        if is_shaped and with_digits >= 2 and _numbers(line, separator) and not is_remark(line):
+            return index
+    return first_full
+
+
 def detect(head: list[str]) -> Dialect | None:
     """None if the lines hold no table."""
-    rows = [line for line in head if not is_remark(line)][:200]
-    scores = {each: sum(min(_numbers(row, each), 3) for row in rows) for each in _SEPARATORS}
-    ranked = sorted(_SEPARATORS, key=lambda each: -scores[each])
-    separator = ranked[0]
-    most = max((min(_numbers(row, separator), 3) for row in rows), default=0)
-    full = [
-        n
-        for n, line in enumerate(head)
-        if not is_remark(line) and _numbers(line, separator) >= most
-    ]
-    # A title can name x, y and z too, so the header is the last line that does before the data.
-    for each in ranked:
-        named = None
-        for index, line in enumerate(head[:200]):
-            if named is not None and index in full[:1]:
-                break
-            cells = _header_cells(line, each)
-            if names_a_position(cells) and not any(map(is_number, cells[:1])):
-                if named is None or not is_remark(line) or is_remark(head[named]):
-                    named = index
-        if named is not None and (scores[each] or not scores[separator]):
-            header = _header_cells(head[named], each)
-            fits = not full or abs(len(split(head[full[0]], each)) - len(header)) <= 1
-            if (fits or not is_remark(head[named])) and (not full or named < full[-1] or most < 2):
-                return Dialect(each, header, named + 1, _titles(head[:named]))
-    if most < 2:
+    rows = [index for index, line in enumerate(head) if not is_remark(line)]
+    counts = {each: [min(_numbers(head[row], each), 3) for row in rows] for each in _SEPARATORS}
+    ranked = sorted(_SEPARATORS, key=lambda each: -sum(counts[each]))
+    best, most = ranked[0], max(counts[ranked[0]], default=0)
+    full = [row for row, count in zip(rows, counts[best], strict=True) if count == most >= 2]
+    for separator in ranked:
+        if most and not any(counts[separator]):
+            break
+        line = _header_line(head, separator, full[0] if full else None)
+        if line is not None and (not full or line < full[-1]):
+            header = _header_cells(head[line], separator)
+            return Dialect(separator, header, line + 1, _titles(head[:line]))
+    if not full:
         return None
-    # No header that is understood. A damaged first row must not pass for a title.
-    width = len(split(head[full[0]], separator))
-    for index in range(full[0] + 1):
-        cells = split(head[index], separator)
-        with_digits = sum(bool(re.search(r"\d", cell)) for cell in cells)
-        if not is_remark(head[index]) and with_digits >= 2 and _numbers(head[index], separator):
-            if len(cells) == width or with_digits == len(list(filter(None, cells))):
-                break
-    return Dialect(separator, None, index, _titles(head[:index]))
+    first = _first_row(head, best, full[0])
+    return Dialect(best, None, first, _titles(head[:first]))
 
 
 def _titles(lines: list[str]) -> int:

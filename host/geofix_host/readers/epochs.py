@@ -48,9 +48,10 @@ class Epoch:
     @property
     def ecef(self) -> Triple | None:
         """The receiver's ECEF, unless it sent a finer latitude and longitude with a height."""
-        if self.angles and self.heights and min(self.angles)[0] < min(self.ecefs or [(9,)])[0]:
+        if not self.ecefs:
             return None
-        return min(self.ecefs)[1] if self.ecefs else None
+        step_m, ecef = min(self.ecefs)
+        return None if self.angles and self.heights and min(self.angles)[0] < step_m else ecef
 
     @property
     def height_m(self) -> float | None:

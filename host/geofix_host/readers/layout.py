@@ -80,8 +80,8 @@ def _pick(name: str, names: list[str], options: Options) -> list[tuple[int, Head
         if has_llh and not options.given:
             note(f"{name} has both forms: reading x, y, z (--from llh reads the other)")
     elif has_llh and options.given != "ecef":
-        heights = [role for role in ("h", "alt", "msl") if role in found]
-        roles = ["lat", "lon", *(heights or ["z"] * ("z" in found and not has_ecef))[:1]]
+        heights = ["h", "alt", "msl"] + ["z"] * (not has_ecef)
+        roles = ["lat", "lon", *[role for role in heights if role in found][:1]]
     else:
         wanted = {"ecef": "x, y and z", "llh": "lat and lon"}.get(options.given or "", "a position")
         raise GeofixError(f"{name} has no columns for {wanted}: name them with {_EXAMPLE}")
@@ -151,7 +151,8 @@ def decide(name: str, header: list[str] | None, rows: list[list[str]], options: 
         if not _PLAUSIBLE_M[0] <= radius <= _PLAUSIBLE_M[1]:
             raise GeofixError(
                 f"{name} gives no units, and in metres its points lie {radius / 1000:,.1f} km from "
-                "the Earth's centre: give --units m, km, cm or mm; or, if they are not ECEF, --columns"
+                "the Earth's centre: give --units m, km, cm or mm; "
+                "or, if they are not ECEF, --columns"
             )
     cells = [row[i] for row in rows if len(row) > max(indices) for i in indices]
     commas, points = (sum(mark in cell for cell in cells) for mark in ",.")

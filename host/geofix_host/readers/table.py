@@ -63,7 +63,7 @@ class _Table:
 
     def _is_row(self, line: str, separator: str) -> bool:
         """A name such as #12 begins a row; "# " always begins a comment."""
-        if re.match(r"(#+|%+|//)\s", line) and separator != "\t" or line.startswith("# "):
+        if (re.match(r"(#+|%+|//)\s", line) and separator != "\t") or line.startswith("# "):
             return False
         return self._fault(dialect.split(line, separator)) is None
 
@@ -109,7 +109,8 @@ class _Table:
                 zip(*((row + [""] * self.width)[: self.width] for row, _ in good), strict=True)
             )
             points = self._points(columns)
-        assert columns and points is not None
+        assert columns
+        assert points is not None
         carried: Any = [cells for i, cells in enumerate(columns) if i not in self.layout.indices]
         return Block(points, np.full(len(points), self.layout.is_ecef), numbers, carried)
 

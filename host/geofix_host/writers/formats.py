@@ -105,7 +105,8 @@ def as_geojson(table: Table) -> Iterator[str]:
             place = ", ".join(filter(None, [numbers[1], numbers[0], numbers[2]]))
             geometry = f'{{"type": "Point", "coordinates": [{place}]}}'
             properties = _json_object(numbers, cells)
-            yield f'{comma}{{"type": "Feature", "geometry": {geometry}, "properties": {properties}}}'
+            feature = f'{{"type": "Feature", "geometry": {geometry}, "properties": {properties}}}'
+            yield comma + feature
             comma = ",\n"
     yield "\n]}\n"
 
