@@ -31,6 +31,8 @@ def without_viper(source: str) -> str:
 
 def load(name: str) -> None:
     """Import a viper module or, where it was installed as source and cannot run, its twin."""
+    if name in sys.modules:
+        return
     path = getattr(sys.modules["geofix"], "__path__", "")
     # With 64-bit registers ptr32 does not extend the sign.
     if sys.implementation.name != "micropython" or sys.maxsize >> 31 == 0:

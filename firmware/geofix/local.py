@@ -4,16 +4,13 @@ Positions are the precise tier's six words, and lengths are millimetres. Differe
 long integers before any float sees them, so these functions use the heap.
 """
 
+from array import array
 from math import atan2, degrees, sin, sqrt
 
-from geofix import precise
 from geofix._viper import const
-from geofix.precise._kernel import direction
+from geofix.precise import words
+from geofix.precise._kernel import direction, forward, inverse
 from geofix.precise._text import to_words
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from array import array
 
 _FLATTENING = 1 / 298.257223563
 _STRETCH = 0.0067394967  # (a / b)^2 - 1
@@ -35,16 +32,22 @@ def _root(square: int) -> int:
     return root and (root + square // root + 1) // 2  # the step that floats cannot take
 
 
-def _on_surface(llh: "array | None") -> "array":
+def _own(llh: "array | None", with_height: bool) -> array:
+    """A copy that the kernels' unchecked pointers can be trusted with."""
     if llh is None:
         raise ValueError("no position: the fix is invalid")
-    foot = llh[:6]
-    foot[2] = foot[5] = 0
-    return foot
+    return array("i", (llh[0], llh[1], llh[2] * with_height, llh[3], llh[4], llh[5] * with_height))
 
 
-def _sin_cos(llh: "array", axis: int) -> "tuple[int, int]":
-    work = precise.words()
+def _placed(llh: array) -> "list[int]":
+    ecef = words()
+    if not forward(llh, ecef):
+        raise ValueError("the height is unknown, or the position is out of range")
+    return _tenths(ecef)
+
+
+def _sin_cos(llh: array, axis: int) -> "tuple[int, int]":
+    work = words()
     signs = direction(llh, axis, work)
     sine, cosine = (work[0] << 7) + work[1], (work[2] << 7) + work[3]
     return -sine if signs & 2 else sine, -cosine if signs & 1 else cosine
@@ -53,12 +56,9 @@ def _sin_cos(llh: "array", axis: int) -> "tuple[int, int]":
 class Origin:
     """A place to measure from."""
 
-    def __init__(self, llh: "array") -> None:
-        if llh is None:
-            raise ValueError("no position: the fix is invalid")
-        ecef = precise.words()
-        precise.geodetic2ecef(llh, ecef)
-        self._at = _tenths(ecef)
+    def __init__(self, llh: array) -> None:
+        llh = _own(llh, True)
+        self._at = _placed(llh)
         self._turns = _sin_cos(llh, 0) + _sin_cos(llh, 1)
 
     def _offset(self, to: "list[int]") -> "tuple[int, int, int]":
@@ -71,20 +71,14 @@ class Origin:
             (z << 8) * sin_lat + outward * cos_lat >> _Q,
         )
 
-    def enu_mm(self, ecef: "array") -> "tuple[int, ...]":
+    def enu_mm(self, ecef: array) -> "tuple[int, ...]":
         """(east, north, up) of an ECEF position."""
         return tuple((part + 1280) // 2560 for part in self._offset(_tenths(ecef)))
 
 
-def _surface_point(llh: "array") -> "list[int]":
-    ecef = precise.words()
-    precise.geodetic2ecef(_on_surface(llh), ecef)
-    return _tenths(ecef)
-
-
-def distance_mm(start: "array", end: "array") -> int:
+def distance_mm(start: array, end: array) -> int:
     """Along the ellipsoid between two llh positions. Their heights do not count."""
-    p, q = _surface_point(start), _surface_point(end)
+    p, q = _placed(_own(start, False)), _placed(_own(end, False))
     x, y, z = q[0] - p[0], q[1] - p[1], q[2] - p[2]
     chord = _root(x * x + y * y + z * z)
     if not chord:
@@ -103,9 +97,9 @@ def distance_mm(start: "array", end: "array") -> int:
     return int(_A / 10 * (arc - _FLATTENING / 2 * lambert))
 
 
-def bearing_mdeg(start: "array", end: "array") -> "int | None":
+def bearing_mdeg(start: array, end: array) -> "int | None":
     """From `start` to `end`, in thousandths of a degree from true north. None if they coincide."""
-    east, north, _ = Origin(_on_surface(start))._offset(_surface_point(end))
+    east, north, _ = Origin(_own(start, False))._offset(_placed(_own(end, False)))
     return round(degrees(atan2(east, north)) * 1000) % 360000 if east or north else None
 
 
@@ -116,7 +110,7 @@ class Mean:
         self.count = 0
         self._sums = [_BIAS] * 4  # x, y, z, and their squares
 
-    def add(self, ecef: "array") -> None:
+    def add(self, ecef: array) -> None:
         sums = self._sums
         x, y, z = _tenths(ecef)
         sums[0] += x
@@ -135,8 +129,9 @@ class Mean:
         ecef = self.ecef()
         if ecef is None:
             return None
-        llh = precise.words()
-        precise.ecef2geodetic(ecef, llh)
+        llh = words()
+        if not inverse(ecef, llh):
+            raise ValueError("the positions are so far apart that their mean is inside the Earth")
         return llh
 
     def spread_mm(self) -> "int | None":

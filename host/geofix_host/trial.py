@@ -14,7 +14,7 @@ from geofix_host.onboard import converting
 from geofix_host.points import Sample
 from geofix_host.reference import Points
 
-_BATCH = 128
+_BATCH = 64  # a larger one needs more unbroken RAM than a used heap may have
 
 
 @dataclass(frozen=True)

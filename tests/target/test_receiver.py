@@ -76,7 +76,7 @@ def test_no_heap_once_running(board):
 
 
 def test_text_forms(board):
-    board.run("from geofix.receiver import Decoder, setup\nfixes = []\nd = Decoder(fixes.append)")
+    board.run("from geofix.receiver import Decoder\nfixes = []\nd = Decoder(fixes.append)")
     board.call("d.feed", gga())
     board.call("d.flush")
     assert board.evaluate("[f() for f in (fixes[0].degrees, fixes[0].dms, fixes[0].clock)]") == [

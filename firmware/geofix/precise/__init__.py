@@ -11,20 +11,10 @@ from array import array
 from geofix._viper import load
 
 load("geofix.precise._kernel")
-load("geofix.precise._checked")
-from geofix.precise._checked import ecef2geodetic as ecef2geodetic  # noqa: E402
-from geofix.precise._checked import geodetic2ecef as geodetic2ecef  # noqa: E402
 
-_HELPERS = (
-    "ecef_from_text",
-    "ecef_to_floats",
-    "ecef_to_text",
-    "llh_from_text",
-    "llh_to_dm",
-    "llh_to_dms",
-    "llh_to_floats",
-    "llh_to_text",
-)
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
 
 
 def words() -> array:
@@ -32,9 +22,14 @@ def words() -> array:
     return array("i", (0, 0, 0, 0, 0, 0))
 
 
-def __getattr__(name: str) -> object:
-    if name not in _HELPERS:
+def __getattr__(name: str) -> "Any":
+    """Loads on first use: a program that only reads fixes needs none of these."""
+    if name == "ecef2geodetic" or name == "geodetic2ecef":
+        load("geofix.precise._checked")
+        import geofix.precise._checked as home
+    elif name.startswith("ecef_") or name.startswith("llh_"):
+        import geofix.precise._text as home  # type: ignore[no-redef]
+    else:
         raise AttributeError(name)
-    import geofix.precise._text as helpers
-
-    return getattr(helpers, name)
+    found = globals()[name] = getattr(home, name)
+    return found

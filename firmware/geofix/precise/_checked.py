@@ -5,16 +5,22 @@ from array import array
 from geofix._viper import micropython, ptr32
 from geofix.precise._kernel import forward, inverse
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
 _PROBE = -0x1234567  # negative, and too long for 16 bits or a float
 _EMPTY = array("i")
-_type, _len = type, len  # a built-in costs a failed search of the globals first
+# A built-in costs a failed search of the globals first.
+_type = type
+_len: "Any" = len
 
 
 @micropython.viper
 def _are_positions(source: object, target: object) -> bool:
     if _type(source) is not array or _type(target) is not array or source is target:
         return False
-    if int(_len(source)) < 6 or int(_len(target)) < 6:
+    if (int(_len(source)) - 6) | (int(_len(target)) - 6) < 0:
         return False
     # MicroPython hides an array's type code. It refuses to compare arrays of different widths,
     # and a word written through a pointer reads back the same only from signed 32-bit items.
@@ -26,18 +32,20 @@ def _are_positions(source: object, target: object) -> bool:
         out[1] = int(_PROBE)
     except Exception:
         return False
-    seen = target[1]
+    seen = target[1]  # type: ignore[index]
     out[1] = kept
     return bool(seen is _PROBE)
 
 
 if hasattr(_EMPTY, "typecode"):
 
-    def _are_positions(source: object, target: object) -> bool:
+    def _have_typecodes(source: object, target: object) -> bool:
         both = (source, target)
         return source is not target and all(
             isinstance(words, array) and words.typecode == "i" and len(words) >= 6 for words in both
         )
+
+    _are_positions = _have_typecodes
 
 
 @micropython.viper

@@ -11,9 +11,9 @@ _LLH = ((100, 9), (100, 9), (10, 4))
 
 def decimal(value: int, places: int) -> str:
     """`value` / 10^places. The sign survives a zero whole part."""
-    digits = str(abs(value))
-    digits = "0" * (places + 1 - len(digits)) + digits
-    return ("-" if value < 0 else "") + digits[:-places] + "." + digits[-places:]
+    # In one step: MicroPython searches all the names that it knows for each new string.
+    size, unit = -value if value < 0 else value, 10**places
+    return ("-%d.%0*d" if value < 0 else "%d.%0*d") % (size // unit, places, size % unit)
 
 
 def _parse(text: str, places: int) -> int:
@@ -56,7 +56,8 @@ def llh_from_text(lat: str, lon: str, height: str = "0") -> array:
 
 def ecef_to_text(ecef: array) -> "tuple[str, ...]":
     """(x, y, z) in metres with 4 decimals."""
-    return tuple(decimal(ecef[i] * 100 + ecef[i + 3], 4) for i in range(3))
+    x, y, z = ecef[0] * 100 + ecef[3], ecef[1] * 100 + ecef[4], ecef[2] * 100 + ecef[5]
+    return decimal(x, 4), decimal(y, 4), decimal(z, 4)
 
 
 def llh_to_text(llh: array) -> "tuple[str, str, str | None]":

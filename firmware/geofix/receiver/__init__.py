@@ -8,10 +8,12 @@ from geofix.receiver._fix import Fix as Fix  # noqa: E402
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from typing import Any
+
     from geofix.receiver._reader import Reader as Reader
 
 
-def __getattr__(name: str) -> object:
+def __getattr__(name: str) -> "Any":
     if name == "setup":  # MicroPython asks here before it looks for a submodule
         import geofix.receiver.setup as setup
 

@@ -1,7 +1,7 @@
 """From bytes to fixes."""
 
 from geofix._viper import const
-from geofix.receiver import _calendar, _ubx
+from geofix.receiver import _calendar
 from geofix.receiver._epoch import Epoch
 from geofix.receiver._nmea import PARSERS
 from geofix.receiver._scanner import BAD, MALFORMED, SKIPPED, fill, scan
@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
     from geofix.receiver._fix import Fix
 
-_UBX = const(0x1000000)
+_UBX = const(1)
 _WRAP = const(0x1FFFFFFF)  # a counter that outgrew a small integer would need the heap
 
 
@@ -34,7 +34,7 @@ class Decoder:
         self._epoch = Epoch(on_fix, date)
 
     def feed(self, buf: "bytes | bytearray | memoryview", n: int = -1) -> None:
-        """Take the first `n` bytes of `buf`, or all. None, as a UART's `read` gives, is no bytes."""
+        """Take the first `n` bytes of `buf`, or all. None, from a UART, is no bytes."""
         if buf is None or n is None:
             return
         if isinstance(buf, str):
@@ -72,10 +72,13 @@ class Decoder:
             self.bad = self.bad + w[BAD] & _WRAP
         if not kind:
             return False
-        if kind >= _UBX:
-            _ubx.parse(w, self._epoch)
-        elif kind in PARSERS:
+        if kind in PARSERS:
             PARSERS[kind](w, self._epoch)
+        elif kind == _UBX:  # loaded only now: many receivers never send it
+            from geofix.receiver._ubx import parse
+
+            PARSERS[_UBX] = parse
+            parse(w, self._epoch)
         if w[MALFORMED]:
             self.bad = self.bad + 1 & _WRAP
         else:

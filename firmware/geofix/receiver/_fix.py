@@ -101,15 +101,15 @@ class Fix:
 
     def degrees(self) -> "Any":
         """("44.068724278", "-121.312757202"), or None without a fix."""
-        return self.llh and precise.llh_to_text(self.llh)[:2]  # type: ignore[operator]
+        return self.llh and precise.llh_to_text(self.llh)[:2]
 
     def degrees_minutes(self) -> "Any":
         """("44 04.12345668 N", "121 18.76543212 W"), or None without a fix."""
-        return self.llh and precise.llh_to_dm(self.llh)  # type: ignore[operator]
+        return self.llh and precise.llh_to_dm(self.llh)
 
     def dms(self) -> "Any":
         """("44 04 07.4074008 N", "121 18 45.9259272 W"), or None without a fix."""
-        return self.llh and precise.llh_to_dms(self.llh)  # type: ignore[operator]
+        return self.llh and precise.llh_to_dms(self.llh)
 
     def __repr__(self) -> str:
         return f"<Fix {self.iso_time() or self.clock()} {self.degrees() or 'invalid'}>"

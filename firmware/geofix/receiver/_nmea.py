@@ -5,13 +5,12 @@ from geofix.receiver import _calendar
 from geofix.receiver._scanner import (
     DECIMALS,
     FIELDS,
+    FRACTION,
     MALFORMED,
     MESSAGE,
     SIGNED,
-    angle,
-    fraction,
-    letter,
     number,
+    put_angle,
 )
 
 TYPE_CHECKING = False
@@ -37,8 +36,9 @@ _ECEFPOSVEL_RANK = const(5)
 _HEIGHT_RANK = const(1)
 
 _ACTIVE = const(65)  # A
+_FIRST = const(49)  # 1
 _NO_FIX = const(78)  # N
-_MINUS = const(45)
+_NINE_DECIMALS = 9 + FRACTION
 _QUALITIES = {65: 1, 68: 2, 80: 3, 82: 4, 70: 5, 69: 6, 77: 7, 83: 8}  # A D P R F E M S
 # By a talker's second letter, the place in _fix.SYSTEMS: GP, GL, GA, GB, BD, GQ, QZ, GI.
 _SYSTEMS = {80: 0, 76: 1, 65: 2, 66: 3, 68: 3, 81: 4, 90: 4, 73: 5}
@@ -57,20 +57,34 @@ def _admit(w: bytearray, epoch: "Epoch", kind: int, field: int, says: "bool | No
     return not w[MALFORMED] and epoch.admit_nmea(kind, ms, w[DECIMALS], says)
 
 
+def _letter(w: bytearray, field: int) -> int:
+    """A field's first character, or 0 if it is empty."""
+    byte = w[w[FIELDS + field]]
+    return 0 if byte == 44 or byte == 42 else byte
+
+
 def _stage_angles(w: bytearray, epoch: "Epoch", field: int) -> int:
     """The position's rank, or 0 if there is none."""
-    if angle(w, field, epoch.staged, 0) and angle(w, field + 2, epoch.staged, 1):
-        decimals = w[DECIMALS]
-        return _ANGLE_RANKS[decimals if decimals < 7 else 7]
-    if letter(w, field) or letter(w, field + 2):
+    lat = number(w, field, 0)
+    lon = number(w, field + 2, 0)
+    if lat is None and lon is None:
+        return 0
+    llh, sides = epoch.staged, FIELDS + field
+    if not (
+        lat is not None
+        and lon is not None
+        and put_angle(llh, 0, lat, number(w, field, _NINE_DECIMALS), w[w[sides + 1]])
+        and put_angle(llh, 1, lon, number(w, field + 2, _NINE_DECIMALS), w[w[sides + 3]])
+    ):
         w[MALFORMED] = 1
-    return 0
+    decimals = w[DECIMALS]
+    return _ANGLE_RANKS[decimals if decimals < 7 else 7]
 
 
 def _tenths_mm(w: bytearray, field: int) -> int:
     """What is left of a length in metres after its whole centimetres."""
-    rest = fraction(w, field) // 100000 % 100
-    return -rest if letter(w, field) == _MINUS else rest
+    rest: Any = number(w, field, 4 + SIGNED + FRACTION)
+    return rest % (100 if rest >= 0 else -100)
 
 
 def _full_fix(w: bytearray, epoch: "Epoch", kind: int, quality: "Any", separation: int) -> None:
@@ -110,10 +124,10 @@ def _gga(w: bytearray, epoch: "Epoch") -> None:
 
 
 def _gns(w: bytearray, epoch: "Epoch") -> None:
-    at = w[FIELDS + 5]
-    while letter(w, 6) and w[at] == _NO_FIX:  # a letter for each constellation
+    at = w[FIELDS + 6]
+    while w[at] == _NO_FIX:  # a letter for each constellation
         at += 1
-    _full_fix(w, epoch, _GNS, letter(w, 6) and _QUALITIES.get(w[at]), 10)
+    _full_fix(w, epoch, _GNS, _QUALITIES.get(w[at]), 10)
 
 
 def _take_motion(epoch: "Epoch", knots_e3: "Any", course_mdeg: "Any") -> None:
@@ -125,8 +139,8 @@ def _take_motion(epoch: "Epoch", knots_e3: "Any", course_mdeg: "Any") -> None:
 
 
 def _rmc(w: bytearray, epoch: "Epoch") -> None:
-    mode = letter(w, 12)
-    valid = letter(w, 2) == _ACTIVE and mode != _NO_FIX
+    mode = _letter(w, 12)
+    valid = _letter(w, 2) == _ACTIVE and mode != _NO_FIX
     rank = _stage_angles(w, epoch, 3) if valid else 0
     knots_e3 = number(w, 7, 3)
     course_mdeg = number(w, 8, 3)
@@ -142,10 +156,10 @@ def _rmc(w: bytearray, epoch: "Epoch") -> None:
 
 
 def _gll(w: bytearray, epoch: "Epoch") -> None:
-    mode = letter(w, 7)
-    valid = letter(w, 6) == _ACTIVE and mode != _NO_FIX
+    mode = _letter(w, 7)
+    valid = _letter(w, 6) == _ACTIVE and mode != _NO_FIX
     rank = _stage_angles(w, epoch, 1) if valid else 0
-    if _admit(w, epoch, _GLL, 5, valid if letter(w, 6) else None):
+    if _admit(w, epoch, _GLL, 5, valid if _letter(w, 6) else None):
         epoch.take_angles(rank)
         epoch.fix.quality = epoch.fix.quality or _QUALITIES.get(mode)
 
@@ -153,28 +167,31 @@ def _gll(w: bytearray, epoch: "Epoch") -> None:
 def _vtg(w: bytearray, epoch: "Epoch") -> None:
     course_mdeg = number(w, 1, 3)
     knots_e3 = number(w, 5, 3)
-    if not w[MALFORMED] and epoch.admit_untimed(_VTG) and letter(w, 9) != _NO_FIX:
+    if not w[MALFORMED] and epoch.admit_untimed(_VTG) and _letter(w, 9) != _NO_FIX:
         _take_motion(epoch, knots_e3, course_mdeg)
 
 
 def _gsa(w: bytearray, epoch: "Epoch") -> None:
+    fix = epoch.fix
+    # One comes for each constellation, with the same figures unless that one has no fix.
+    if fix.vdop_x100 is not None and fix.mode != 1 and not epoch.closed:
+        return
     mode: Any = number(w, 2, 0)
     pdop: Any = number(w, 15, 2)
     hdop: Any = number(w, 16, 2)
     vdop: Any = number(w, 17, 2)
-    fix = epoch.fix
     if w[MALFORMED] or not epoch.admit_untimed(_GSA):
         return
-    # One comes for each constellation, with the same figures unless that one has no fix.
-    if fix.vdop_x100 is None or fix.mode == 1:
-        fix.vdop_x100 = vdop
-        fix.pdop_x100 = fix.pdop_x100 if pdop is None else pdop
-        fix.hdop_x100 = hdop if fix.hdop_x100 is None else fix.hdop_x100
+    fix.vdop_x100 = vdop
+    fix.pdop_x100 = fix.pdop_x100 if pdop is None else pdop
+    fix.hdop_x100 = hdop if fix.hdop_x100 is None else fix.hdop_x100
     if (fix.mode or 1) == 1 and mode and mode <= 3:
         fix.mode = mode
 
 
 def _gsv(w: bytearray, epoch: "Epoch") -> None:
+    if w[w[FIELDS + 2]] != _FIRST:  # the others of a series repeat its count
+        return
     count: Any = number(w, 3, 0)
     if count is not None and count < 255 and epoch.admit_untimed(_GSV):
         system = _SYSTEMS.get(w[w[MESSAGE] + 2], 6)
@@ -233,19 +250,20 @@ def _ecefposvel(w: bytearray, epoch: "Epoch") -> None:
         epoch.plausible = True
 
 
-def _kind(name: bytes) -> int:
-    return name[0] << 16 | name[1] << 8 | name[2]
+def _kind(address: bytes) -> int:
+    """As the scanner sums an address up. The talker does not count."""
+    return len(address) + 2 << 24 | address[-3] << 16 | address[-2] << 8 | address[-1] | 128
 
 
 PARSERS = {
-    _kind(b"GGA"): _gga,
-    _kind(b"RMC"): _rmc,
-    _kind(b"GLL"): _gll,
-    _kind(b"GNS"): _gns,
-    _kind(b"VTG"): _vtg,
-    _kind(b"GSA"): _gsa,
-    _kind(b"GSV"): _gsv,
-    _kind(b"GST"): _gst,
-    _kind(b"ZDA"): _zda,
-    _kind(b"VEL"): _ecefposvel,
+    _kind(b"GNGGA"): _gga,
+    _kind(b"GNRMC"): _rmc,
+    _kind(b"GNGLL"): _gll,
+    _kind(b"GNGNS"): _gns,
+    _kind(b"GNVTG"): _vtg,
+    _kind(b"GNGSA"): _gsa,
+    _kind(b"GNGSV"): _gsv,
+    _kind(b"GNGST"): _gst,
+    _kind(b"GNZDA"): _zda,
+    _kind(b"ECEFPOSVEL"): _ecefposvel,
 }

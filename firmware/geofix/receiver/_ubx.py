@@ -1,10 +1,9 @@
 """UBX messages. A parser gets the window, where the payload begins, and its time of week."""
 
-from array import array
-
 from geofix._viper import const
+from geofix.precise import words
 from geofix.receiver import _calendar
-from geofix.receiver._scanner import MALFORMED, MESSAGE, is_on_globe, put_word
+from geofix.receiver._scanner import MALFORMED, MESSAGE, put_word
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -23,16 +22,16 @@ _ECEF_RANK = const(3)
 _FINE_ECEF_RANK = const(7)
 _FINE_LLH_RANK = const(8)
 
-_word = array("i", (0,))
+_word = words()
 
 
 def _signed(w: bytearray, at: int) -> "Any":
     """None for a word so large that it means "unknown", and would need the heap."""
-    return _word[0] if -1 <= put_word(w, at, _word, 0) <= 0 else None
+    return _word[0] if -0x20000000 < put_word(w, at, _word, 0) < 0x20000000 else None
 
 
 def _unsigned(w: bytearray, at: int) -> "Any":
-    return None if put_word(w, at, _word, 0) else _word[0]
+    return None if put_word(w, at, _word, 0) >> 29 else _word[0]
 
 
 def _fine(w: bytearray, at: int, limit: int) -> int:
@@ -50,11 +49,14 @@ def _stage_ecef(w: bytearray, epoch: "Epoch", at: int, fine_at: int) -> None:
 
 def _stage_angles(w: bytearray, epoch: "Epoch", at: int, fine_at: int) -> None:
     llh = epoch.staged
-    put_word(w, at, llh, 1)
-    put_word(w, at + 4, llh, 0)
+    half_lon = put_word(w, at, llh, 1)
+    half_lat = put_word(w, at + 4, llh, 0)
     llh[4] = fine_at and _fine(w, fine_at, 99)
     llh[3] = fine_at and _fine(w, fine_at + 1, 99)
-    if not is_on_globe(llh):
+    if not (
+        -900000000 <= half_lon <= 900000000 - (w[at] & 1)
+        and -450000000 <= half_lat <= 450000000 - (w[at + 4] & 1)
+    ):
         w[MALFORMED] = 1
 
 

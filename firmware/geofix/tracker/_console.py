@@ -17,42 +17,47 @@ if TYPE_CHECKING:
 # free byte. But if every write is a whole piece, free space comes in whole pieces too.
 _PIECE = const(16)
 _ROOM = const(400)
-_STATUS = b"\x00\x01\x02\x09\x03\x04\x05\x07\x08"  # gpsd's, by GGA quality
+_STATUS = "012934578"  # gpsd's, by GGA quality
 
 
-def _number(name: str, value: "int | None", places: int) -> str:
-    return "" if value is None else f',"{name}":{decimal(value, places) if places else value}'
+# A report's name, the Fix's, and the decimals of its unit.
+_NUMBERS = (
+    ("altMSL", "msl_mm", 3),
+    ("speed", "speed_mm_s", 3),
+    ("track", "course_mdeg", 3),
+    ("eph", "horizontal_accuracy_mm", 3),
+    ("epv", "vertical_accuracy_mm", 3),
+    ("uSat", "satellites", 0),
+    ("hdop", "hdop_x100", 2),
+)
 
 
-def report(fix: "Fix") -> str:
+def report(fix: "Fix") -> bytes:
     """A TPV report. What is unknown is left out."""
     mode = fix.mode or (2 if fix.msl_mm is None and fix.height_mm is None else 3)
-    parts = ['{"class":"TPV"', _number("mode", mode, 0)]
+    parts = ['{"class":"TPV","mode":', "0123"[mode]]
     if fix.quality and fix.quality < len(_STATUS):
-        parts.append(_number("status", _STATUS[fix.quality], 0))
+        parts += ',"status":', _STATUS[fix.quality]
     time = fix.iso_time()
     if time:
-        parts.append(f',"time":"{time}"')
+        parts += ',"time":"', time, '"'
     if fix.llh:
         lat, lon, height = llh_to_text(fix.llh)
-        parts.append(f',"lat":{lat},"lon":{lon}' + (f',"altHAE":{height}' if height else ""))
-    parts.append(_number("altMSL", fix.msl_mm, 3))
+        parts += ',"lat":', lat, ',"lon":', lon
+        if height:
+            parts += ',"altHAE":', height
     if fix.ecef:
-        parts.append(',"ecefx":{},"ecefy":{},"ecefz":{}'.format(*ecef_to_text(fix.ecef)))
-    parts += (
-        _number("speed", fix.speed_mm_s, 3),
-        _number("track", fix.course_mdeg, 3),
-        _number("eph", fix.horizontal_accuracy_mm, 3),
-        _number("epv", fix.vertical_accuracy_mm, 3),
-        _number("uSat", fix.satellites, 0),
-        _number("hdop", fix.hdop_x100, 2),
-        "}",
-    )
-    return "".join(parts)
+        x, y, z = ecef_to_text(fix.ecef)
+        parts += ',"ecefx":', x, ',"ecefy":', y, ',"ecefz":', z
+    for name, attribute, places in _NUMBERS:
+        value = getattr(fix, attribute)
+        if value is not None:
+            parts += ',"', name, '":', decimal(value, places) if places else str(value)
+    return "".join(parts).encode() + b"}"
 
 
-def complaint(message: str) -> str:
-    return '{"class":"ERROR","message":' + json.dumps(message[:60]) + "}"
+def complaint(message: str) -> bytes:
+    return b'{"class":"ERROR","message":' + json.dumps(message[:60]).encode() + b"}"
 
 
 class Console:
@@ -65,9 +70,8 @@ class Console:
         self._poll: Any = select.poll()
         self._poll.register(sys.stdout, select.POLLOUT)
 
-    def send(self, text: str) -> None:
+    def send(self, data: bytes) -> None:
         self.pump()
-        data = text.encode()
         data += b" " * ((-2 - len(data)) % _PIECE) + b"\r\n"
         if self._sent < self._length or len(data) > _ROOM:
             self.dropped += 1

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from geofix.receiver import Fix
 
 _BEAT_MS = const(500)  # how often the display and the clocks are seen to
-_NAP_MS = const(5)
+_NAP_MS = const(10)
 _STALE_S = const(3)
 _REFRESH_S = const(30)
 # An RP2040 is deaf while it writes to its flash, so a save waits for the end of an epoch, but
@@ -133,9 +133,9 @@ class Tracker:
 
     def _watch_button(self) -> None:
         if self._button.value():  # type: ignore[union-attr]
-            self._released = min(self._released + 1, 4)
+            self._released = min(self._released + 1, 3)
             return
-        if self._released == 4:  # a bounce is not released for so long
+        if self._released == 3:  # a bounce is not released for so long
             self._page_seconds = 0
             self._page += 1
             self._show()

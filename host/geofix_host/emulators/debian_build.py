@@ -24,6 +24,21 @@ _PICO_TOOLS = [
 ]
 _RV32_TOOLS = ["gcc-riscv64-unknown-elf", "picolibc-riscv64-unknown-elf", "qemu-system-misc"]
 _JOBS = f"-j{os.cpu_count() or 1}"
+# As shipped, the console takes one byte at a time and spins a whole core while it waits.
+# This turns on the UART's FIFO, and after a while naps on the timer, a millisecond at a time.
+_RV32_CONSOLE = """
+int mp_hal_stdin_rx_chr(void) {
+    static int fifo_is_on;
+    if (!fifo_is_on) {
+        *(volatile uint8_t *)0x10000002 = 0xC1;
+        fifo_is_on = 1;
+    }
+    for (int polls = 0;; polls += polls < 5000) {
+        if (polls == 5000) {
+            *(volatile uint64_t *)0x2004000 = *(volatile uint64_t *)0x200BFF8 + 10000;
+            __asm volatile ("csrs mie, %0; wfi; csrc mie, %0" : : "r" (0x80));
+        }
+"""
 
 
 def pico_firmware() -> Path:
@@ -80,6 +95,7 @@ def _build_rv32(scratch: Path) -> Path:
     _patch(port / "main.c", r"mp_init\(\);", r'\g<0> pyexec_frozen_module("_boot.py", false);')
     # The file system links against a clock, which the port lacks.
     _patch(port / "mphalport.c", r"\Z", "uint64_t mp_hal_time_ns(void) { return 0; }\n")
+    _patch(port / "mphalport.c", r"int mp_hal_stdin_rx_chr\(void\) \{\s+for \(;;\) \{", _RV32_CONSOLE)
     (port / "manifest.py").write_text('module("_boot.py")\n')
     note("  compiling the firmware ...")
     run(

@@ -46,7 +46,7 @@ def _encode(value: "Any") -> str:
     if isinstance(value, float):
         return "F('" + hexlify(struct.pack(">d", value)).decode() + "')"
     if isinstance(value, bytes):
-        return "B('" + b2a_base64(value).decode().strip() + "')"
+        return "B('%s')" % str(b2a_base64(value, newline=False), "ascii")  # noqa: UP031
     if isinstance(value, bytearray):
         return "bytearray(" + _encode(bytes(value)) + ")"
     if isinstance(value, array):
@@ -62,8 +62,8 @@ def _encode(value: "Any") -> str:
 
 
 def reply(value: object) -> None:
-    text = _encode(value)
-    print("\x1e", hexlify(sha256(text.encode()).digest()[:4]).decode(), text, sep="")
+    text: Any = _encode(value)
+    print("\x1e", hexlify(sha256(text).digest()[:4]).decode(), text, sep="")
 
 
 def describe() -> "dict[str, Any]":

@@ -2,6 +2,7 @@
 
 import gc
 
+from geofix_host.onboard.calls import find
 from geofix_host.onboard.timing import ticks_diff, ticks_us
 
 TYPE_CHECKING = False
@@ -103,5 +104,6 @@ def ram_once_running(data: bytes) -> int:
     before = _heap.mem_alloc()
     _state["decoder"] = _decoder(bool)
     _state["decoder"].feed(data)
+    find("geofix.precise.ecef2geodetic")
     gc.collect()
     return _heap.mem_alloc() - before

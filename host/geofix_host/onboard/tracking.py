@@ -52,7 +52,7 @@ def run(marks_ms: "list[int]", pause_at_ms: int, pause_ms: int) -> "tuple[list[i
     for index in range(len(marks_ms)):
         while (now_ms := _clock.ticks_diff(_clock.ticks_ms(), started)) < marks_ms[index]:
             if not tracker.step():
-                _clock.sleep_ms(5)
+                _clock.sleep_ms(10)  # as Tracker.run does
             if pause_ms and now_ms >= pause_at_ms:
                 _clock.sleep_ms(pause_ms)
                 pause_ms = 0
