@@ -1,4 +1,6 @@
 import json
+import struct
+import zlib
 
 import numpy as np
 import pytest
@@ -124,9 +126,6 @@ def test_damage_costs_one_block(tmp_path):
 
 def test_format_1_stays_readable():
     """The block that docs/tracker.md shows."""
-    import struct
-    import zlib
-
     text = (ROOT / "docs/tracker.md").read_text()
     block = bytes.fromhex(text.partition("<!-- example block -->")[2].split("```")[1])
     (record,) = tracklog.parse([block]).records

@@ -10,10 +10,17 @@ from geofix_host.emulators import debian_build, pico_parts
 from geofix_host.emulators.pico import Pico
 from geofix_host.errors import BoardError, GeofixError
 from geofix_host.link.board import Board
-from geofix_host.link.connect import pico_flash
+from geofix_host.link.connect import connect, pico_flash
 from support import ROOT, geofix, tool
 
 USERS_MAIN = b"import time\nwhile True: time.sleep(1)\n"
+FILL_THE_DISK = """
+import os
+block, _, _, free = os.statvfs("/")[:4]
+with open("/big", "wb") as file:
+    for _ in range((block * free * 98 // 100 - 20000) // 1000):
+        file.write(bytes(1000))
+"""
 
 
 def connected(pico):
@@ -36,7 +43,7 @@ def test_an_upgrade_keeps_main_and_survives_a_pulled_cable(deployed):
     assert (done.written, done.backups) == (3, {"/main.py": "/main_backup1.py"})
     assert "halley.py" not in deployed.call("os.listdir", "/lib/geofix")
     end = len(deployed.pico.flash_writes)
-    for cut in ((start + end) // 2, end - 2):
+    for cut in (start + 3, end - 2):
         with Pico(deployed.pico.flash(cut)) as pico:
             assert geofix("deploy", "--port", pico.url, "--board", "pico").exit_code == 0
             with connected(pico) as board:  # which interrupts the tracker
@@ -47,19 +54,15 @@ def test_an_upgrade_keeps_main_and_survives_a_pulled_cable(deployed):
                 ]
 
 
-def test_a_full_flash_leaves_the_old_version(deployed, monkeypatch):
-    deployed.run(
-        "import os\nwith open('/big', 'wb') as f:\n"
-        " f.seek(os.statvfs('/')[3] * 4080 - 24000)\n f.write(b'1')",
-        120,
-    )
+def test_a_full_flash_leaves_the_old_version(monkeypatch):
     whole = build.library
-    monkeypatch.setattr(
-        build, "library", lambda *a: whole(*a) | {"halley.mpy": b"new", "zz.mpy": bytes(60_000)}
-    )
-    with pytest.raises(GeofixError, match="flash is full: free about"):
-        install.deploy(deployed)
-    assert deployed.call("geofix.ecef2geodetic", 0, 0, 7e6)[0] == 90
+    newer = {"halley.mpy": b"new", "zz.mpy": bytes(60_000)}
+    with connect("emu:rv32") as board:  # whose disk is far quicker to fill
+        board.run(FILL_THE_DISK)
+        monkeypatch.setattr(build, "library", lambda *args: whole(*args) | newer)
+        with pytest.raises(GeofixError, match="flash is full: free about"):
+            install.deploy(board)
+        assert board.call("geofix.ecef2geodetic", 0, 0, 7e6)[0] == 90
 
 
 def test_wrong_native_code_gives_way_to_the_twin(deployed, monkeypatch, capsys):

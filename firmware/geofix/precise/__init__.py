@@ -27,8 +27,10 @@ def __getattr__(name: str) -> "Any":
     if name == "ecef2geodetic" or name == "geodetic2ecef":
         load("geofix.precise._checked")
         import geofix.precise._checked as home
-    elif name.startswith("ecef_") or name.startswith("llh_"):
+    elif name.endswith("_to_text"):
         import geofix.precise._text as home  # type: ignore[no-redef]
+    elif name.startswith("ecef_") or name.startswith("llh_"):
+        import geofix.precise._forms as home  # type: ignore[no-redef]
     else:
         raise AttributeError(name)
     found = globals()[name] = getattr(home, name)

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 # A write that does not fit the USB queue blocks for half a second, and poll promises only one
 # free byte. But if every write is a whole piece, free space comes in whole pieces too.
 _PIECE = const(16)
-_ROOM = const(400)
+_ROOM = const(384)
 _STATUS = "012934578"  # gpsd's, by GGA quality
 
 

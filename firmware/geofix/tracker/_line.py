@@ -26,8 +26,8 @@ class Line:
 
     def _open(self) -> "Any":
         board = self._board
-        # Room for a pause of 350 ms, at ten bits a byte.
-        room = max(self.baud * 35 // 1000, 512)
+        # Room for a pause of 320 ms, at ten bits a byte.
+        room = max(self.baud * 32 // 1000, 512)
         return UART(board.UART, self.baud, tx=Pin(board.TX), rx=Pin(board.RX), rxbuf=room)
 
     def is_silent(self) -> bool:

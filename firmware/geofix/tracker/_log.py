@@ -15,7 +15,7 @@ FOLDER = "/geofix_log"
 _VERSION = const(1)
 _FIELDS = const(11)
 _HEADER = const(5)
-_ROOM = const(1024)
+_ROOM = const(768)
 _LONGEST_RECORD = const(72)  # with the block's CRC
 _NO_SPACE = const(28)
 
@@ -54,7 +54,7 @@ class Log:
         return self._end == _HEADER
 
     def is_nearly_full(self) -> bool:
-        return self._end > _ROOM - 3 * _LONGEST_RECORD
+        return self._end > _ROOM - 2 * _LONGEST_RECORD
 
     def add(self, fix: "Fix") -> None:
         block, last, start = self._block, self._last, self._end

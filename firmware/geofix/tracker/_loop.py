@@ -4,8 +4,8 @@ import time
 
 from machine import I2C, Pin
 
+from geofix import precise
 from geofix._viper import const
-from geofix.precise._text import llh_from_text
 from geofix.tracker._console import Console, complaint, report
 from geofix.tracker._displays import Borrowed, Oled
 from geofix.tracker._journey import Journey
@@ -57,7 +57,7 @@ class Tracker:
         elif self._i2c and setting("DISPLAY"):
             self._display = Oled(self._i2c, setting("DISPLAY"), setting("DISPLAY_ADDRESS"))
         waypoint, log_kb, button = setting("WAYPOINT"), setting("LOG_KB"), setting("BUTTON")
-        self._journey = Journey(waypoint and llh_from_text(*waypoint))
+        self._journey = Journey(waypoint and precise.llh_from_text(*waypoint))
         self._log = log_kb and Log(log_kb * 1024, setting("LOG_WHEN_FULL") == "overwrite")
         self._button = button is not None and Pin(button, Pin.IN, Pin.PULL_UP)
         self._page_seconds = setting("PAGE_SECONDS")

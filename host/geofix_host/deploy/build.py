@@ -41,7 +41,8 @@ def fingerprint() -> bytes:
 
 @cache
 def compile_source(source: str, name: str, architecture: str | None, native: bool = False) -> bytes:
-    options = [f"-march={architecture}"] if architecture else []
+    options = ["-O3"]  # without line numbers, which cost RAM; tracebacks still name the function
+    options += [f"-march={architecture}"] if architecture else []
     options += ["-X", "emit=native"] if native else []
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "in.py").write_text(source, "utf-8")
@@ -67,5 +68,5 @@ def library(architecture: str | None, parts: Iterable[str], mpy: int = 0) -> dic
             continue
         native = bool(architecture) and name.startswith(_FLOAT_METHODS)
         source = source if architecture else without_viper(source)
-        files[name[:-2] + "mpy"] = compile_source(source, f"geofix/{name}", architecture, native)
+        files[name[:-2] + "mpy"] = compile_source(source, name, architecture, native)
     return files

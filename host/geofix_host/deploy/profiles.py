@@ -7,7 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from geofix.precise._text import llh_from_text
+from geofix.precise._forms import llh_from_text
 from geofix.receiver import Decoder
 from geofix.tracker._settings import DEFAULTS
 from geofix_host.deploy import build

@@ -95,7 +95,9 @@ def _build_rv32(scratch: Path) -> Path:
     _patch(port / "main.c", r"mp_init\(\);", r'\g<0> pyexec_frozen_module("_boot.py", false);')
     # The file system links against a clock, which the port lacks.
     _patch(port / "mphalport.c", r"\Z", "uint64_t mp_hal_time_ns(void) { return 0; }\n")
-    _patch(port / "mphalport.c", r"int mp_hal_stdin_rx_chr\(void\) \{\s+for \(;;\) \{", _RV32_CONSOLE)
+    _patch(
+        port / "mphalport.c", r"int mp_hal_stdin_rx_chr\(void\) \{\s+for \(;;\) \{", _RV32_CONSOLE
+    )
     (port / "manifest.py").write_text('module("_boot.py")\n')
     note("  compiling the firmware ...")
     run(
