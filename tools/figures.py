@@ -1,0 +1,147 @@
+"""Measures every figure in the docs again, and writes it between its markers there.
+
+Name some of STEPS to run only those. GEOFIX_CAPTURES must name the folder of receiver captures.
+"""
+
+import os
+import re
+import sys
+import time
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+import convert_benchmark
+import numpy as np
+import papers
+from matplotlib.image import imsave
+
+from geofix_host import accuracy, bench, catalog, plots, points, trial
+from geofix_host.cli.printing import length, number
+from geofix_host.cli.studies import METHOD_COLUMNS, method_row
+from geofix_host.emulators.tracker import running_tracker
+from geofix_host.link.connect import connect
+
+ROOT = Path(__file__).parents[1]
+IMAGES = ROOT / "docs/images"
+_CAPTURES = ("ublox-m8n-bn880-us.nmea", "ublox-f9p-hpposecef-nz.ubx")
+
+
+def put(name: str, columns: Sequence[str], rows: Iterable[Sequence[object]], after: str = "") -> None:
+    lines = [columns, ["---"] * len(columns), *rows]
+    table = "".join("| " + " | ".join(map(str, cells)) + " |\n" for cells in lines)
+    body = table + (f"\n{after}\n" if after else "")
+    block = re.compile(rf"(?<=<!-- figures: {name} -->\n).*?(?=<!-- end -->)", re.DOTALL)
+    (page,) = (p for p in [ROOT / "README.md", *ROOT.glob("docs/*.md")] if block.search(p.read_text()))
+    page.write_text(block.sub(lambda _: body, page.read_text()))
+
+
+def _cost_row(cost: bench.MethodCost) -> list[object]:
+    times = number(cost.median_us, ".0f"), number(cost.worst_us, ".0f"), number(cost.ratio, ".2f")
+    return [f"`{cost.method}`", *times, cost.heap_bytes, length(cost.worst_m)]
+
+
+def ranking() -> None:
+    started = time.monotonic()
+    with connect("emu:pico") as board:
+        costs = sorted(bench.methods(board, list(catalog.ALL)), key=lambda c: c.median_us or 0)
+    took = f"This run took {time.monotonic() - started:.0f} s."
+    columns = ["Method", "Median, µs", "Worst, µs", "Against baseline", "Heap, bytes", "Worst error"]
+    put("ranking", columns, map(_cost_row, costs), took)
+    plots.bench_plot(costs, board.description, IMAGES / "ranking.png")
+    shown = [_cost_row(c) for c in costs if c.method in ("precise", "newton", "halley", "baseline")]
+    put("headline", columns[:2] + columns[3:], [row[:2] + row[3:] for row in shown])
+
+
+def errors() -> None:
+    rows = []
+    for port, count in (("emu:pico", 2000), ("emu:rv32", 100_000)):
+        with connect(port) as board:
+            for method in catalog.MAIN:
+                heights = (-99_999, 1_999_999) if method.integer else (-1e4, 1e4)
+                llh = np.vstack([points.scattered(count, *heights), points.edge_cases()])
+                verdict = trial.judge(board, method, points.Sample.from_llh(llh))
+                span = "-100 to 2000" if method.integer else "-10 to 10"
+                found = map(length, (verdict.worst_m, verdict.rms_m, verdict.bound_m))
+                rows.append([f"`{method.name}`", port, span, f"{verdict.points:,}", *found])
+    put("errors", ["Method", "Emulator", "Heights, km", "Points", "Worst", "Rms", "Bound"], rows)
+
+
+def decoder() -> None:
+    if not (folder := os.environ.get("GEOFIX_CAPTURES")):
+        sys.exit("Set GEOFIX_CAPTURES to the folder that has " + " and ".join(_CAPTURES))
+    with connect("emu:pico") as board:
+        costs = [bench.decoder(board, name, Path(folder, name).read_bytes()) for name in _CAPTURES]
+    put(
+        "decoder",
+        ["Capture", "µs a byte", "Heap an epoch, bytes", "RAM with the precise tier, kB"],
+        [
+            [f"`{c.input}`", number(c.us_per_byte, ".1f"), number(c.heap_bytes_per_epoch, "g"), f"{c.ram_bytes / 1000:.1f}"]
+            for c in costs
+        ],
+    )
+
+
+def tracker() -> None:
+    with connect("emu:pico") as board:
+        cost = bench.tracker(board)
+    rows = [
+        ["Use of the line", f"{cost.line_use:.0%}"],
+        ["Epochs reported", f"{cost.epochs_reported} of {cost.epochs_sent}"],
+        ["Time busy", f"{cost.busy:.0%}"],
+        ["RAM after 10 s, bytes", f"{cost.ram_bytes_at_10_s:,}"],
+        [f"RAM after {cost.seconds} s, bytes", f"{cost.ram_bytes_at_end:,}"],
+        ["Sent to the display, bytes a second", f"{cost.display_bytes_per_s:.0f}"],
+        ["Log, bytes a fix", f"{cost.log_bytes / cost.epochs_sent:.0f}"],
+    ]
+    put("tracker", ["Measure", "Emulated Pico"], rows)
+
+
+def display() -> None:
+    pages = []
+    with running_tracker("pico", None) as pico:
+        assert pico.panel
+        for seconds in (4.3, 9.3, 14.3, 19.3):  # a page lasts five, and the fixes begin at 1.5
+            while pico.clocks().seconds < seconds or time.monotonic() - pico.panel.written_at < 0.2:
+                time.sleep(0.02)
+            pages.append(np.pad(np.pad(np.array(pico.panel.pixels(), float), 4), 2, constant_values=0.6))
+    sheet = np.block([pages[:2], pages[2:]]).repeat(2, axis=0).repeat(2, axis=1)
+    imsave(IMAGES / "display.png", sheet, cmap="gray", metadata={"Software": None})
+
+
+def tables() -> None:
+    put("methods", [name.capitalize() for name in METHOD_COLUMNS], map(method_row, catalog.ALL))
+    rows = [
+        [
+            claim.methods,
+            "{:,.0f} to {:,.0f}".format(*(height / 1000 for height in claim.heights)),
+            claim.unit,
+            claim.published,
+            f"{max(map(claim.measured, claim.names)):.3g}".replace("e-0", "e-"),
+            claim.remark,
+        ]
+        for claim in papers.CLAIMS
+    ]
+    steps = f"{papers.mean_steps_of_fukushima1999():.1f}"
+    rows.append(["fukushima1999", "-10 to 30,000", "mean steps", "3 to 4", steps, "**no**: his stopping rule is not stated"])
+    put("papers", ["Methods", "Heights, km", "Measure", "Published", "Measured", "Reproduces"], rows)
+    methods = [method for method in catalog.ALL if not method.forward]
+    sweeps = [accuracy.sweep(None, method, 180, lambda steps: None) for method in methods]
+    plots.accuracy_plot(sweeps, "CPython", IMAGES / "accuracy.png")
+
+
+def convert() -> None:
+    runs = map(convert_benchmark.measure, (100_000, 1_000_000))
+    put(
+        "convert",
+        ["Rows", "geofix, s", "cct, s", "Ratio", "geofix's peak memory, MB"],
+        [[f"{r.rows:,}", f"{r.seconds:.2f}", f"{r.cct_seconds:.2f}", f"{r.seconds / r.cct_seconds:.2f}", f"{r.megabytes:.0f}"] for r in runs],
+    )
+
+
+STEPS = {step.__name__: step for step in (tables, convert, ranking, errors, decoder, tracker, display)}
+
+if __name__ == "__main__":
+    IMAGES.mkdir(exist_ok=True)
+    for chosen in sys.argv[1:] or STEPS:
+        print(f"{chosen} ...", flush=True)
+        STEPS[chosen]()
