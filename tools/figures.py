@@ -26,12 +26,16 @@ IMAGES = ROOT / "docs/images"
 _CAPTURES = ("ublox-m8n-bn880-us.nmea", "ublox-f9p-hpposecef-nz.ubx")
 
 
-def put(name: str, columns: Sequence[str], rows: Iterable[Sequence[object]], after: str = "") -> None:
+def put(
+    name: str, columns: Sequence[str], rows: Iterable[Sequence[object]], after: str = ""
+) -> None:
     lines = [columns, ["---"] * len(columns), *rows]
     table = "".join("| " + " | ".join(map(str, cells)) + " |\n" for cells in lines)
     body = table + (f"\n{after}\n" if after else "")
     block = re.compile(rf"(?<=<!-- figures: {name} -->\n).*?(?=<!-- end -->)", re.DOTALL)
-    (page,) = (p for p in [ROOT / "README.md", *ROOT.glob("docs/*.md")] if block.search(p.read_text()))
+    (page,) = (
+        p for p in [ROOT / "README.md", *ROOT.glob("docs/*.md")] if block.search(p.read_text())
+    )
     page.write_text(block.sub(lambda _: body, page.read_text()))
 
 
@@ -45,7 +49,14 @@ def ranking() -> None:
     with connect("emu:pico") as board:
         costs = sorted(bench.methods(board, list(catalog.ALL)), key=lambda c: c.median_us or 0)
     took = f"This run took {time.monotonic() - started:.0f} s."
-    columns = ["Method", "Median, µs", "Worst, µs", "Against baseline", "Heap, bytes", "Worst error"]
+    columns = [
+        "Method",
+        "Median, µs",
+        "Worst, µs",
+        "Against baseline",
+        "Heap, bytes",
+        "Worst error",
+    ]
     put("ranking", columns, map(_cost_row, costs), took)
     plots.bench_plot(costs, board.description, IMAGES / "ranking.png")
     shown = [_cost_row(c) for c in costs if c.method in ("precise", "newton", "halley", "baseline")]
@@ -75,7 +86,12 @@ def decoder() -> None:
         "decoder",
         ["Capture", "µs a byte", "Heap an epoch, bytes", "RAM with the precise tier, kB"],
         [
-            [f"`{c.input}`", number(c.us_per_byte, ".1f"), number(c.heap_bytes_per_epoch, "g"), f"{c.ram_bytes / 1000:.1f}"]
+            [
+                f"`{c.input}`",
+                number(c.us_per_byte, ".1f"),
+                number(c.heap_bytes_per_epoch, "g"),
+                f"{c.ram_bytes / 1000:.1f}",
+            ]
             for c in costs
         ],
     )
@@ -103,9 +119,11 @@ def display() -> None:
         for seconds in (4.3, 9.3, 14.3, 19.3):  # a page lasts five, and the fixes begin at 1.5
             while pico.clocks().seconds < seconds or time.monotonic() - pico.panel.written_at < 0.2:
                 time.sleep(0.02)
-            pages.append(np.pad(np.pad(np.array(pico.panel.pixels(), float), 4), 2, constant_values=0.6))
+            pages.append(
+                np.pad(np.pad(np.array(pico.panel.pixels(), float), 4), 2, constant_values=0.6)
+            )
     sheet = np.block([pages[:2], pages[2:]]).repeat(2, axis=0).repeat(2, axis=1)
-    imsave(IMAGES / "display.png", sheet, cmap="gray", metadata={"Software": None})
+    imsave(IMAGES / "display.png", sheet, cmap="gray")
 
 
 def tables() -> None:
@@ -122,8 +140,19 @@ def tables() -> None:
         for claim in papers.CLAIMS
     ]
     steps = f"{papers.mean_steps_of_fukushima1999():.1f}"
-    rows.append(["fukushima1999", "-10 to 30,000", "mean steps", "3 to 4", steps, "**no**: his stopping rule is not stated"])
-    put("papers", ["Methods", "Heights, km", "Measure", "Published", "Measured", "Reproduces"], rows)
+    rows.append(
+        [
+            "fukushima1999",
+            "-10 to 30,000",
+            "mean steps",
+            "3 to 4",
+            steps,
+            "**no**: his stopping rule is not stated",
+        ]
+    )
+    put(
+        "papers", ["Methods", "Heights, km", "Measure", "Published", "Measured", "Reproduces"], rows
+    )
     methods = [method for method in catalog.ALL if not method.forward]
     sweeps = [accuracy.sweep(None, method, 180, lambda steps: None) for method in methods]
     plots.accuracy_plot(sweeps, "CPython", IMAGES / "accuracy.png")
@@ -134,11 +163,22 @@ def convert() -> None:
     put(
         "convert",
         ["Rows", "geofix, s", "cct, s", "Ratio", "geofix's peak memory, MB"],
-        [[f"{r.rows:,}", f"{r.seconds:.2f}", f"{r.cct_seconds:.2f}", f"{r.seconds / r.cct_seconds:.2f}", f"{r.megabytes:.0f}"] for r in runs],
+        [
+            [
+                f"{r.rows:,}",
+                f"{r.seconds:.2f}",
+                f"{r.cct_seconds:.2f}",
+                f"{r.seconds / r.cct_seconds:.2f}",
+                f"{r.megabytes:.0f}",
+            ]
+            for r in runs
+        ],
     )
 
 
-STEPS = {step.__name__: step for step in (tables, convert, ranking, errors, decoder, tracker, display)}
+STEPS = {
+    step.__name__: step for step in (tables, convert, ranking, errors, decoder, tracker, display)
+}
 
 if __name__ == "__main__":
     IMAGES.mkdir(exist_ok=True)

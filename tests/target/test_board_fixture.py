@@ -3,7 +3,7 @@ from array import array
 
 import pytest
 
-from geofix_host.errors import BoardError
+from geofix_host.errors import BoardError, LinkError
 
 
 def test_values_travel_exactly(board):
@@ -30,6 +30,13 @@ def test_files_and_tracebacks(board, tmp_path):
     assert board.call("mine.ratio", 7, 2) == 3
     with pytest.raises(BoardError, match=r"(?s)line 2, in ratio.*ZeroDivisionError"):
         board.call("mine.ratio", 7, 0)
+
+
+def test_it_comes_back_from_a_hard_reset(pico_board):
+    pico_board.write_file("/kept", "still here")
+    with pytest.raises(LinkError):
+        pico_board.call("machine.reset")
+    assert pico_board.read_file("/kept") == b"still here"
 
 
 def test_timing(board):

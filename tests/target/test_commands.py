@@ -69,7 +69,7 @@ def test_bench(tmp_path):
         ("return (float('nan'),) * 3", 1, "unanswered"),
         ("print('hello'); return 0, 0, 0", 2, "printed something unexpected"),
         ("return bytearray(10**6)", 2, "ran out of memory"),
-        ("machine.reset()", 2, "reset"),
+        ("machine.reset()", 2, "lost the board"),
     ],
 )
 def test_a_faulty_board(pico, body, status, message):

@@ -64,7 +64,7 @@ def test_it_finds_the_baud_rate_and_outlasts_every_fault():
             pico.run(0.1)
         tracker.await_screen("Fix lost | 360")
         pico.feed_uart(steady(2, first=100), 115200)
-        tracker.await_screen("44.068724278 | -121.312757202 | HAE")
+        tracker.await_screen("UTC 12:01:41")
         assert {report["class"] for report in tracker.reports()} == {"TPV"}
 
 

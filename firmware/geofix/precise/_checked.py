@@ -32,7 +32,7 @@ def _are_positions(source: object, target: object) -> bool:
         out[1] = int(_PROBE)
     except Exception:
         return False
-    seen = target[1]  # type: ignore[index]
+    seen = target[1]
     out[1] = kept
     return bool(seen is _PROBE)
 

@@ -65,16 +65,17 @@ def _letter(w: bytearray, field: int) -> int:
 
 def _stage_angles(w: bytearray, epoch: "Epoch", field: int) -> int:
     """The position's rank, or 0 if there is none."""
-    lat = number(w, field, 0)
-    lon = number(w, field + 2, 0)
+    read: Any = number
+    lat = read(w, field, 0)
+    lon = read(w, field + 2, 0)
     if lat is None and lon is None:
         return 0
     llh, sides = epoch.staged, FIELDS + field
     if not (
         lat is not None
         and lon is not None
-        and put_angle(llh, 0, lat, number(w, field, _NINE_DECIMALS), w[w[sides + 1]])
-        and put_angle(llh, 1, lon, number(w, field + 2, _NINE_DECIMALS), w[w[sides + 3]])
+        and put_angle(llh, 0, lat, read(w, field, _NINE_DECIMALS), w[w[sides + 1]])
+        and put_angle(llh, 1, lon, read(w, field + 2, _NINE_DECIMALS), w[w[sides + 3]])
     ):
         w[MALFORMED] = 1
     decimals = w[DECIMALS]

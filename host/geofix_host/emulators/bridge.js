@@ -188,6 +188,8 @@ let lagNs = wallNs();
 function loop() {
   if (resetWanted) {
     resetWanted = false;
+    client?.destroy(); // as a USB port vanishes
+    toBoard = Buffer.alloc(0);
     boot(mcu.flash);
   }
   // Time that a busy core lost against the wall clock is not made up later, nor is time gained.

@@ -3,7 +3,9 @@
 import ast
 import re
 import statistics
+import time
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -14,7 +16,8 @@ from geofix_host.link import values
 from geofix_host.link.transport import RawRepl
 
 _ONBOARD = Path(__file__).parents[1] / "onboard"
-_PIECE_BYTES = 3072
+_REPLUG_S = 5
+_PIECE_BYTES = 1536  # a used heap may have little unbroken room
 _ARCHITECTURES = dict(
     enumerate(
         ["armv6m", "armv7m", "armv7em", "armv7emsp", "armv7emdp", "xtensa", "xtensawin", "rv32imc"],
@@ -64,6 +67,7 @@ class Board:
         self.emulated = port.startswith("emu:")
         self.pico: Pico | None = None
         self._restart = restart
+        self._url = url
         self._repl = RawRepl(url)
         self._loaded: set[str] = set()
         self._confused = False
@@ -98,14 +102,30 @@ class Board:
         """Stop whatever runs and forget every variable and import. Files stay."""
         self._loaded.clear()
         try:
-            self._repl.enter(attempts=1 if self._confused and self._restart else 5)
+            self._enter()
         except LinkError:
             if not self._restart:
                 raise
             self._repl.close()
-            self._repl = RawRepl(self._restart())
+            self._url = self._restart()
+            self._repl = RawRepl(self._url)
             self._repl.enter()
         self._confused = False
+
+    def _enter(self) -> None:
+        deadline = time.monotonic() + _REPLUG_S
+        while True:
+            try:
+                self._repl.enter(attempts=1 if self._confused and self._restart else 5)
+                return
+            except LinkError as error:
+                if isinstance(error, BoardTimeout) or time.monotonic() > deadline:
+                    raise
+            # A board that resets takes its USB port away for a moment.
+            self._repl.close()
+            time.sleep(0.5)
+            with suppress(LinkError):
+                self._repl = RawRepl(self._url)
 
     def run(self, code: str, timeout: float | None = None) -> str:
         """Run statements and return what they print. Variables stay for later calls."""
