@@ -1,4 +1,4 @@
-"""Times `geofix convert` against PROJ's `cct` (Debian's proj-bin) on the same points. Linux only."""
+"""Times `geofix convert` against PROJ's `cct` (Debian's proj-bin) on the same points."""
 
 import shutil
 import subprocess

@@ -36,7 +36,7 @@ def put(
     (page,) = (
         p for p in [ROOT / "README.md", *ROOT.glob("docs/*.md")] if block.search(p.read_text())
     )
-    page.write_text(block.sub(lambda _: body, page.read_text()))
+    page.write_text(block.sub(lambda _: body, page.read_text(), count=1))
 
 
 def _cost_row(cost: bench.MethodCost) -> list[object]:
