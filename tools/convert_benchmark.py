@@ -28,13 +28,10 @@ class Run:
     cct_seconds: float
 
 
-def _best_of_three(command: list[str]) -> tuple[float, float]:
-    runs = []
-    for _ in range(3):
-        start = time.perf_counter()
-        peak_kb = subprocess.check_output([sys.executable, "-c", _MEASURE, *command], timeout=310)
-        runs.append((time.perf_counter() - start, int(peak_kb) * 1024 / 1e6))
-    return min(runs)
+def _seconds_and_megabytes(command: list[str]) -> tuple[float, float]:
+    start = time.perf_counter()
+    peak_kb = subprocess.check_output([sys.executable, "-c", _MEASURE, *command], timeout=310)
+    return time.perf_counter() - start, int(peak_kb) * 1024 / 1e6
 
 
 def measure(rows: int) -> Run:
@@ -45,9 +42,14 @@ def measure(rows: int) -> Run:
         table, plain = str(Path(folder, "in.csv")), str(Path(folder, "in.txt"))
         np.savetxt(table, ecef, "%.4f", ",", header="x,y,z", comments="")
         np.savetxt(plain, ecef, "%.4f")
-        ours = _best_of_three([sys.executable, "-m", "geofix_host", "convert", table])
-        theirs = _best_of_three(["cct", "-I", "-t", "0", "+proj=cart", "+ellps=WGS84", plain])
-    return Run(rows, *ours, theirs[0])
+        commands = (
+            [sys.executable, "-m", "geofix_host", "convert", table],
+            ["cct", "-I", "-t", "0", "+proj=cart", "+ellps=WGS84", plain],
+        )
+        # In turns, so that a change in the machine's load falls on both.
+        turns = [list(map(_seconds_and_megabytes, commands)) for _ in range(5)]
+    ours, theirs = map(min, zip(*turns, strict=True))
+    return Run(rows, ours[0], ours[1], theirs[0])
 
 
 if __name__ == "__main__":

@@ -8,6 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from geofix_host.readers import dialect
 from support import columns, geofix, rows_of
 
 POINTS = [
@@ -184,6 +185,24 @@ def test_line_numbers_hold_across_blocks():
     result = convert("x,y,z\n" + BODY * 20_000 + "oops\n" + BODY, "--skip-bad-rows")
     assert "line 60002:" in result.stderr
     assert result.stdout.count("\n") == 60_004
+
+
+def test_quoted_line_ends_hold_across_blocks():
+    row = '"one\ntwo\nthree",' + ",".join(POINTS[0]) + "\n"
+    result = convert("name,x,y,z\n" + row * 12_000 + "oops\n", "--skip-bad-rows")
+    assert "line 36002:" in result.stderr
+    assert [row["name"] for row in rows_of(result.stdout)] == ["one\ntwo\nthree"] * 12_000
+
+
+@given(
+    st.lists(st.lists(st.text('a1 \t\xa0,"', max_size=2), min_size=2, max_size=3), min_size=1),
+    st.sampled_from(", \t"),
+)
+def test_the_quick_split_agrees_with_the_csv_reader(rows, separator):
+    lines = [separator.join(row) + "\n" for row in rows]
+    width = max(len(dialect.split(lines[0], separator)), 2)
+    if found := dialect.plain_columns(lines, separator, width):
+        assert list(map(list, zip(*found, strict=True))) == list(dialect.reader(lines, separator))
 
 
 @pytest.mark.parametrize(

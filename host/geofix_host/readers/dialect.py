@@ -36,6 +36,28 @@ def reader(lines: Iterable[str], separator: str) -> Any:
     return csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
 
 
+def plain_columns(lines: list[str], separator: str, width: int) -> list[list[str]] | None:
+    """What `reader` would give, as columns and several times faster.
+
+    None unless every line has `width` cells, with no quote or comment.
+    """
+    text = "".join(lines)
+    if '"' in text or any(mark in text and f"\n{mark}" in f"\n{text}" for mark in "#%/"):
+        return None
+    if separator == " ":
+        text = text.replace("\t", " ")
+        if not text.replace("\n", "").isprintable():  # a blank that only some would split at
+            return None
+        cells = list(filter(None, text.replace("\n", " \n ").split(" ")))
+    else:
+        cells = text.replace("\n", f"{separator}\n{separator}").split(separator)[:-1]
+        if " " in text:
+            cells = [cell.lstrip(" ") for cell in cells]
+    if cells[width :: width + 1] != ["\n"] * len(lines):
+        return None
+    return [cells[index :: width + 1] for index in range(width)]
+
+
 def split(line: str, separator: str) -> list[str]:
     try:
         return next(reader([line], separator), [])

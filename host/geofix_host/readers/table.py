@@ -3,7 +3,7 @@
 import csv
 import itertools
 import re
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -16,10 +16,9 @@ from geofix_host.readers.model import Block, Options, Positions, bad_row
 from geofix_host.reference import Points
 
 _HEAD_LINES = 1000
-_BLOCK_CELLS = 40_000
-_BLOCK_CHARACTERS = 4_000_000
+_BLOCK_CHARACTERS = 250_000
 _FARTHEST_M = 1e12
-_PLAIN = re.compile(r"[-+.0-9eE \n]*")
+_Columns = Sequence[Sequence[str]]
 
 
 def read(name: str, lines: Iterator[str], options: Options) -> Positions:
@@ -45,17 +44,29 @@ def read(name: str, lines: Iterator[str], options: Options) -> Positions:
     return Positions(name, carried, table.blocks(itertools.chain(body, lines), form))
 
 
+def _next_batch(lines: Iterator[str]) -> list[str]:
+    batch: list[str] = []
+    characters = 0
+    while characters < _BLOCK_CHARACTERS and (more := list(itertools.islice(lines, 100))):
+        batch += more
+        characters += sum(map(len, more))
+    return batch
+
+
+def _is_plain(text: str) -> bool:
+    """float() would also take nan, 1_000 and other scripts' digits."""
+    return not text.encode().translate(None, b"0123456789+-.eE \n")
+
+
 class _Table:
     def __init__(
         self, name: str, layout: Layout, options: Options, header: list[str] | None
     ) -> None:
         self.name, self.layout, self.options, self.header = name, layout, options, header
         self.width = len(layout.names)
-        self.characters = 0
 
     def _uncommented(self, lines: Iterator[str], separator: str) -> Iterator[str]:
         for line in lines:
-            self.characters += len(line)
             # Before the csv reader, which a quote in a comment would lead astray.
             if line[0] in "#%/" and dialect.is_remark(line) and not self._is_row(line, separator):
                 line = "\n"
@@ -68,30 +79,39 @@ class _Table:
         return self._fault(dialect.split(line, separator)) is None
 
     def blocks(self, lines: Iterator[str], form: dialect.Dialect) -> Iterator[Block]:
-        reader = dialect.reader(self._uncommented(lines, form.separator), form.separator)
-        most_rows = _BLOCK_CELLS // self.width + 1
-        last, finished = 0, False
-        while not finished:
-            rows, numbers, fault, self.characters = [], [], None, 0
+        done = form.first_row
+        while batch := _next_batch(lines):
+            columns = dialect.plain_columns(batch, form.separator, self.width)
+            if columns and (points := self._points(columns)) is not None:
+                yield self._assembled(points, columns, range(done + 1, done + 1 + len(batch)))
+                done += len(batch)
+            else:
+                done += yield from self._row_by_row(batch, lines, form.separator, done)
+
+    def _row_by_row(
+        self, batch: list[str], later: Iterator[str], separator: str, done: int
+    ) -> Generator[Block, None, int]:
+        """Returns the count of lines used, which a quoted cell can carry on into `later`."""
+        lines = self._uncommented(itertools.chain(batch, later), separator)
+        reader, used = dialect.reader(lines, separator), 0
+        while used < len(batch):
+            rows, numbers, fault = [], [], None
             try:
-                for row in reader:
-                    if row:
+                while used < len(batch):
+                    if row := next(reader):
                         rows.append(row)
-                        numbers.append(form.first_row + last + 1)
-                    last = reader.line_num
-                    if len(rows) == most_rows or self.characters > _BLOCK_CHARACTERS:
-                        break
-                else:
-                    finished = True
+                        numbers.append(done + used + 1)
+                    used = reader.line_num
             except csv.Error as error:
                 fault = f"a quote is out of place, or never closed ({error})"
             if block := self._block(rows, numbers):
                 yield block
             if fault:
-                reach = f", as far as line {form.first_row + reader.line_num}"
-                fault += reach if reader.line_num > last + 1 else ""
-                bad_row(self.name, form.first_row + last + 1, fault, self.options)
-                last = reader.line_num
+                reach = f", as far as line {done + reader.line_num}"
+                fault += reach if reader.line_num > used + 1 else ""
+                bad_row(self.name, done + used + 1, fault, self.options)
+                used = reader.line_num
+        return used
 
     def _block(self, rows: list[list[str]], numbers: list[int]) -> Block | None:
         columns = list(zip(*rows, strict=True)) if set(map(len, rows)) == {self.width} else None
@@ -111,6 +131,9 @@ class _Table:
             points = self._points(columns)
         assert columns
         assert points is not None
+        return self._assembled(points, columns, numbers)
+
+    def _assembled(self, points: Points, columns: _Columns, numbers: Sequence[int]) -> Block:
         carried: Any = [cells for i, cells in enumerate(columns) if i not in self.layout.indices]
         return Block(points, np.full(len(points), self.layout.is_ecef), numbers, carried)
 
@@ -145,18 +168,18 @@ class _Table:
 
     def _numbers(self, cells: Any) -> Points | None:
         text = "\n".join(cells)
-        if not _PLAIN.fullmatch(text) or self.layout.decimal_comma:
+        if not _is_plain(text) or self.layout.decimal_comma:
             if self.layout.decimal_comma is not None and ",."[self.layout.decimal_comma] in text:
                 return None
             cells = [cell.replace(",", ".").replace("−", "-").strip() for cell in cells]
-            if not _PLAIN.fullmatch("\n".join(cells)):
+            if not _is_plain("\n".join(cells)):
                 return None
         try:
             return np.fromiter(map(float, cells), float, len(cells))
         except ValueError:
             return None
 
-    def _points(self, columns: list[tuple[str, ...]]) -> Points | None:
+    def _points(self, columns: _Columns) -> Points | None:
         layout = self.layout
         points = np.zeros((len(columns[0]), 3))
         for axis, (index, scale) in enumerate(zip(layout.indices, layout.scales, strict=True)):

@@ -5,6 +5,19 @@ import numpy as np
 from geofix_host.reference import Points
 
 
+def _fill_with_digits(rows: Points, values: Points) -> None:
+    if len(rows) > 9:  # in 32 bits, division is several times faster
+        high = values // 10**9
+        _fill_with_digits(rows[:-9], high)
+        rows, values = rows[-9:], values - high * 10**9
+    values = values.astype(np.uint32)
+    for row in rows[::-1]:
+        rest = values // 10
+        row[:] = values - rest * 10
+        values = rest
+    rows += ord("0")
+
+
 def _characters(values: Points, decimals: int) -> Points:
     """A row of ASCII for each value, with zero bytes where nothing is to be printed."""
     known = ~np.isnan(values)
@@ -16,16 +29,12 @@ def _characters(values: Points, decimals: int) -> Points:
     width = len(str(whole.max()))
     out = np.zeros((width + decimals + 2, len(values)), np.uint8)
     out[0] = ((values < 0) & ((whole | part) > 0)) * ord("-")
-    for row in range(width + decimals + 1, width + 1, -1):
-        rest = part // 10
-        out[row] = part - rest * 10 + ord("0")
-        part = rest
+    _fill_with_digits(out[1 : width + 1], whole)
+    for row in range(1, width):
+        out[row] *= whole >= 10 ** (width - row)
     out[width + 1] = ord(".")
-    for row in range(width, 0, -1):
-        rest = whole // 10
-        out[row] = (whole - rest * 10 + ord("0")) * ((whole > 0) | (row == width))
-        whole = rest
-    return out * known
+    _fill_with_digits(out[width + 2 :], part)
+    return out if known.all() else out * known
 
 
 def comma_separated(table: Points, decimals: list[int]) -> str:
