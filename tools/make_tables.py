@@ -5,7 +5,7 @@ from pathlib import Path
 
 from mpmath import atan, binomial, chebyfit, floor, mp, mpf, nint, pi, sinpi, sqrt
 
-PRECISE = Path(__file__).parents[1] / "firmware/geofix/precise"
+KERNEL = Path(__file__).parents[1] / "firmware/geofix/precise/_kernel.py"
 _BLOCK = re.compile(r"(?<=# Begin of constants from tools/make_tables.py\n).*?(?=# End of)", re.S)
 
 
@@ -51,23 +51,20 @@ def _sines() -> str:
     pairs = [f"{sine >> 8}, {sine & 255}," for sine in sines_q37]
     lines = "".join(f"    {' '.join(pairs[n : n + 5])}\n" for n in range(0, 91, 5))
     return (
-        '"""Written by tools/make_tables.py: sin 0 to sin 90 degrees, as Q29 and eight more bits.'
-        '"""\n\nfrom array import array\n\n'
-        f'# fmt: off\nSINES = array("i", [\n{lines}])\n# fmt: on\n'
+        "# sin 0 to sin 90 degrees, as Q29 and eight more bits.\n"
+        f'# fmt: off\n_SINES = array("i", [\n{lines}])\n# fmt: on\n'
     )
 
 
-def generated() -> dict[Path, str]:
-    """Each file as it should be."""
+def generated() -> str:
+    """The kernel as it should be."""
     with mp.workdps(40):
         block = "".join(
             f"_{name} = const({value})" + (f"  # {comment}\n" if comment else "\n")
             for name, value, comment in _constants()
         )
-        kernel = PRECISE / "_kernel.py"
-        return {kernel: _BLOCK.sub(block, kernel.read_text()), PRECISE / "_sines.py": _sines()}
+        return _BLOCK.sub(block + _sines(), KERNEL.read_text())
 
 
 if __name__ == "__main__":
-    for path, text in generated().items():
-        path.write_text(text)
+    KERNEL.write_text(generated())

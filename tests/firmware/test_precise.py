@@ -50,8 +50,7 @@ def test_no_intermediate_value_passes_32_bits():
 
 
 def test_tables_are_what_the_generator_writes():
-    for path, text in tool("make_tables").generated().items():
-        assert path.read_text() == text
+    assert Path(_kernel.__file__).read_text() == tool("make_tables").generated()
 
 
 def test_a_published_pair():

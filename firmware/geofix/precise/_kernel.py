@@ -6,11 +6,13 @@ A wide product is summed from 15-bit limbs, x = x1 * 2^15 + x0, so each part sta
 the tests check every intermediate value.
 
 The caller's output array is the only work space, so calls are re-entrant and need no heap.
-Viper's traps shape the code: `0 - x` for `-x`, short functions, and no literal past 2^30.
+Viper's traps shape the code: `0 - x` for `-x`, short functions, and no literal past 2^30. A branch
+costs twice the RAM of a comparison, so conditions are joined as `int(a) | int(b)`.
 """
 
+from array import array
+
 from geofix._viper import const, micropython, ptr32
-from geofix.precise._sines import SINES
 
 # Begin of constants from tools/make_tables.py
 _A_CM = const(637813700)  # semi-major axis
@@ -38,6 +40,30 @@ _MIDDLE_SQUARED = const(492376730)  # radii squared, in units of 2^15 cm
 _NEAREST_SQUARED = const(363797881)
 _FARTHEST_SQUARED = const(654796371)
 _SHRINK = const(185047407)  # 2 m E a, for a quotient in Q20
+# sin 0 to sin 90 degrees, as Q29 and eight more bits.
+# fmt: off
+_SINES = array("i", [
+    0, 0, 9369689, 92, 18736524, 159, 28097652, 143, 37450221, 173,
+    46791383, 24, 56118291, 104, 65428105, 138, 74717989, 163, 83985113, 234,
+    93226655, 131, 102439799, 94, 111621739, 17, 120769677, 179, 129880828, 185,
+    138952416, 202, 147981678, 153, 156965863, 194, 165902235, 152, 174788072, 0,
+    183620666, 69, 192397327, 231, 201115383, 115, 209772177, 76, 218365072, 131,
+    226891451, 156, 235348717, 95, 243734293, 162, 252045626, 18, 260280182, 248,
+    268435456, 0, 276508960, 254, 284498238, 173, 292400855, 112, 300214404, 18,
+    307936504, 124, 315564804, 117, 323096980, 86, 330530737, 190, 337863812, 72,
+    345093970, 60, 352219009, 56, 359236758, 226, 366145081, 141, 372941872, 224,
+    379625062, 127, 386192614, 165, 392642528, 200, 398972840, 52, 405181620, 161,
+    411266978, 207, 417227061, 22, 423060051, 244, 428764174, 162, 434337691, 152,
+    439778905, 22, 445086157, 169, 450257832, 174, 455292354, 206, 460188190, 119,
+    464943848, 88, 469557879, 211, 474028879, 109, 478355485, 61, 482536379, 86,
+    486570288, 46, 490455982, 255, 494192280, 44, 497778041, 152, 501212175, 0,
+    504493634, 82, 507621419, 255, 510594579, 68, 513412206, 124, 516073443, 94,
+    518577479, 73, 520923551, 122, 523110945, 79, 525138994, 122, 527007081, 57,
+    528714636, 129, 530261140, 48, 531646121, 49, 532869157, 162, 533929876, 248,
+    534827956, 24, 535563121, 113, 536135149, 19, 536543864, 191, 536789143, 246,
+    536870912, 0,
+])
+# fmt: on
 # End of constants from tools/make_tables.py
 
 _LIMB = const(0x7FFF)
@@ -55,7 +81,7 @@ def sincos(work: object, degrees: int, rest_ndeg: int) -> int:
     Each is a Q30 value and seven more bits.
     """
     out = ptr32(work)
-    table = ptr32(SINES)
+    table = ptr32(_SINES)
     # The rest d in radians: below 0.00873, so 1.2e9 in Q37.
     d1 = rest_ndeg >> 15
     d0 = rest_ndeg & _LIMB
@@ -170,7 +196,7 @@ def _settle(work: object, degrees: int, rest_ndeg: int, radius_cm: int) -> int:
     more_q38 = (left * 4096) // top
     rest_ndeg += turn_q26 * _NDEG_Q26
     rest_ndeg += (turn_q26 * _NDEG_Q26_FRACTION + more_q38 * _NDEG_Q38_FRACTION + 0x8000) >> 16
-    if (degrees == 0 and rest_ndeg < 0) or (degrees == 90 and rest_ndeg > 0):
+    if degrees == 90 * int(rest_ndeg > 0):
         rest_ndeg = 0  # rounding must not leave the quadrant
     along_q12 = out[1] + (((across_q12 >> 15) * turn_q26) >> 12)
     out[0] += along_q12 >> 12
@@ -267,9 +293,14 @@ def _unpack_ecef(ecef: object, work: object) -> int:
     while axis < 3:
         coarse = source[axis + 0]
         fine = source[axis + 3]
-        if coarse > _LARGEST_CM or coarse < -_LARGEST_CM or fine > 99 or fine < -99:
+        if (
+            int(coarse > _LARGEST_CM)
+            | int(coarse < -_LARGEST_CM)
+            | int(fine > 99)
+            | int(fine < -99)
+        ):
             return -1
-        if coarse < 0 or (coarse == 0 and fine < 0):
+        if coarse < int(fine < 0):
             signs |= 1 << axis
             coarse = 0 - coarse
             fine = 0 - fine
@@ -292,7 +323,7 @@ def inverse(ecef: object, llh: object) -> bool:
     # In units of 2^15 cm each square is below 6.6e8.
     r_squared = (out[0] >> 15) * (out[0] >> 15) + (out[1] >> 15) * (out[1] >> 15)
     r_squared += (z_cm >> 15) * (z_cm >> 15)
-    if r_squared < _NEAREST_SQUARED or r_squared > _FARTHEST_SQUARED:
+    if (r_squared - _NEAREST_SQUARED) | (_FARTHEST_SQUARED - r_squared) < 0:
         return False
 
     _to_meridian(llh)
@@ -306,7 +337,7 @@ def inverse(ecef: object, llh: object) -> bool:
     tenths = (out[1] * 100 + 2048) >> 12
     rest_mm = ((tenths + 5) * 205) >> 11  # divided by 10
     height_mm = out[0] * 10 + rest_mm  # below 2.04e9, by the test of r
-    if height_mm < _LOWEST_MM or height_mm - _HALF_HIGHEST_MM > _HALF_HIGHEST_MM:
+    if int(height_mm < _LOWEST_MM) | int(height_mm - _HALF_HIGHEST_MM > _HALF_HIGHEST_MM):
         return False
     sign = 1 - ((signs & 4) >> 1)
     out[0] = sign * out[2]
@@ -329,15 +360,18 @@ def direction(llh: object, axis: int, work: object) -> int:
     angle_e7 = source[axis + 0]
     angle_e9 = source[axis + 3]
     limit_e7 = (axis + 1) * (90 * _DEGREE_E7)
-    if angle_e7 > limit_e7 or angle_e7 < 0 - limit_e7 or angle_e9 > 99 or angle_e9 < -99:
+    if (
+        int(angle_e7 > limit_e7 - int(angle_e9 > 0))
+        | int(angle_e7 < int(angle_e9 < 0) - limit_e7)
+        | int(angle_e9 > 99)
+        | int(angle_e9 < -99)
+    ):
         return -1
     signs = 0
     if angle_e7 < 0:
         signs = 2
         angle_e7 = 0 - angle_e7
         angle_e9 = 0 - angle_e9
-    if angle_e7 == limit_e7 and angle_e9 > 0:
-        return -1
     if angle_e7 > 90 * _DEGREE_E7:
         signs += 1
         angle_e7 = limit_e7 - angle_e7
@@ -354,10 +388,9 @@ def forward(llh: object, ecef: object) -> bool:
     out = ptr32(ecef)
     height_mm = source[2]
     tenths = source[5]
-    if height_mm < _LOWEST_MM or height_mm - _HALF_HIGHEST_MM > _HALF_HIGHEST_MM:
-        return False
     lat_signs = int(direction(llh, 0, ecef))
-    if lat_signs < 0 or tenths > 9 or tenths < -9:
+    unfit = int(height_mm < _LOWEST_MM) | int((height_mm >> 1) + (height_mm & 1) > _HALF_HIGHEST_MM)
+    if unfit | int(lat_signs < 0) | int(tenths > 9) | int(tenths < -9):
         return False
     # p = (N + h) cos; z = (N + h) sin - E N sin.
     _ellipse(ecef)

@@ -8,7 +8,7 @@ if TYPE_CHECKING:
     from array import array
     from typing import Any
 
-SYSTEMS = ("gps", "glonass", "galileo", "beidou", "qzss", "navic", "mixed")
+_SYSTEMS = "gps, glonass, galileo, beidou, qzss, navic, mixed"
 _NO_COUNTS = b"\xff\xff\xff\xff\xff\xff\xff"
 
 
@@ -75,12 +75,13 @@ class Fix:
         return into
 
     def in_view(self, system: "str | None" = None) -> "int | None":
-        """Satellites in view of one of SYSTEMS, or of all."""
-        if system is not None and system not in SYSTEMS:
-            raise ValueError("the systems are " + ", ".join(SYSTEMS))
+        """Satellites in view of one system, such as "gps", or of all."""
+        names = () if system is None else _SYSTEMS.split(", ")
+        if names and system not in names:
+            raise ValueError("the systems are " + _SYSTEMS)
         total = None
         for index in range(7):
-            if self._in_view[index] != 255 and (system is None or system == SYSTEMS[index]):
+            if self._in_view[index] != 255 and (system is None or system == names[index]):
                 total = (total or 0) + self._in_view[index]
         return total
 

@@ -40,7 +40,7 @@ _FIRST = const(49)  # 1
 _NO_FIX = const(78)  # N
 _NINE_DECIMALS = 9 + FRACTION
 _QUALITIES = {65: 1, 68: 2, 80: 3, 82: 4, 70: 5, 69: 6, 77: 7, 83: 8}  # A D P R F E M S
-# By a talker's second letter, the place in _fix.SYSTEMS: GP, GL, GA, GB, BD, GQ, QZ, GI.
+# By a talker's second letter, the place in _fix._SYSTEMS: GP, GL, GA, GB, BD, GQ, QZ, GI.
 _SYSTEMS = {80: 0, 76: 1, 65: 2, 66: 3, 68: 3, 81: 4, 90: 4, 73: 5}
 
 

@@ -201,29 +201,30 @@ def _eoe(w: bytearray, epoch: "Epoch", at: int, week_ms: int) -> None:
         epoch.close()
 
 
-# NAV messages by id: the parser, the least length, and where the time of week is.
-_NAV = {
-    0x01: (_posecef, 20, 0),
-    0x02: (_posllh, 28, 0),
-    0x03: (_status, 16, 0),
-    0x06: (_sol, 52, 0),
-    0x07: (_pvt, 84, 0),
-    0x13: (_hpposecef, 28, 4),
-    0x14: (_hpposllh, 36, 4),
-    0x20: (_timegps, 16, 0),
-    0x61: (_eoe, 4, 0),
+# NAV messages, by id.
+_PARSERS = {
+    0x01: _posecef,
+    0x02: _posllh,
+    0x03: _status,
+    0x06: _sol,
+    0x07: _pvt,
+    0x13: _hpposecef,
+    0x14: _hpposllh,
+    0x20: _timegps,
+    0x61: _eoe,
 }
+_LEAST_LENGTHS = {1: 20, 2: 28, 3: 16, 6: 52, 7: 84, 0x13: 28, 0x14: 36, 0x20: 16, 0x61: 4}
 
 
 def parse(w: bytearray, epoch: "Epoch") -> None:
     at = w[MESSAGE] + 6
-    group = w[at - 4]
-    if group == 1 and w[at - 3] in _NAV:
-        parser, length, time_at = _NAV[w[at - 3]]
-        week_ms = _unsigned(w, at + time_at) if w[at - 2] >= length else None
+    group, message, length = w[at - 4], w[at - 3], w[at - 2]
+    if group == 1 and message in _PARSERS:
+        time_at = at + 4 if 0x13 <= message <= 0x14 else at  # those two begin with a version
+        week_ms = _unsigned(w, time_at) if length >= _LEAST_LENGTHS[message] else None
         if week_ms is None or week_ms > 7 * _DAY_MS:
             w[MALFORMED] = 1
         else:
-            parser(w, epoch, at, week_ms)
-    elif group == 5 and w[at - 2] == 2:
-        epoch.answer = w[at - 3] << 16 | w[at] << 8 | w[at + 1]
+            _PARSERS[message](w, epoch, at, week_ms)
+    elif group == 5 and length == 2:
+        epoch.answer = message << 16 | w[at] << 8 | w[at + 1]

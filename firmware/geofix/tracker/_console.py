@@ -20,16 +20,9 @@ _ROOM = const(384)
 _STATUS = "012934578"  # gpsd's, by GGA quality
 
 
-# A report's name, the Fix's, and the decimals of its unit.
-_NUMBERS = (
-    ("altMSL", "msl_mm", 3),
-    ("speed", "speed_mm_s", 3),
-    ("track", "course_mdeg", 3),
-    ("eph", "horizontal_accuracy_mm", 3),
-    ("epv", "vertical_accuracy_mm", 3),
-    ("uSat", "satellites", 0),
-    ("hdop", "hdop_x100", 2),
-)
+def _add(parts: "list[str]", name: str, value: "int | None", places: int) -> None:
+    if value is not None:
+        parts += ',"', name, '":', decimal(value, places) if places else str(value)
 
 
 def report(fix: "Fix") -> bytes:
@@ -49,10 +42,13 @@ def report(fix: "Fix") -> bytes:
     if fix.ecef:
         x, y, z = ecef_to_text(fix.ecef)
         parts += ',"ecefx":', x, ',"ecefy":', y, ',"ecefz":', z
-    for name, attribute, places in _NUMBERS:
-        value = getattr(fix, attribute)
-        if value is not None:
-            parts += ',"', name, '":', decimal(value, places) if places else str(value)
+    _add(parts, "altMSL", fix.msl_mm, 3)
+    _add(parts, "speed", fix.speed_mm_s, 3)
+    _add(parts, "track", fix.course_mdeg, 3)
+    _add(parts, "eph", fix.horizontal_accuracy_mm, 3)
+    _add(parts, "epv", fix.vertical_accuracy_mm, 3)
+    _add(parts, "uSat", fix.satellites, 0)
+    _add(parts, "hdop", fix.hdop_x100, 2)
     return "".join(parts).encode() + b"}"
 
 

@@ -11,11 +11,10 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from geofix.receiver import Fix
 
-FOLDER = "/geofix_log"
 _VERSION = const(1)
 _FIELDS = const(11)
 _HEADER = const(5)
-_ROOM = const(768)
+_ROOM = const(640)
 _LONGEST_RECORD = const(72)  # with the block's CRC
 _NO_SPACE = const(28)
 
@@ -41,7 +40,7 @@ def _values(fix: "Fix") -> "tuple[int | None, ...]":
 class Log:
     """`add` gathers fixes in RAM, and `save` appends them to the flash as one block."""
 
-    def __init__(self, most_bytes: int, overwrite: bool, folder: str = FOLDER) -> None:
+    def __init__(self, most_bytes: int, overwrite: bool, folder: str = "/geofix_log") -> None:
         self.dropped = 0
         self._folder, self._overwrite = folder, overwrite
         self._file_bytes = min(32768, most_bytes // 4)

@@ -7,12 +7,11 @@ from machine import I2C, Pin
 from geofix import precise
 from geofix._viper import const
 from geofix.tracker._console import Console, complaint, report
-from geofix.tracker._displays import Borrowed, Oled
 from geofix.tracker._journey import Journey
 from geofix.tracker._line import Line
 from geofix.tracker._log import Log
+from geofix.tracker._oled import Oled
 from geofix.tracker._pages import PAGES, cells, trouble
-from geofix.tracker._settings import DEFAULTS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -36,8 +35,8 @@ class Tracker:
     """`board` is a board file's module. Call `run`, or `step` from a loop of your own."""
 
     def __init__(self, board: "Any") -> None:
-        def setting(name: str) -> "Any":
-            return getattr(board, name, DEFAULTS[name])
+        def setting(name: str, default: object = None) -> "Any":
+            return getattr(board, name, default)
 
         self.fixes = self.errors = 0
         self.seconds = 0  # since the start; the ticks wrap round
@@ -46,22 +45,25 @@ class Tracker:
         self._i2c = None
         if setting("SDA") is not None:
             self._i2c = self._guard(
-                "I2C", lambda: I2C(setting("I2C"), sda=Pin(board.SDA), scl=Pin(board.SCL))
+                "I2C", lambda: I2C(setting("I2C", 0), sda=Pin(board.SDA), scl=Pin(board.SCL))
             )
         if setting("power_up"):
             self._guard("power_up", lambda: board.power_up(self._i2c))
         self._set_up = setting("set_up_receiver")
         self._display: Any = None
+        controller = setting("DISPLAY", "ssd1306")
         if setting("make_display"):
+            from geofix.tracker._borrowed import Borrowed
+
             self._display = Borrowed(board.make_display)
-        elif self._i2c and setting("DISPLAY"):
-            self._display = Oled(self._i2c, setting("DISPLAY"), setting("DISPLAY_ADDRESS"))
-        waypoint, log_kb, button = setting("WAYPOINT"), setting("LOG_KB"), setting("BUTTON")
+        elif self._i2c and controller:
+            self._display = Oled(self._i2c, controller, setting("DISPLAY_ADDRESS", 0x3C))
+        waypoint, log_kb, button = setting("WAYPOINT"), setting("LOG_KB", 512), setting("BUTTON")
         self._journey = Journey(waypoint and precise.llh_from_text(*waypoint))
-        self._log = log_kb and Log(log_kb * 1024, setting("LOG_WHEN_FULL") == "overwrite")
+        self._log = log_kb and Log(log_kb * 1024, setting("LOG_WHEN_FULL") != "stop")
         self._button = button is not None and Pin(button, Pin.IN, Pin.PULL_UP)
-        self._page_seconds = setting("PAGE_SECONDS")
-        self._line = Line(board, setting("BAUD"), setting("EARLIEST_DATE"))
+        self._page_seconds = setting("PAGE_SECONDS", 5)
+        self._line = Line(board, setting("BAUD"), setting("EARLIEST_DATE", 20190407))
         self._page = self._page_s = self._spare_ms = self._unsaved_ms = self._released = 0
         self._fix_s: int | None = None
         self._in_view: int | None = None

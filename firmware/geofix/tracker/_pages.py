@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from geofix.tracker._journey import Journey
     from geofix.tracker._line import Line
 
-_QUALITIES = ("", "", "DGPS", "PPS", "RTK fixed", "RTK float", "Estimated", "Manual", "Simulated")
+_QUALITIES = "fix,fix,DGPS,PPS,RTK fixed,RTK float,Estimated,Manual,Simulated"
 
 
 def cells(rows: "list[str]") -> bytes:
@@ -45,14 +45,17 @@ def _clock(fix: "Fix") -> str:
     return _row("UTC", clock and clock[:8])
 
 
+def _no_height(title: str) -> "list[str]":
+    return [title, ""] + "Unknown: no|ellipsoid height|from receiver".split("|")
+
+
 def position(journey: "Journey") -> "list[str]":
     fix = journey.fix
     assert fix.llh
-    quality = _QUALITIES[fix.quality] if fix.quality and fix.quality < len(_QUALITIES) else ""
+    quality = _QUALITIES.split(",")[fix.quality if fix.quality and fix.quality < 9 else 0]
     mode = f"{fix.mode}D " if fix.mode else ""
-    title = mode + (quality or "fix")
     return (
-        [title]
+        [mode + quality]
         + _place(fix.llh)
         + [_metres("MSL", fix.msl_mm), _row("Sats", fix.satellites), _clock(fix)]
     )
@@ -61,7 +64,7 @@ def position(journey: "Journey") -> "list[str]":
 def ecef(journey: "Journey") -> "list[str]":
     fix = journey.fix
     if not fix.ecef:
-        return ["ECEF", "", "Unknown: no", "ellipsoid height", "from receiver"]
+        return _no_height("ECEF")
     rows = [_row(axis, text, " m") for axis, text in zip("XYZ", ecef_to_text(fix.ecef))]
     return ["ECEF", "", rows[0], rows[1], rows[2], "", "", _clock(fix)]
 
@@ -83,14 +86,12 @@ def navigation(journey: "Journey") -> "list[str]":
 
 
 def survey(journey: "Journey") -> "list[str]":
-    mean = journey.mean
+    title, mean = "Surveyed mean", journey.mean
     llh = mean.llh()
     if not llh:
-        return ["Surveyed mean", "", "Unknown: no", "ellipsoid height", "from receiver"]
+        return _no_height(title)
     return (
-        ["Surveyed mean"]
-        + _place(llh)
-        + ["", _row("Fixes", mean.count), _metres("Spread", mean.spread_mm())]
+        [title] + _place(llh) + ["", _row("Fixes", mean.count), _metres("Spread", mean.spread_mm())]
     )
 
 
@@ -102,9 +103,9 @@ def trouble(
 ) -> "list[str]":
     """For when there is no fix. `lost_s` is None if there never was one."""
     if line.is_silent():
-        cause = ["No data from", "the receiver:", "check the wiring"]
+        cause = "No data from|the receiver:|check the wiring".split("|")
     elif line.is_senseless():
-        cause = ["Only noise from", "the receiver at", f"{line.baud} baud"]
+        cause = f"Only noise from|the receiver at|{line.baud} baud".split("|")
     else:
         cause = ["Searching", "", _row("In view", in_view)]
     if lost_s is None or not journey.fix.llh:

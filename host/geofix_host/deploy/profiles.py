@@ -9,7 +9,6 @@ from typing import Any
 
 from geofix.precise._forms import llh_from_text
 from geofix.receiver import Decoder
-from geofix.tracker._settings import DEFAULTS
 from geofix_host.deploy import build
 from geofix_host.errors import GeofixError
 from geofix_host.readers import text
@@ -17,6 +16,7 @@ from geofix_host.readers import text
 _INSTALLED = Path(__file__).parents[2] / "geofix_boards"
 _IN_CHECKOUT = Path(__file__).parents[3] / "boards"
 _REQUIRED = ("UART", "TX", "RX")
+_HOOKS = ("power_up", "set_up_receiver", "make_display")
 
 
 def _whole(low: int, high: int) -> Callable[[Any], bool]:
@@ -77,7 +77,7 @@ def _check(name: str, given: dict[str, Any]) -> None:
         if given.get(key) is None:
             raise GeofixError(f"{name} does not set {key}: start from a copy of a built-in board")
     for key, value in given.items():
-        if key not in _RULES and key not in DEFAULTS and not key.startswith("_"):
+        if key not in _RULES and key not in _HOOKS and not key.startswith("_"):
             if meant := difflib.get_close_matches(key.upper(), _RULES, 1, 0.8):
                 raise GeofixError(
                     f"{name} sets {key}: write {meant[0]}, or begin a name of your own with _"

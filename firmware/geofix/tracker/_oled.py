@@ -1,4 +1,4 @@
-"""Displays of 16 by 8 characters. `draw` takes the 128 of them, and sends what has changed."""
+"""An OLED of 16 by 8 characters. `draw` takes the 128 of them, and sends what has changed."""
 
 import framebuf
 
@@ -14,8 +14,6 @@ _CELLS = const(128)
 # After the control byte: clock, 64 rows, no offset, start line 0, both flips, pin layout,
 # contrast, precharge, deselect level, show the RAM, not inverted.
 _COMMON = b"\x00\xd5\x80\xa8\x3f\xd3\x00\x40\xa1\xc8\xda\x12\x81\xcf\xd9\xf1\xdb\x30\xa4\xa6"
-# Each controller's own commands (page addressing, charge pump), and its first column.
-_CONTROLLERS = {"ssd1306": (b"\x20\x02\x8d\x14", 0), "sh1106": (b"\xad\x8b", 2)}
 
 
 class Oled:
@@ -23,7 +21,7 @@ class Oled:
 
     def __init__(self, i2c: "Any", controller: str, address: int) -> None:
         self._i2c, self._address = i2c, address
-        self._start, self._margin = _CONTROLLERS[controller]
+        self._margin = {"ssd1306": 0, "sh1106": 2}[controller]
         self._shown = bytearray(_CELLS)
         self._strip = bytearray(8 * _COLUMNS)
         self._canvas = framebuf.FrameBuffer(self._strip, 8 * _COLUMNS, 8, framebuf.MONO_VLSB)
@@ -36,7 +34,9 @@ class Oled:
         i2c, shown = self._i2c, self._shown
         fresh = not shown[0]
         if fresh:
-            i2c.writeto(self._address, _COMMON + self._start)
+            # The SH1106's charge pump; or the SSD1306's page addressing and charge pump.
+            own = b"\xad\x8b" if self._margin else b"\x20\x02\x8d\x14"
+            i2c.writeto(self._address, _COMMON + own)
         for row in range(8):
             first = row * _COLUMNS
             end = first + _COLUMNS
@@ -54,27 +54,3 @@ class Oled:
             shown[first:end] = cells[first:end]
         if fresh:
             i2c.writeto(self._address, b"\x00\xaf")  # on, now that its RAM holds no noise
-
-
-class Borrowed:
-    """Any object with fill, text and show."""
-
-    def __init__(self, make: "Any") -> None:
-        self._make = make
-        self._display: Any = None
-        self._shown = b""
-
-    def forget(self) -> None:
-        self._shown = b""
-
-    def draw(self, cells: bytes) -> None:
-        if cells == self._shown:
-            return
-        # Kept only if it works, so that one plugged in again is made afresh.
-        display, self._display = self._display, None
-        display = self._make() if display is None else display
-        display.fill(0)
-        for row in range(8):
-            display.text(cells[row * _COLUMNS : (row + 1) * _COLUMNS].decode(), 0, row * 8, 1)
-        display.show()
-        self._display, self._shown = display, cells
