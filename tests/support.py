@@ -74,9 +74,16 @@ def geofix(*args, stdin=None):
     return CliRunner().invoke(commands, list(map(str, args)), input=stdin, catch_exceptions=False)
 
 
+class _Process(subprocess.Popen):
+    def __exit__(self, *details):
+        if details[0]:  # Popen would wait for it without a limit
+            self.kill()
+        super().__exit__(*details)
+
+
 def start_geofix(*args, **options):
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True} | options
-    return subprocess.Popen([*GEOFIX, *map(str, args)], **pipes)
+    return _Process([*GEOFIX, *map(str, args)], **pipes)
 
 
 def rows_of(text):
