@@ -19,6 +19,7 @@ POINTS = [
 BODY = "".join(",".join(point) + "\n" for point in POINTS)
 CLEAN = "x,y,z\n" + BODY
 ECEF = np.array(POINTS, float)
+GROUPED = "x;y;z\n" + "".join(";".join(f"{v:,}" for v in row) + "\n" for row in ECEF)
 LON, LAT, HEIGHT = erfa.gc2gd(1, ECEF)
 LLH = np.column_stack([np.degrees(LAT), np.degrees(LON), HEIGHT])
 
@@ -49,6 +50,9 @@ SAME = {
     "decimal commas and spaces": continental(CLEAN).replace(";", " "),
     "quoted decimal commas": '"'
     + continental(CLEAN).replace(";", '","').replace("\n", '"\n"')[:-1],
+    "thousands": GROUPED,
+    "thousands, points": GROUPED.translate(str.maketrans(",.", ".,")),
+    "thousands, spaces": GROUPED.translate(str.maketrans(",.", "\xa0,")),
     "crlf": CLEAN.replace("\n", "\r\n"),
     "cr": CLEAN.replace("\n", "\r"),
     "no last line end": CLEAN[:-1],
@@ -138,6 +142,7 @@ def test_order_and_height_are_not_guessed():
         "4_000_000,1,2",
         "4e6,#N/A,5e6",
         '4e6,"1,234",5e6',
+        "4e6,307.045.500,5e6",
         '"4e6"x,1,2',
         "1e13,0,0",
         "oops",
@@ -162,6 +167,10 @@ def test_a_bad_first_row_is_no_title(first):
 
 def test_a_latitude_past_the_pole():
     assert "line 3:" in convert("lat,lon,h\n1,2,3\n120,45,0\n").stderr
+
+
+def test_a_row_of_totals_is_pointed_out():
+    assert "line 3: reading 'Total'" in convert("id,lat,lon,h\nA,1,2,3\nTotal,1,2,3\n\n").stderr
 
 
 def test_other_columns_are_carried():

@@ -10,6 +10,12 @@ from geofix_host.readers.headers import names_a_position
 
 _SEPARATORS = ("\t", ";", ",", "|", " ")
 _NUMBER = re.compile(r"\s*[-+−]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][-+]?[0-9]+)?\s*")
+# Points or commas group digits only before the other mark: 4.027.893.750 is more often a number
+# that a spreadsheet has mangled.
+_GROUPED = re.compile(
+    r"\s*[-+−]?[1-9][0-9]{0,2}(?P<gap>[,. '\xa0\u202f])[0-9]{3}((?P=gap)[0-9]{3})*"
+    r"(?P<decimals>(?!(?P=gap))[.,][0-9]+)?\s*"
+)
 COMMENT_MARKS = ("#", "%", "//")
 
 
@@ -21,8 +27,16 @@ class Dialect:
     titles: int  # how many of those are neither header, comment nor empty
 
 
+def ungrouped(cell: str) -> str:
+    """4,027,893.75 and 4 027 893,75 without their separators of thousands."""
+    found = _GROUPED.fullmatch(cell)
+    if found and (found["decimals"] or found["gap"] not in ",."):
+        return cell.replace(found["gap"], "")
+    return cell
+
+
 def is_number(cell: str) -> bool:
-    return bool(_NUMBER.fullmatch(cell))
+    return bool(_NUMBER.fullmatch(ungrouped(cell)))
 
 
 def is_remark(line: str) -> bool:

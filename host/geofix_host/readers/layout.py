@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from geofix_host.errors import GeofixError
 from geofix_host.messages import note
-from geofix_host.readers.dialect import is_number
+from geofix_host.readers.dialect import is_number, ungrouped
 from geofix_host.readers.headers import LENGTHS, Heading, interpret
 from geofix_host.readers.model import Options
 
@@ -26,7 +26,7 @@ class Layout:
 
 
 def _value(cell: str) -> float:
-    return float(cell.replace(",", ".").replace("−", "-"))
+    return float(ungrouped(cell).replace(",", ".").replace("−", "-"))
 
 
 def _sample(rows: list[list[str]], indices: list[int]) -> list[list[float]]:
@@ -154,7 +154,7 @@ def decide(name: str, header: list[str] | None, rows: list[list[str]], options: 
                 "the Earth's centre: give --units m, km, cm or mm; "
                 "or, if they are not ECEF, --columns"
             )
-    cells = [row[i] for row in rows if len(row) > max(indices) for i in indices]
+    cells = [ungrouped(row[i]) for row in rows if len(row) > max(indices) for i in indices]
     commas, points = (sum(mark in cell for cell in cells) for mark in ",.")
     return Layout(
         [text or f"column_{index + 1}" for index, text in enumerate(names)],

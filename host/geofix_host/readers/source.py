@@ -93,7 +93,9 @@ def open_positions(name: str, options: Options) -> Positions:
 
         positions = capture.read(name, chunks, options, live=head is None)
     elif b"\0" in head.rstrip(b"\0"):
-        raise GeofixError(f"{name} is binary, and has no NMEA or UBX in its first 128 kB")
+        raise GeofixError(
+            f"{name} is binary (it has zero bytes), and has no NMEA or UBX in its first 128 kB"
+        )
     else:
         positions = table.read(name, text.lines(name, chunks), options)
     if positions.is_track and (options.columns or options.units):

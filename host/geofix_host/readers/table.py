@@ -135,6 +135,9 @@ class _Table:
 
     def _assembled(self, points: Points, columns: _Columns, numbers: Sequence[int]) -> Block:
         carried: Any = [cells for i, cells in enumerate(columns) if i not in self.layout.indices]
+        for cells in carried:  # a spreadsheet's sums can look like one more position
+            if cells[-1].strip(" :").lower() in ("total", "totals", "sum", "grand total"):
+                note(f"{self.name}, line {numbers[-1]}: reading {cells[-1]!r} as a position too")
         return Block(points, np.full(len(points), self.layout.is_ecef), numbers, carried)
 
     def _keeps(self, row: list[str], line: int) -> bool:
@@ -167,6 +170,13 @@ class _Table:
         return None
 
     def _numbers(self, cells: Any) -> Points | None:
+        """Cells are searched for separators of thousands only if they fail as they are."""
+        values = self._ungrouped_numbers(cells)
+        if values is None:
+            values = self._ungrouped_numbers(list(map(dialect.ungrouped, cells)))
+        return values
+
+    def _ungrouped_numbers(self, cells: Any) -> Points | None:
         text = "\n".join(cells)
         if not _is_plain(text) or self.layout.decimal_comma:
             if self.layout.decimal_comma is not None and ",."[self.layout.decimal_comma] in text:
