@@ -137,4 +137,4 @@ def test_freezing(tmp_path):
     image = debian_build.build_pico(tmp_path, ROOT / "manifest.py").read_bytes()
     with Pico(image.ljust(pico_parts.FLASH_BYTES, b"\xff")) as pico, connected(pico) as board:
         assert board.helper("decoding", "ram_once_running", known_answers.STREAM) < 12_000
-        assert known_answers.check(board, "geofix") is None
+        assert known_answers.check(board, ".frozen/geofix") is None
