@@ -64,8 +64,7 @@ def methods(board: Board, chosen: list[Method]) -> list[MethodCost]:
     board.helper("baseline", "ecef2geodetic", *sample.ecef[0].tolist())
     costs: list[MethodCost] = []
     with progress(f"Timing {len(chosen)} methods and the baseline", len(chosen) + 1) as advance:
-        for method in (BASELINE, *chosen):
-            trial.require(board, [method])
+        for method in trial.in_turn(board, [BASELINE, *chosen]):
             inputs = (sample.llh if method.forward else sample.ecef)[:_TIMED_POINTS]
             calls = [tuple(point) for point in inputs.tolist()]
             if method.integer:

@@ -23,3 +23,7 @@ class BoardError(GeofixError):
     @property
     def last_line(self) -> str:
         return str(self).strip().splitlines()[-1]
+
+
+class BoardOutOfMemory(GeofixError):
+    """geofix's own code found no room on the board."""

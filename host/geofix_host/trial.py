@@ -1,6 +1,6 @@
 """Running a method over points, on a board or on CPython, and judging its answers."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,13 +8,14 @@ import numpy as np
 
 from geofix_host import reference, words
 from geofix_host.catalog import NEAR_SURFACE_M, Method
-from geofix_host.errors import BoardError, GeofixError
+from geofix_host.errors import BoardError, BoardOutOfMemory, GeofixError
 from geofix_host.link.board import Board
 from geofix_host.onboard import converting
 from geofix_host.points import Sample
 from geofix_host.reference import Points
 
-_BATCH = 64  # a larger one needs more unbroken RAM than a used heap may have
+_LARGEST_BATCH, _SMALLEST_BATCH = 64, 8
+_METHODS_AT_ONCE = 6
 
 
 @dataclass(frozen=True)
@@ -37,7 +38,7 @@ class Verdict:
         return not self.refused and not self.over_bound
 
 
-def require(board: Board, methods: list[Method]) -> None:
+def require(board: Board, methods: Sequence[Method]) -> None:
     """Refuse, with the remedy, if the board cannot load one of the methods."""
     for method in methods:
         try:
@@ -48,6 +49,17 @@ def require(board: Board, methods: list[Method]) -> None:
                 f"{board.port} cannot load {method.name} ({error.last_line}): "
                 f"run `geofix deploy --port {board.port}{option}`"
             ) from error
+
+
+def in_turn(board: Board | None, methods: Sequence[Method]) -> Iterator[Method]:
+    """Each method, loaded. All at once would not fit, and only a reset frees native code."""
+    for start in range(0, len(methods), _METHODS_AT_ONCE):
+        group = methods[start : start + _METHODS_AT_ONCE]
+        if board:
+            if start:
+                board.reset()
+            require(board, group)
+        yield from group
 
 
 def answers(
@@ -63,13 +75,20 @@ def answers(
     runner, *args = (
         ("words", method.function) if method.integer else ("floats", method.function, code)
     )
-    replies = []
-    for start in range(0, len(packed), _BATCH):
-        batch = packed[start : start + _BATCH]
-        if board:
-            replies.append(board.helper("converting", runner, *args, batch.tobytes(), timeout=20))
-        else:
-            replies.append(getattr(converting, runner)(*args, batch.tobytes()))
+    replies, start, size = [], 0, _LARGEST_BATCH
+    while len(batch := packed[start : start + size]):
+        try:
+            replies.append(
+                board.helper("converting", runner, *args, batch.tobytes(), timeout=20)
+                if board
+                else getattr(converting, runner)(*args, batch.tobytes())
+            )
+        except BoardOutOfMemory:  # a used heap may have little unbroken room
+            if size == _SMALLEST_BATCH:
+                raise
+            size //= 2
+            continue
+        start += size
         advance(len(batch))
     raw: Any = np.frombuffer(b"".join(replies), packed.dtype).reshape(packed.shape)
     if not method.integer:

@@ -43,8 +43,8 @@ def test_a_real_capture_from_a_file_and_a_terminal(captures, tmp_path, pico):
 
 
 def test_rv32():
-    result = geofix("compare", "--port", "emu:rv32")
-    assert (result.exit_code, result.stdout.count("pass")) == (0, 6)
+    result = geofix("compare", "--port", "emu:rv32", "--method", "all")  # on a 140 kB heap
+    assert (result.exit_code, result.stdout.count("pass")) == (0, 28)
     assert "simulated" in result.stderr
     assert "has no clock" in geofix("bench", "--port", "emu:rv32", "--method", "precise").stdout
 

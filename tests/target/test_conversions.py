@@ -112,3 +112,22 @@ def test_float_method_meets_its_stated_bound(board, is_quick, method):
     assert verdict.worst_near_surface_m <= 3.5
     with pytest.raises(BoardError, match="ValueError"):
         board.call(method.function, math.nan, 0.0, 7e6)
+
+
+def test_batches_shrink_to_fit_a_broken_up_heap(board):
+    sample = Sample.from_llh(spread(100))
+    expected = trial.answers(board, PRECISE, sample.ecef)
+    board.run(
+        """
+import gc
+gc.collect()
+kept = [None] * (gc.mem_free() // 1000)
+try:
+    for index in range(len(kept)):
+        kept[index] = bytearray(1400)
+except MemoryError:
+    for index in range(0, len(kept), 2):
+        kept[index] = None
+"""
+    )
+    assert (trial.answers(board, PRECISE, sample.ecef) == expected).all()

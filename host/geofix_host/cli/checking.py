@@ -89,9 +89,9 @@ def _compare_methods(
     if not any(method.covers(sample.ecef, sample.llh).any() for method in methods):
         raise GeofixError(f"{name} lies outside every chosen method's domain: nothing to compare")
     with options.board_or_emulator(port, firmware) as board:
-        trial.require(board, methods)
+        loaded = trial.in_turn(board, methods)
         with progress(f"Converting {len(sample)} positions", len(sample) * len(methods)) as advance:
-            verdicts = [trial.judge(board, method, sample, advance) for method in methods]
+            verdicts = [trial.judge(board, method, sample, advance) for method in loaded]
     passed = all(verdict.passed for verdict in verdicts)
     if as_json:
         results = [printing.judged(verdict) for verdict in verdicts]

@@ -170,11 +170,10 @@ def accuracy(
         plots.require(plot)
     count = latitudes or (18 if port else 180)
     with connect(port, firmware) if port else nullcontext() as board:
-        if board:
-            trial.require(board, methods)
+        loaded = trial.in_turn(board, methods)
         total = len(study.grid(count)) * len(methods)
         with progress(f"Sweeping {len(methods)} methods", total) as advance:
-            sweeps = [study.sweep(board, method, count, advance) for method in methods]
+            sweeps = [study.sweep(board, method, count, advance) for method in loaded]
     where = board.description if board else "CPython"
     if as_json:
         axes = {

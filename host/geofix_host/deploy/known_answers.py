@@ -24,6 +24,7 @@ def check(board: Board, library: str) -> str | None:
         if found != library.strip("/"):
             raise GeofixError(f"the copy of geofix in {found} hides {library}: remove it")
         for method in catalog.MAIN:
+            board.helper("calls", "exists", method.function)
             if not judge(board, method, sample).passed:
                 return f"{method.name} gave a wrong answer"
         if board.helper("decoding", "position_text", STREAM) != [_SAYS]:

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from geofix_host.emulators.pico import Pico
-from geofix_host.errors import BoardError, BoardTimeout, GeofixError, LinkError
+from geofix_host.errors import BoardError, BoardOutOfMemory, BoardTimeout, GeofixError, LinkError
 from geofix_host.link import values
 from geofix_host.link.transport import RawRepl
 
@@ -217,7 +217,7 @@ class Board:
             noise, value = values.split_reply(self.run(code, timeout))
         except BoardError as error:
             if error.last_line.startswith("MemoryError"):
-                raise GeofixError(
+                raise BoardOutOfMemory(
                     "the board ran out of memory: see what its boot.py loads"
                 ) from error
             raise

@@ -1,5 +1,6 @@
 """Calls for the host. Values travel as Python literals, but floats as bits and bytes as base64."""
 
+import gc
 import struct
 import sys
 from array import array
@@ -31,6 +32,7 @@ def find(name: str) -> "Any":
 
 
 def exists(name: str) -> bool:
+    gc.collect()  # or the pieces of what is imported lie scattered among the rubbish
     return find(name) is not None
 
 
