@@ -12,7 +12,7 @@ from geofix_host import points, simulation, trial, words
 from geofix_host.catalog import NEAR_SURFACE_M, Method
 from geofix_host.deploy import profiles
 from geofix_host.errors import GeofixError
-from geofix_host.link.board import Board
+from geofix_host.link.board import Board, Timing
 from geofix_host.messages import note, progress
 
 BASELINE = Method("baseline", "geofix_host.onboard.baseline.ecef2geodetic", "", np.inf, np.inf)
@@ -58,31 +58,52 @@ class TrackerCost:
         return self.epochs_reported == self.epochs_sent and not self.errors
 
 
+def _load(board: Board, method: Method) -> None:
+    if method is BASELINE:
+        board.helper("baseline", "ecef2geodetic", 4e6, 3e6, 4e6)
+    else:
+        trial.require(board, [method])
+
+
+def _timing(board: Board, method: Method, sample: points.Sample) -> Timing:
+    """In a fresh interpreter: what else is on the heap can slow each new float by a third."""
+    board.reset()
+    _load(board, method)
+    inputs = (sample.llh if method.forward else sample.ecef)[:_TIMED_POINTS]
+    calls = [tuple(point) for point in inputs.tolist()]
+    if method.integer:
+        rows = words.to_words(inputs, words.LLH if method.forward else words.ECEF).tolist()
+        calls = [(array("i", row), array("i", row)) for row in rows]
+    return board.timing(*board.helper("timing", "measure", method.function, calls))
+
+
 def methods(board: Board, chosen: list[Method]) -> list[MethodCost]:
     """The baseline, then each method: all at the same points within 10 km of the surface."""
     sample = points.Sample.from_llh(points.scattered(128, -NEAR_SURFACE_M, NEAR_SURFACE_M))
-    board.helper("baseline", "ecef2geodetic", *sample.ecef[0].tolist())
-    costs: list[MethodCost] = []
-    with progress(f"Timing {len(chosen)} methods and the baseline", len(chosen) + 1) as advance:
-        for method in trial.in_turn(board, [BASELINE, *chosen]):
-            inputs = (sample.llh if method.forward else sample.ecef)[:_TIMED_POINTS]
-            calls = [tuple(point) for point in inputs.tolist()]
-            if method.integer:
-                rows = words.to_words(inputs, words.LLH if method.forward else words.ECEF).tolist()
-                calls = [(array("i", row), array("i", row)) for row in rows]
-            timing = board.timing(*board.helper("timing", "measure", method.function, calls))
-            base_us = costs[0].median_us if costs else timing.median_us
-            ratio = timing.median_us / base_us if timing.median_us and base_us else None
+    everything = [BASELINE, *chosen]
+    worst_m, timings = [], []
+    with progress(f"Timing {len(chosen)} methods and the baseline", 2 * len(everything)) as advance:
+        _load(board, BASELINE)
+        for method in trial.in_turn(board, everything):
             with np.errstate(invalid="ignore"):
                 error = trial.errors(board, method, sample)
-            worst = None if np.isnan(error).all() else float(np.nanmax(error))
-            costs.append(
-                MethodCost(
-                    method.name, timing.median_us, timing.worst_us, ratio, timing.heap_bytes, worst
-                )
-            )
+            worst_m.append(None if np.isnan(error).all() else float(np.nanmax(error)))
             advance(1)
-    return costs
+        for method in everything:
+            timings.append(_timing(board, method, sample))
+            advance(1)
+    base_us = timings[0].median_us
+    return [
+        MethodCost(
+            method.name,
+            timing.median_us,
+            timing.worst_us,
+            timing.median_us / base_us if timing.median_us and base_us else None,
+            timing.heap_bytes,
+            worst,
+        )
+        for method, timing, worst in zip(everything, timings, worst_m, strict=True)
+    ]
 
 
 def simulated_streams() -> dict[str, bytes]:
