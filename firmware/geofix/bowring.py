@@ -58,22 +58,22 @@ def ecef2geodetic(
     x: float, y: float, z: float, ell: Ellipsoid = WGS84
 ) -> "tuple[float, float, float]":
     """Metres to (latitude, longitude) in degrees and height above the ellipsoid in metres."""
-    tuning = _tuning
-    if tuning[0] is not ell:
-        tuning = _tuned(ell)
-    _, _, lowest, highest, factor, a, c, c_over_g, quarter_e2 = tuning
+    tuned_for, _, lowest, highest, factor, a, c, c_over_g, quarter_e2 = _tuning
+    if tuned_for is not ell:
+        _, _, lowest, highest, factor, a, c, c_over_g, quarter_e2 = _tuned(ell)
     p2 = x * x + y * y
     kz = factor * z
-    r2 = kz * kz + p2
+    kz2 = kz * kz
+    r2 = kz2 + p2
     if not lowest < r2 < highest:  # most points need no region test
         kz = _factor(x, y, z, p2, ell) * z
-        r2 = kz * kz + p2
+        kz2 = kz * kz
+        r2 = kz2 + p2
     p = sqrt(p2)
     # Bowring's step from the starter's reduced latitude.
-    r = sqrt(r2)
-    sin, cos = kz / r, p / r
-    north = z + c_over_g * sin * sin * sin
-    out = p - c * cos * cos * cos
+    r3 = r2 * sqrt(r2)  # 1e33 at most, which single precision holds
+    north = z + kz2 * kz / r3 * c_over_g
+    out = p - p2 * p / r3 * c
     north2 = north * north
     r2 = north2 + out * out
     sin2 = north2 / r2
