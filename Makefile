@@ -3,8 +3,9 @@ PORT ?= emu:pico emu:rv32
 BIN := .venv/bin
 READY := .venv/installed
 PYTEST := $(BIN)/pytest $(addprefix --geofix-port=,$(PORT))
-# A real board serves one test at a time.
-JOBS := $(if $(filter-out emu:%,$(PORT)),,-n auto --maxprocesses 4 --dist worksteal)
+# A real board serves one test at a time, and its tests need no emulator.
+REAL_PORT := $(filter-out emu:%,$(PORT))
+SELECTION := $(if $(REAL_PORT),-m 'on_board and not slow',-n auto --maxprocesses 4 --dist worksteal)
 
 .PHONY: demo test test-slow lint emulators figures release
 
@@ -14,7 +15,7 @@ demo: $(READY)
 	$(BIN)/geofix emulate --board pico --seconds 4
 
 test: emulators
-	$(PYTEST) $(JOBS) $(if $(JOBS),,tests/target)
+	$(PYTEST) $(SELECTION)
 
 test-slow: emulators
 	$(PYTEST) -m slow

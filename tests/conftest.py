@@ -13,6 +13,11 @@ settings.load_profile("quick")
 signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
+def pytest_itemcollected(item):
+    if "board" in item.fixturenames:
+        item.add_marker("on_board")
+
+
 @pytest.fixture
 def captures():
     if not CAPTURES:
