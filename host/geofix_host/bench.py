@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from geofix_host import points, simulation, trial, words
+from geofix_host import points, simulation, tracklog, trial, words
 from geofix_host.catalog import NEAR_SURFACE_M, Method
 from geofix_host.deploy import profiles
 from geofix_host.errors import GeofixError
@@ -145,7 +145,7 @@ def tracker(board: Board, seconds: int = 60, pause_ms: int = 300) -> TrackerCost
         ram, errors = board.call(run, marks_ms, 4000, pause_ms, timeout=30 + 10 * seconds)
     ended = pico.clocks()
     reports = [json.loads(line) for line in console.getvalue().splitlines()]
-    logs = board.helper("files", "walk", "/geofix_log")
+    logs = board.helper("files", "walk", tracklog.FOLDER)
     return TrackerCost(
         seconds,
         sum(len(data) for _, data in bursts) * 10 / _LINE_BAUD / seconds,

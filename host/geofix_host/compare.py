@@ -54,7 +54,7 @@ class DecodeVerdict:
 
 
 def host_epochs(data: bytes) -> list[Epoch]:
-    return [epoch for epoch in epochs(frames([data]), lambda line, fault: None) if epoch.valid]
+    return [epoch for epoch in epochs(frames([data])) if epoch.valid]
 
 
 def board_epochs(board: Board, data: bytes) -> list[dict[str, Any]]:
@@ -78,7 +78,7 @@ def board_epochs(board: Board, data: bytes) -> list[dict[str, Any]]:
 def _error_m(fix: dict[str, Any], epoch: Epoch) -> float:
     """Of both the board's forms, from what the receiver sent. Infinite if one invents or loses."""
     llh = words.from_words(fix["llh"], words.LLH)
-    sent = epoch.ecef or reference.geodetic2ecef([*min(epoch.angles)[1], epoch.height_m or 0])
+    sent = epoch.ecef or reference.geodetic2ecef([*epoch.lat_lon, epoch.height_m or 0])
     has_height = bool(epoch.ecef) or epoch.height_m is not None
     if has_height != (fix["llh"][2] != UNKNOWN) or has_height != (fix["ecef"] is not None):
         return np.inf

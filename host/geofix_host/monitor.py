@@ -26,7 +26,7 @@ def _report_of(epoch: Epoch) -> Report:
     if epoch.ecef:
         lat, lon, height = reference.ecef2geodetic(epoch.ecef)[0].tolist()
     else:
-        (lat, lon), height = min(epoch.angles)[1], epoch.height_m
+        (lat, lon), height = epoch.lat_lon, epoch.height_m
     return report | {"mode": None, "lat": lat, "lon": lon, "altHAE": height, "altMSL": epoch.msl_m}
 
 
@@ -62,7 +62,7 @@ def watch(
 
     while True:
         try:
-            for epoch in epochs(frames(chunks()), lambda line, fault: None):
+            for epoch in epochs(frames(chunks())):
                 if epoch.verdicts or epoch.valid:
                     on_report(_report_of(epoch))
         except GeofixError as error:

@@ -57,10 +57,9 @@ def complaint(message: str) -> bytes:
 
 
 class Console:
-    """Never waits for the host. While one line is stuck, later ones are dropped and counted."""
+    """Never waits for the host. While one line is stuck, later ones are dropped."""
 
     def __init__(self) -> None:
-        self.dropped = 0
         self._line = memoryview(bytearray(_ROOM))
         self._sent = self._length = 0
         self._poll: Any = select.poll()
@@ -70,7 +69,6 @@ class Console:
         self.pump()
         data += b" " * ((-2 - len(data)) % _PIECE) + b"\r\n"
         if self._sent < self._length or len(data) > _ROOM:
-            self.dropped += 1
             return
         self._line[: len(data)] = data
         self._sent, self._length = 0, len(data)

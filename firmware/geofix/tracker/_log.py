@@ -41,7 +41,6 @@ class Log:
     """`add` gathers fixes in RAM, and `save` appends them to the flash as one block."""
 
     def __init__(self, most_bytes: int, overwrite: bool, folder: str = "/geofix_log") -> None:
-        self.dropped = 0
         self._folder, self._overwrite = folder, overwrite
         self._file_bytes = min(32768, most_bytes // 4)
         self._most_files = most_bytes // self._file_bytes
@@ -58,7 +57,6 @@ class Log:
     def add(self, fix: "Fix") -> None:
         block, last, start = self._block, self._last, self._end
         if start > _ROOM - _LONGEST_RECORD:
-            self.dropped += 1
             return
         at, known = start + 2, 0
         for field, value in enumerate(_values(fix)):

@@ -111,7 +111,7 @@ class Tracker:
             try:
                 self._console.send(complaint(f"{part}: {error!r}"))
             except Exception:  # the console itself, or no memory
-                self._console.dropped += 1
+                pass
 
     def _take(self, fix: "Fix") -> None:
         self.fixes += 1

@@ -1,8 +1,7 @@
 """geofix convert and download."""
 
-import hashlib
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
@@ -11,24 +10,6 @@ from geofix_host.cli import options
 from geofix_host.errors import GeofixError
 from geofix_host.messages import note
 from geofix_host.writers.output import format_for, replacing
-
-if TYPE_CHECKING:
-    from geofix_host.writers.formats import Table
-
-
-def _write(table: "Table", format_name: str, output: Path | None, live: bool = False) -> bytes:
-    """Returns the digest of what it wrote."""
-    from geofix_host.writers.formats import FORMATS
-
-    digest = hashlib.sha256()
-    with replacing(output) as file:
-        for text in FORMATS[format_name](table):
-            data = text.encode()
-            file.write(data)
-            digest.update(data)
-            if live:
-                file.flush()
-    return digest.digest()
 
 
 @click.command()
@@ -56,6 +37,7 @@ def convert(
     from geofix_host.readers.live import is_port
     from geofix_host.readers.model import Options
     from geofix_host.readers.source import open_positions
+    from geofix_host.writers.formats import FORMATS
 
     reading, shape = Options(**flags), ellipsoid_named(ellipsoid)
     format_name = format_for(output, format_name)
@@ -67,7 +49,12 @@ def convert(
     if format_name in ("gpx", "geojson") and shape.name.lower() not in ("wgs84", "grs80"):
         note(f"Programs that read {format_name} will take these coordinates for WGS 84.")
     table = converted(open_positions(source, reading), reading, shape, next(iter(methods), None))
-    _write(table, format_name, output, live=is_port(source))
+    live = is_port(source)
+    with replacing(output) as file:
+        for text in FORMATS[format_name](table):
+            file.write(text.encode())
+            if live:
+                file.flush()
 
 
 @click.command()
@@ -79,6 +66,7 @@ def download(port: str, output: Path | None, format_name: str | None, erase: boo
     """Save a tracker's log. The tracker stops meanwhile, and then starts again."""
     from geofix_host import tracklog
     from geofix_host.link.connect import connect
+    from geofix_host.writers.formats import FORMATS
 
     format_name = format_for(output, format_name)
     if erase and (not output or str(output) == "-" or output.exists()):
@@ -90,13 +78,15 @@ def download(port: str, output: Path | None, format_name: str | None, erase: boo
         if not log.records:
             damage = f", only {log.damaged_bytes} damaged bytes" if log.damaged_bytes else ""
             raise GeofixError(f"{board.port} has no fixes in its log{damage}")
-        digest = _write(tracklog.as_table(log.records), format_name, output)
+        saved = "".join(FORMATS[format_name](tracklog.as_table(log.records))).encode()
+        with replacing(output) as file:
+            file.write(saved)
         note(f"Saved {len(log.records)} fixes.")
         if log.damaged_bytes:
             note(f"{log.damaged_bytes} bytes of the log are damaged, and were passed over.")
         if not (erase and output):
             return
-        if hashlib.sha256(output.read_bytes()).digest() != digest:
+        if output.read_bytes() != saved:
             raise GeofixError(f"{output} does not read back as written, so nothing was erased")
         if log.damaged_bytes:
             spare = output.with_name(output.name + ".gfx")

@@ -15,6 +15,7 @@ from geofix_host.errors import GeofixError
 from geofix_host.messages import note, progress
 
 if TYPE_CHECKING:
+    from geofix_host.accuracy import Measures
     from geofix_host.bench import DecoderCost, MethodCost, TrackerCost
 
 
@@ -182,40 +183,35 @@ def accuracy(
             "pole_offsets_deg": study.POLE_OFFSETS_DEG,
         }
         printing.as_json({"board": printing.board_fields(board), **axes, "methods": sweeps})
-    for title, part in (
-        () if as_json else (("within 10 km", "near"), ("from -10 to 30,000 km", "far"))
-    ):
-        printing.table(
-            f"Largest errors on {where}, at heights {title}",
-            [
-                "method",
-                ">points",
-                ">refused",
-                ">delta, mas",
-                ">D",
-                ">L",
-                ">latitude, rad",
-                ">height",
-            ],
-            (
-                [
-                    name,
-                    str(m.points),
-                    str(m.refused),
-                    number(m.delta_mas, ".2g"),
-                    length(m.distance_m),
-                    length(m.sum_m),
-                    number(m.lat_rad, ".2g"),
-                    length(m.height_m),
-                ]
-                for name, m in ((sweep.method, getattr(sweep, part)) for sweep in sweeps)
-            ),
+    else:
+        _print_measures(f"{where}, at heights within 10 km", {s.method: s.near for s in sweeps})
+        _print_measures(
+            f"{where}, at heights from -10 to 30,000 km", {s.method: s.far for s in sweeps}
         )
-    if not as_json:
         print("delta = |d lat| + |d h| / (a + h). D is the 3-D error, and L = |d p| + |d z|.")
     if plot:
         plots.accuracy_plot(sweeps, where, plot)
         note(f"Wrote {plot}")
+
+
+def _print_measures(where: str, by_method: "dict[str, Measures]") -> None:
+    printing.table(
+        f"Largest errors on {where}",
+        ["method", ">points", ">refused", ">delta, mas", ">D", ">L", ">latitude, rad", ">height"],
+        (
+            [
+                name,
+                str(m.points),
+                str(m.refused),
+                number(m.delta_mas, ".2g"),
+                length(m.distance_m),
+                length(m.sum_m),
+                number(m.lat_rad, ".2g"),
+                length(m.height_m),
+            ]
+            for name, m in by_method.items()
+        ),
+    )
 
 
 @click.command()

@@ -234,7 +234,7 @@ const requests = {
       heldUsbWrite();
       heldUsbWrite = null;
     }
-    reply({ ...clocks(), unsent: bursts.length });
+    reply(clocks());
   },
 };
 

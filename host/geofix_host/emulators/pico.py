@@ -107,9 +107,6 @@ class Pico:
         """Drop whatever is still queued for the receiver's pin."""
         self._request("set", silent=True)
 
-    def uart_is_idle(self) -> bool:
-        return not self._request("set")["unsent"]
-
     def run(self, seconds: float) -> Clocks:
         """Wait for emulated seconds to pass, without holding idle time to the wall clock."""
         return _clocks(self._request("run", timeout=60 + 30 * seconds, ns=seconds * 1e9))

@@ -21,7 +21,7 @@ Bursts = Iterator[tuple[float, bytes]]
 
 def paced(capture: bytes) -> Bursts:
     """A capture cut into its epochs, at the receiver's own pace. Gaps shrink to two seconds."""
-    found = list(epochs(frames([capture]), lambda line, fault: None))
+    found = list(epochs(frames([capture])))
     if not found:
         raise GeofixError("the capture has no NMEA or UBX epoch to replay")
     starts = [0, *(epoch.offset for epoch in found[1:]), len(capture)]

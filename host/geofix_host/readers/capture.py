@@ -19,11 +19,12 @@ def read(name: str, chunks: Iterable[bytes], options: Options, live: bool = Fals
 
 
 def _blocks(name: str, chunks: Iterable[bytes], options: Options, size: int) -> Iterator[Block]:
-    damaged: list[int] = [0]
+    damaged = 0
 
     def complain(line: int, reason: str) -> None:
-        damaged[0] += 1
-        if damaged[0] <= _MOST_COMPLAINTS:
+        nonlocal damaged
+        damaged += 1
+        if damaged <= _MOST_COMPLAINTS:
             note(f"{name}, line {line}: left out: {reason}")
 
     lost = heightless = found = 0
@@ -41,8 +42,8 @@ def _blocks(name: str, chunks: Iterable[bytes], options: Options, size: int) -> 
             kept = []
     if kept:
         yield _block(kept)
-    if damaged[0] > _MOST_COMPLAINTS:
-        note(f"{name}: {damaged[0]} damaged messages in all were left out")
+    if damaged > _MOST_COMPLAINTS:
+        note(f"{name}: {damaged} damaged messages in all were left out")
     if lost:
         note(f"{name}: the receiver had no fix in {lost} of {lost + heightless + found} epochs")
     if heightless:
@@ -64,7 +65,7 @@ def _point(name: str, epoch: Epoch, options: Options) -> Triple | None:
             )
         height = epoch.msl_m + options.geoid_separation
     height = options.height if height is None else height
-    return None if height is None else (*min(epoch.angles)[1], height)
+    return None if height is None else (*epoch.lat_lon, height)
 
 
 def _block(kept: list[tuple[Epoch, Triple]]) -> Block:

@@ -54,6 +54,11 @@ class Epoch:
         return None if self.angles and self.heights and min(self.angles)[0] < step_m else ecef
 
     @property
+    def lat_lon(self) -> tuple[float, float]:
+        """For an epoch that has angles, as a valid one with no `ecef` does."""
+        return min(self.angles)[1]
+
+    @property
     def height_m(self) -> float | None:
         return min(self.heights)[1] if self.heights else None
 
@@ -244,7 +249,9 @@ def _belong_together(epoch: Epoch, part: Epoch) -> bool:
     return (epoch.time_ms - part.time_ms + 9) % _DAY_MS < 19
 
 
-def epochs(frames: Iterable[Frame | None], complain: Callable[[int, str], None]) -> Iterator[Epoch]:
+def epochs(
+    frames: Iterable[Frame | None], complain: Callable[[int, str], None] = lambda line, fault: None
+) -> Iterator[Epoch]:
     """Valid or not. `complain` gets the line and the fault of each message that is left out."""
     ubx = _UbxReading()
     epoch, reported = None, False

@@ -15,7 +15,7 @@ from geofix_host.readers.layout import Layout, decide
 from geofix_host.readers.model import Block, Options, Positions, bad_row
 from geofix_host.reference import Points
 
-_HEAD_LINES = 1000
+_MOST_HEAD_LINES = 100_000
 _BLOCK_CHARACTERS = 250_000
 _FARTHEST_M = 1e12
 _Columns = Sequence[Sequence[str]]
@@ -27,7 +27,7 @@ def read(name: str, lines: Iterator[str], options: Options) -> Positions:
     for line in lines:  # however long the comments go on
         head.append(line if len(head) < 200 or not dialect.is_remark(line) else "\n")
         rows_seen += not dialect.is_remark(line)
-        if rows_seen == 200 or len(head) > 100 * _HEAD_LINES:
+        if rows_seen == 200 or len(head) > _MOST_HEAD_LINES:
             break
     form = dialect.detect(head)
     if form is None:
