@@ -1,7 +1,7 @@
 """Lets one source run as viper and as its plain twin: the same code without the decorators.
 
-Viper treats `ptr8(x)` and `ptr32(x)` as casts and never looks them up. The twin indexes the
-bytearray or array itself. So that both agree, viper code never relies on wrap-around.
+Viper knows `ptr8` and `ptr32`, as casts and as types, and never looks them up. The twin indexes
+the bytearray or array itself. So that both agree, viper code never relies on wrap-around.
 """
 
 import sys

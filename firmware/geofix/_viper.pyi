@@ -1,14 +1,16 @@
 from collections.abc import Callable
-from typing import TypeVar
+from typing import Any, TypeVar
 
 _Function = TypeVar("_Function", bound=Callable[..., object])
+
+# Each is both a cast and an argument's type.
+ptr8: Any
+ptr32: Any
 
 class micropython:
     @staticmethod
     def viper(function: _Function) -> _Function: ...
 
 def const(value: int) -> int: ...
-def ptr8(buffer: object) -> list[int]: ...
-def ptr32(buffer: object) -> list[int]: ...
 def without_viper(source: str) -> str: ...
 def load(name: str) -> None: ...

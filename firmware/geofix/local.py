@@ -9,14 +9,15 @@ from math import atan2, degrees, sin, sqrt
 
 from geofix._viper import const
 from geofix.precise import words
-from geofix.precise._kernel import direction, forward, inverse
+from geofix.precise._kernel import forward, inverse, sincos
 from geofix.precise._text import to_words
 
 _FLATTENING = 1 / 298.257223563
 _STRETCH = 0.0067394967  # (a / b)^2 - 1
 _A = 6378137e4  # in 0.1 mm, like every length in here
 _NEAR = 1.5e10  # chords shorter than 1500 km are bent by the local curvature
-_Q = const(37)
+_Q = const(42)  # of a sine
+_RIGHT_ANGLE_E9 = 90 * 10**9
 # Added to running sums, so that they take the same room however long a survey lasts.
 _BIAS = 1 << 126 | 1 << 125
 
@@ -47,10 +48,13 @@ def _placed(llh: array) -> "list[int]":
 
 
 def _sin_cos(llh: array, axis: int) -> "tuple[int, int]":
-    work = words()
-    signs = direction(llh, axis, work)
-    sine, cosine = (work[0] << 7) + work[1], (work[2] << 7) + work[3]
-    return -sine if signs & 2 else sine, -cosine if signs & 1 else cosine
+    angle_e9 = llh[axis] * 100 + llh[axis + 3]
+    size_e9 = abs(angle_e9)
+    folded_e7, rest_e9 = divmod(min(size_e9, 2 * _RIGHT_ANGLE_E9 - size_e9), 100)
+    work = array("i", (folded_e7, 0, 0, rest_e9 * 4096 // 100, 0, 0))
+    sincos(work)
+    cosine, sine = (work[0] << 12) + work[3], (work[1] << 12) + work[4]
+    return -sine if angle_e9 < 0 else sine, -cosine if size_e9 > _RIGHT_ANGLE_E9 else cosine
 
 
 class Origin:

@@ -44,13 +44,53 @@ def test_no_intermediate_value_passes_32_bits():
     ecef_rows = words.to_words(reference.geodetic2ecef(llh), words.ECEF).tolist()
     for row in ecef_rows + wild.tolist():
         kernel["inverse"](array("i", row), precise.words())
-    for row in words.to_words(llh, words.LLH).tolist():
+    for row in words.to_words(llh, words.LLH).tolist() + wild.tolist():
         kernel["forward"](array("i", row), precise.words())
     assert 2**30 < largest[0] < 2**31
 
 
 def test_tables_are_what_the_generator_writes():
     assert Path(_kernel.__file__).read_text() == tool("make_tables").generated()
+
+
+def angles(*ecef):
+    llh = precise.words()
+    precise.ecef2geodetic(precise.ecef_from_text(*ecef), llh)
+    return precise.llh_to_text(llh)[:2]
+
+
+@pytest.mark.parametrize(
+    ("ecef", "lat", "lon"),
+    [
+        (("6378137", "0", "0"), 0, 0),
+        (("-6378137", "0", "0"), 0, 180),
+        (("0", "-7000000", "0"), 0, -90),
+        (("0", "0", "-6356752"), -90, 0),
+        (("-0.0001", "0.0001", "8000000"), 89.999999999, 135),
+    ],
+)
+def test_angles_on_the_axes_are_exact(ecef, lat, lon):
+    assert angles(*ecef) == (f"{lat:.9f}", f"{lon:.9f}")
+
+
+@given(st.sampled_from([-1, 1]), st.sampled_from([(0, 90), (1, 180)]), st.integers(1, 99))
+def test_a_fine_word_cannot_carry_an_angle_out_of_range(sign, limit, fine):
+    axis, degrees = limit
+    llh, ecef = precise.words(), precise.words()
+    llh[axis], llh[axis + 3] = sign * degrees * 10**7, -sign * fine
+    precise.geodetic2ecef(llh, ecef)
+    llh[axis + 3] = sign * fine
+    with pytest.raises(ValueError, match="angle"):
+        precise.geodetic2ecef(llh, ecef)
+
+
+@pytest.mark.parametrize(
+    "wrong", [[0] * 6, array("i", [0] * 5), *(array(c, [0] * 6) for c in "hIfq")]
+)
+def test_wrong_buffers_are_refused(wrong):
+    for source, target in ((wrong, precise.words()), (precise.words(), wrong)):
+        with pytest.raises(ValueError, match="six words"):
+            precise.geodetic2ecef(source, target)
 
 
 def test_a_published_pair():

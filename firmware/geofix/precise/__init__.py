@@ -11,6 +11,9 @@ from array import array
 from geofix._viper import load
 
 load("geofix.precise._kernel")
+load("geofix.precise._checked")
+from geofix.precise._checked import ecef2geodetic as ecef2geodetic  # noqa: E402
+from geofix.precise._checked import geodetic2ecef as geodetic2ecef  # noqa: E402
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -19,16 +22,13 @@ if TYPE_CHECKING:
 
 def words() -> array:
     """A new position, all zeros, to be filled in."""
-    return array("i", (0, 0, 0, 0, 0, 0))
+    return array("i", [0] * 6)
 
 
 def __getattr__(name: str) -> "Any":
     """Loads on first use: a program that only reads fixes needs none of these."""
-    if name == "ecef2geodetic" or name == "geodetic2ecef":
-        load("geofix.precise._checked")
-        import geofix.precise._checked as home
-    elif name.endswith("_to_text"):
-        import geofix.precise._text as home  # type: ignore[no-redef]
+    if name.endswith("_to_text"):
+        import geofix.precise._text as home
     elif name.startswith("ecef_") or name.startswith("llh_"):
         import geofix.precise._forms as home  # type: ignore[no-redef]
     else:

@@ -19,7 +19,7 @@ def from_days(days: int) -> int:
     return (year + month // 10) * 10000 + ((month + 2) % 12 + 1) * 100 + fifths % 153 // 5 + 1
 
 
-def checked(year: int, month: int, day: int) -> "int | None":
+def checked_date(year: int, month: int, day: int) -> "int | None":
     """None for a day that does not exist, such as the zeros of a receiver that has no date."""
     if not (1980 <= year <= 2200 and 1 <= month <= 12 and 1 <= day <= 31):
         return None

@@ -1,7 +1,7 @@
 """From bytes to fixes."""
 
 from geofix._viper import const
-from geofix.receiver import _calendar
+from geofix.receiver._calendar import checked_date
 from geofix.receiver._epoch import Epoch
 from geofix.receiver._nmea import PARSERS
 from geofix.receiver._scanner import BAD, MALFORMED, SKIPPED, fill, scan
@@ -25,7 +25,7 @@ class Decoder:
 
     def __init__(self, on_fix: "Callable[[Fix], object]", earliest_date: int = 20190407) -> None:
         date = earliest_date
-        if not isinstance(date, int) or not _calendar.checked(
+        if not isinstance(date, int) or not checked_date(
             date // 10000, date // 100 % 100, date % 100
         ):
             raise ValueError("earliest_date must be a day from 1980 on, such as 20190407")
@@ -45,7 +45,7 @@ class Decoder:
             raise ValueError("n must be -1, or from 0 to len(buf)")
         done = 0
         while done < n:
-            done = fill(self._window, buf, done, n)
+            done = fill(self._window, done, n, buf)
             while self._step(0):
                 pass
 

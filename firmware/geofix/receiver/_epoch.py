@@ -3,7 +3,7 @@
 from geofix._viper import const
 from geofix.precise import words
 from geofix.precise._kernel import forward, inverse
-from geofix.receiver import _calendar
+from geofix.receiver._calendar import from_days, to_days
 from geofix.receiver._fix import Fix
 from geofix.receiver._scanner import copy_words
 
@@ -147,8 +147,8 @@ class Epoch:
             fix.quality = 0
         while fix.date is not None and fix.date < self.earliest_date:
             # Without a fix an early date is the receiver's default, not a rolled-over week.
-            later = _calendar.to_days(fix.date) + _ROLLOVER_DAYS
-            fix.date = _calendar.from_days(later) if fix.valid else None
+            later = to_days(fix.date) + _ROLLOVER_DAYS
+            fix.date = from_days(later) if fix.valid else None
         self.on_fix(fix)
 
     def _complete_position(self) -> bool:

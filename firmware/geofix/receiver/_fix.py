@@ -8,8 +8,7 @@ if TYPE_CHECKING:
     from array import array
     from typing import Any
 
-_SYSTEMS = "gps, glonass, galileo, beidou, qzss, navic, mixed"
-_NO_COUNTS = b"\xff\xff\xff\xff\xff\xff\xff"
+_SYSTEM_NAMES = "gps, glonass, galileo, beidou, qzss, navic, mixed"
 
 
 class Fix:
@@ -18,7 +17,7 @@ class Fix:
     def __init__(self) -> None:
         self._llh = precise.words()
         self._ecef = precise.words()
-        self._in_view = bytearray(_NO_COUNTS)
+        self._in_view = bytearray(7)  # by system; 255 is unknown
         self._clear()
 
     def _clear(self) -> None:
@@ -76,9 +75,9 @@ class Fix:
 
     def in_view(self, system: "str | None" = None) -> "int | None":
         """Satellites in view of one system, such as "gps", or of all."""
-        names = () if system is None else _SYSTEMS.split(", ")
+        names = () if system is None else _SYSTEM_NAMES.split(", ")
         if names and system not in names:
-            raise ValueError("the systems are " + _SYSTEMS)
+            raise ValueError("the systems are " + _SYSTEM_NAMES)
         total = None
         for index in range(7):
             if self._in_view[index] != 255 and (system is None or system == names[index]):

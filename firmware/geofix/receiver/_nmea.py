@@ -1,7 +1,7 @@
 """NMEA sentences. A parser refuses one by marking it malformed, having changed nothing."""
 
 from geofix._viper import const
-from geofix.receiver import _calendar
+from geofix.receiver._calendar import checked_date
 from geofix.receiver._scanner import (
     DECIMALS,
     FIELDS,
@@ -30,17 +30,18 @@ _GSV = const(0x4000)
 _GST = const(0x8000)
 _ZDA = const(0x10000)
 
-# Ranks, which _ubx.py's fit between: by decimals of minutes, then ECEFPOSVEL's millimetres.
-_ANGLE_RANKS = b"\x01\x01\x01\x01\x01\x01\x04\x06"
+# Ranks, which _ubx.py's fit between. Angles rank by their decimals of minutes.
+_COARSE_RANK = const(1)
+_SIX_DECIMALS_RANK = const(4)
 _ECEFPOSVEL_RANK = const(5)
+_FINE_RANK = const(6)
 _HEIGHT_RANK = const(1)
 
 _ACTIVE = const(65)  # A
 _FIRST = const(49)  # 1
 _NO_FIX = const(78)  # N
-_NINE_DECIMALS = 9 + FRACTION
 _QUALITIES = {65: 1, 68: 2, 80: 3, 82: 4, 70: 5, 69: 6, 77: 7, 83: 8}  # A D P R F E M S
-# By a talker's second letter, the place in _fix._SYSTEMS: GP, GL, GA, GB, BD, GQ, QZ, GI.
+# By a talker's second letter, the place in _fix._SYSTEM_NAMES: GP, GL, GA, GB, BD, GQ, QZ, GI.
 _SYSTEMS = {80: 0, 76: 1, 65: 2, 66: 3, 68: 3, 81: 4, 90: 4, 73: 5}
 
 
@@ -74,12 +75,12 @@ def _stage_angles(w: bytearray, epoch: "Epoch", field: int) -> int:
     if not (
         lat is not None
         and lon is not None
-        and put_angle(llh, 0, lat, read(w, field, _NINE_DECIMALS), w[w[sides + 1]])
-        and put_angle(llh, 1, lon, read(w, field + 2, _NINE_DECIMALS), w[w[sides + 3]])
+        and put_angle(llh, lat, read(w, field, 9 + FRACTION), 0, w[w[sides + 1]])
+        and put_angle(llh, lon, read(w, field + 2, 9 + FRACTION), 1, w[w[sides + 3]])
     ):
         w[MALFORMED] = 1
     decimals = w[DECIMALS]
-    return _ANGLE_RANKS[decimals if decimals < 7 else 7]
+    return _COARSE_RANK if decimals < 6 else _SIX_DECIMALS_RANK if decimals == 6 else _FINE_RANK
 
 
 def _tenths_mm(w: bytearray, field: int) -> int:
@@ -153,7 +154,7 @@ def _rmc(w: bytearray, epoch: "Epoch") -> None:
         fix.quality = fix.quality or _QUALITIES.get(mode)
         if date and not fix.date:
             year = (date + 20) % 100 + 1980
-            fix.date = _calendar.checked(year, date // 100 % 100, date // 10000)
+            fix.date = checked_date(year, date // 100 % 100, date // 10000)
 
 
 def _gll(w: bytearray, epoch: "Epoch") -> None:
@@ -231,7 +232,7 @@ def _zda(w: bytearray, epoch: "Epoch") -> None:
     month: Any = number(w, 3, 0)
     year: Any = number(w, 4, 0)
     if _admit(w, epoch, _ZDA, 1, None) and day and month and year:
-        epoch.fix.date = _calendar.checked(year, month, day) or epoch.fix.date
+        epoch.fix.date = checked_date(year, month, day) or epoch.fix.date
 
 
 def _ecefposvel(w: bytearray, epoch: "Epoch") -> None:
@@ -251,20 +252,16 @@ def _ecefposvel(w: bytearray, epoch: "Epoch") -> None:
         epoch.plausible = True
 
 
-def _kind(address: bytes) -> int:
-    """As the scanner sums an address up. The talker does not count."""
-    return len(address) + 2 << 24 | address[-3] << 16 | address[-2] << 8 | address[-1] | 128
-
-
+# By the scanner's kind: the address's length plus 2, then its last three letters in ASCII.
 PARSERS = {
-    _kind(b"GNGGA"): _gga,
-    _kind(b"GNRMC"): _rmc,
-    _kind(b"GNGLL"): _gll,
-    _kind(b"GNGNS"): _gns,
-    _kind(b"GNVTG"): _vtg,
-    _kind(b"GNGSA"): _gsa,
-    _kind(b"GNGSV"): _gsv,
-    _kind(b"GNGST"): _gst,
-    _kind(b"GNZDA"): _zda,
-    _kind(b"ECEFPOSVEL"): _ecefposvel,
+    0x07_474741: _gga,
+    0x07_524D43: _rmc,
+    0x07_474C4C: _gll,
+    0x07_474E53: _gns,
+    0x07_565447: _vtg,
+    0x07_475341: _gsa,
+    0x07_475356: _gsv,
+    0x07_475354: _gst,
+    0x07_5A4441: _zda,
+    0x0C_56454C: _ecefposvel,
 }

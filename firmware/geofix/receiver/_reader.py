@@ -51,7 +51,7 @@ class Reader(Decoder):
             if not count:
                 self._end_epoch_if_quiet()
                 return self._fix if self._ready else None
-            fill(w, self._piece, 0, count)
+            fill(w, 0, count, self._piece)
             self._heard_at = time.ticks_ms()  # type: ignore[attr-defined]
             reads -= 1
         return None

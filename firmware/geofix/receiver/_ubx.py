@@ -2,7 +2,7 @@
 
 from geofix._viper import const
 from geofix.precise import words
-from geofix.receiver import _calendar
+from geofix.receiver._calendar import checked_date, from_days, to_days
 from geofix.receiver._scanner import MALFORMED, MESSAGE, put_word
 
 TYPE_CHECKING = False
@@ -102,7 +102,7 @@ def _take_week(w: bytearray, epoch: "Epoch", at: int, week_ms: int) -> None:
             fix.time_ms = utc_ms % _DAY_MS
         # The day of the time in hand, which may be a leap second or rounded otherwise.
         days = (utc_ms - fix.time_ms + _DAY_MS // 2) // _DAY_MS
-        fix.date = _calendar.from_days(_GPS_EPOCH_DAYS + (w[at] | w[at + 1] << 8) * 7 + days)
+        fix.date = from_days(_GPS_EPOCH_DAYS + (w[at] | w[at + 1] << 8) * 7 + days)
 
 
 def _posecef(w: bytearray, epoch: "Epoch", at: int, week_ms: int) -> None:
@@ -177,12 +177,12 @@ def _pvt(w: bytearray, epoch: "Epoch", at: int, week_ms: int) -> None:
     fix.course_mdeg = course_e5 and (course_e5 // 50 + 1) // 2 % 360000
     fix.pdop_x100 = w[at + 76] | w[at + 77] << 8
     if utc_ms is not None:
-        date = _calendar.checked(w[at + 4] | w[at + 5] << 8, w[at + 6], w[at + 7])
+        date = checked_date(w[at + 4] | w[at + 5] << 8, w[at + 6], w[at + 7])
         # The second is rounded, and the nanoseconds can carry it into another day.
         days = 0 if w[at + 10] == 60 else utc_ms // _DAY_MS
         fix.time_ms = utc_ms - days * _DAY_MS
         if date and w[at + 11] & 1:
-            fix.date = _calendar.from_days(_calendar.to_days(date) + days) if days else date
+            fix.date = from_days(to_days(date) + days) if days else date
 
 
 def _status(w: bytearray, epoch: "Epoch", at: int, week_ms: int) -> None:
