@@ -4,7 +4,7 @@ import pytest
 @pytest.fixture
 def pico_board(board):
     if not board.pico:
-        pytest.skip("needs the emulated Pico, whose UART the host can feed")
+        pytest.skip("needs the emulated Pico: its UART, its CPU or its heap")
     return board
 
 

@@ -29,7 +29,7 @@ def test_precise_is_native_and_gives_the_twins_bits(board):
         assert (trial.answers(board, method, inputs) == trial.answers(None, method, inputs)).all()
     if board.emulated:
         assert (
-            board.read_file("/lib/geofix/precise/_kernel.mpy")[2] >> 2 == board.info.mpy >> 10 & 15
+            board.read_file("/lib/geofix/precise/__init__.mpy")[2] >> 2 == board.info.mpy >> 10 & 15
         )
 
 
@@ -64,10 +64,11 @@ forward = [words(900000001, 0, 0, 0, 0, 0), words(0, -1800000001, 0, 0, 0, 0),
     words(0, 0, -2**30, 0, 0, 0), words(0, 0, 2000000001, 0, 0, 0), words(0, 0, 0, 0, 0, 10)]
 results = [refused(precise.ecef2geodetic, source, out) for source in inverse + wrong + [None, 5]]
 results += [refused(precise.ecef2geodetic, good, target) for target in wrong]
+results += [refused(precise.ecef2geodetic, good, array("I", range(6)))]
 results += [refused(precise.geodetic2ecef, source, out) for source in forward + wrong]
 """
     )
-    assert board.evaluate("results") == [True] * 34
+    assert board.evaluate("results") == [True] * 35
 
 
 def test_precise_against_the_receivers_own_answers(board, captures):

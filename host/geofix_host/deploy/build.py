@@ -1,7 +1,6 @@
 """The board's files, compiled for one architecture or as bytecode for all."""
 
 import hashlib
-import re
 import subprocess
 import tempfile
 from collections.abc import Iterable
@@ -12,7 +11,9 @@ from pathlib import Path
 import mpy_cross
 
 import geofix
-from geofix._viper import without_viper
+from geofix_host.deploy.compact import compacted
+from geofix_host.deploy.join import joined
+from geofix_host.deploy.trim import trimmed
 from geofix_host.errors import GeofixError
 
 SOURCE = Path(geofix.__file__).parent
@@ -21,8 +22,6 @@ MPY_VERSION, NATIVE_SUB_VERSION = 6, 3
 
 _FLOAT_METHODS = ("halley.py", "newton.py", "bowring.py", "_forward.py", "_floats.py", "methods/")
 _UNSTAMPED = "_MPY_MASK, _MPY_BITS = 0, 0"
-_FOR_TYPE_CHECKERS = re.compile(r"^TYPE_CHECKING = False\nif TYPE_CHECKING:\n(\n| .*\n)*", re.M)
-_FOR_THE_TWIN = re.compile(r"^ *from geofix\._viper import .*\n", re.M)
 
 
 def sources(parts: Iterable[str] = PARTS) -> dict[str, str]:
@@ -38,7 +37,7 @@ def sources(parts: Iterable[str] = PARTS) -> dict[str, str]:
 
 def fingerprint() -> bytes:
     """Changes whenever a deployment would."""
-    recipes = [path.read_text("utf-8") for path in sorted(Path(__file__).parent.glob("*.py"))]
+    recipes = [path.read_text("utf-8") for path in sorted(Path(__file__).parent.rglob("*.py"))]
     return hashlib.sha256(repr((sources(), recipes, version("mpy-cross"))).encode()).digest()
 
 
@@ -57,24 +56,13 @@ def compile_source(source: str, name: str, architecture: str | None, native: boo
         return Path(folder, "out.mpy").read_bytes()
 
 
-def _trimmed(source: str, native: bool) -> str:
-    """Without the lines that cannot matter to this build: every name in them would take RAM."""
-    source = _FOR_TYPE_CHECKERS.sub("", source)
-    if not native:
-        return without_viper(source)
-    # The compiler knows const, viper and its casts by their spelling.
-    source = source.replace("from geofix._viper import load\n", "load = __import__\n")
-    return _FOR_THE_TWIN.sub("", source)
-
-
 def library(architecture: str | None, parts: Iterable[str], mpy: int = 0) -> dict[str, bytes]:
     """Files by their path inside the package. No architecture gives the plain twin.
 
     `mpy` is the firmware's .mpy number, which the package will insist on.
     """
     files = {}
-    for name, whole in sources(parts).items():
-        source = _trimmed(whole, bool(architecture))
+    for name, source in joined(trimmed(sources(parts), bool(architecture))).items():
         if name == "__init__.py":
             mask = (0x3FFF if architecture else 0xFF) if mpy else 0
             stamp = f"_MPY_MASK, _MPY_BITS = {mask}, {mpy & mask}"
@@ -83,5 +71,6 @@ def library(architecture: str | None, parts: Iterable[str], mpy: int = 0) -> dic
         native = bool(architecture) and name.startswith(_FLOAT_METHODS)
         # Tracebacks show the module's last name, which is in RAM already.
         shown = name.removesuffix(".py").removesuffix("/__init__").rpartition("/")[2]
-        files[name[:-2] + "mpy"] = compile_source(source, shown, architecture, native)
+        compiled = compile_source(source, shown, architecture, native)
+        files[name[:-2] + "mpy"] = compacted(compiled) if architecture == "armv6m" else compiled
     return files
