@@ -84,12 +84,13 @@ def decoder() -> None:
         costs = [bench.decoder(board, name, Path(folder, name).read_bytes()) for name in _CAPTURES]
     put(
         "decoder",
-        ["Capture", "µs a byte", "Heap an epoch, bytes", "RAM with the precise tier, kB"],
+        ["Capture", "µs a byte", "Heap an epoch, bytes", "RAM at start, kB", "RAM running, kB"],
         [
             [
                 f"`{c.input}`",
                 number(c.us_per_byte, ".1f"),
                 number(c.heap_bytes_per_epoch, "g"),
+                f"{c.ram_bytes_at_start / 1000:.1f}",
                 f"{c.ram_bytes / 1000:.1f}",
             ]
             for c in costs

@@ -37,7 +37,8 @@ class DecoderCost:
     epochs: int
     us_per_byte: float | None
     heap_bytes_per_epoch: float | None  # None if the input is too short to be "once running"
-    ram_bytes: int
+    ram_bytes: int  # once running
+    ram_bytes_at_start: int  # for the imports and a new Decoder
 
 
 @dataclass(frozen=True)
@@ -113,10 +114,15 @@ def simulated_streams() -> dict[str, bytes]:
     }
 
 
+def decoder_ram(board: Board, data: bytes) -> tuple[int, int]:
+    """Bytes for the precise tier and a Decoder: when new, and after it has read `data`."""
+    at_start, running = board.helper_alone("footprint", "report", data).split()
+    return int(at_start), int(running)
+
+
 def decoder(board: Board, name: str, data: bytes) -> DecoderCost:
     """The bytes go in 256 at a time, as from a UART. The first 2 kB only warm the decoder up."""
-    board.reset()
-    ram_bytes = board.helper("decoding", "ram_once_running", data[:2048])
+    ram_at_start, ram = decoder_ram(board, data[:2048])
     board.helper("decoding", "begin_timing")
     steps = [
         board.helper("decoding", "time_feed", data[start : start + 2048], 256)
@@ -126,7 +132,7 @@ def decoder(board: Board, name: str, data: bytes) -> DecoderCost:
     spent_us = sum(step[0] for step in steps)
     heap = sum(step[1] for step in steps[1:]) / later_epochs if later_epochs else None
     pace = spent_us / len(data) if board.info.has_clock else None
-    return DecoderCost(name, len(data), epochs, pace, heap, ram_bytes)
+    return DecoderCost(name, len(data), epochs, pace, heap, ram, ram_at_start)
 
 
 def tracker(board: Board, seconds: int = 60, pause_ms: int = 300) -> TrackerCost:

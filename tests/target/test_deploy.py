@@ -1,3 +1,4 @@
+import struct
 import subprocess
 import sys
 import zipfile
@@ -5,6 +6,7 @@ from contextlib import closing
 
 import pytest
 
+from geofix_host import bench
 from geofix_host.deploy import build, install, known_answers, profiles
 from geofix_host.emulators import debian_build, pico_parts
 from geofix_host.emulators.pico import Pico
@@ -69,20 +71,17 @@ def test_wrong_native_code_gives_way_to_the_twin(deployed, monkeypatch, capsys):
     whole = build.library
 
     def miscompiled(architecture, *rest):
-        source = build.sources()["precise/_kernel.py"].replace(
-            "_A_CM = const(6", "_A_CM = const(1 + 6"
-        )
-        kernel = (
-            {"precise/_kernel.mpy": build.compile_source(source, "k", architecture)}
-            if architecture
-            else {}
-        )
-        return whole(architecture, *rest) | kernel
+        files = whole(architecture, *rest)
+        if architecture:
+            right, wrong = (struct.pack("<i", a_cm) for a_cm in (637_813_700, 637_813_701))
+            assert right in files["precise/__init__.mpy"]
+            files["precise/__init__.mpy"] = files["precise/__init__.mpy"].replace(right, wrong)
+        return files
 
     monkeypatch.setattr(build, "library", miscompiled)
     assert install.deploy(deployed).architecture is None
     assert "plain twin" in capsys.readouterr().err
-    assert deployed.read_file("/lib/geofix/precise/_kernel.mpy")[2] == 0
+    assert deployed.read_file("/lib/geofix/precise/__init__.mpy")[2] == 0
 
 
 def test_another_boards_pins(deployed):
@@ -136,5 +135,5 @@ def test_mip(bare_pico):
 def test_freezing(tmp_path):
     image = debian_build.build_pico(tmp_path, ROOT / "manifest.py").read_bytes()
     with Pico(image.ljust(pico_parts.FLASH_BYTES, b"\xff")) as pico, connected(pico) as board:
-        assert board.helper("decoding", "ram_once_running", known_answers.STREAM) < 12_000
+        assert bench.decoder_ram(board, known_answers.STREAM)[1] < 12_000
         assert known_answers.check(board, ".frozen/geofix") is None

@@ -75,6 +75,12 @@ def test_no_heap_once_running(board):
         assert bench.decoder(board, "", data).heap_bytes_per_epoch == 0
 
 
+def test_the_decoder_and_the_precise_tier_fit_in_24_kb(pico_board):
+    at_start, with_nmea = bench.decoder_ram(pico_board, simulation.nmea(0) + simulation.nmea(1))
+    _, with_both = bench.decoder_ram(pico_board, simulation.ubx(0) + simulation.nmea(1))
+    assert 10_000 < at_start == with_nmea < with_both <= 24_000
+
+
 def test_text_forms(board):
     board.run("from geofix.receiver import Decoder\nfixes = []\nd = Decoder(fixes.append)")
     board.call("d.feed", gga())

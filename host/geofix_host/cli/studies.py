@@ -100,7 +100,15 @@ def _print_costs(where: str, costs: "list[MethodCost]", decoding: "list[DecoderC
     if decoding:
         printing.table(
             "The decoder. Its RAM includes the precise tier's",
-            ["input", ">bytes", ">epochs", ">us a byte", ">heap an epoch", ">RAM bytes"],
+            [
+                "input",
+                ">bytes",
+                ">epochs",
+                ">us a byte",
+                ">heap an epoch",
+                ">RAM at start",
+                ">RAM bytes",
+            ],
             (
                 [
                     c.input,
@@ -108,6 +116,7 @@ def _print_costs(where: str, costs: "list[MethodCost]", decoding: "list[DecoderC
                     str(c.epochs),
                     number(c.us_per_byte, ".2f"),
                     number(c.heap_bytes_per_epoch, ".3g"),
+                    str(c.ram_bytes_at_start),
                     str(c.ram_bytes),
                 ]
                 for c in decoding

@@ -208,6 +208,12 @@ class Board:
         self.run(f"{start}_geofix_{module} = _geofix_module({name!r}, {bare!a})")
         self._loaded.add(module)
 
+    def helper_alone(self, module: str, function: str, *args: bytes | int) -> str:
+        """What a function of onboard/`module`.py prints, in an interpreter with nothing else."""
+        self.reset()
+        self.run(_without_prose((_ONBOARD / f"{module}.py").read_text()))
+        return self.run(f"{function}(*{args!r})", timeout=60)
+
     def helper(self, module: str, function: str, *args: object, timeout: float = 60) -> Any:
         """Call a function of onboard/`module`.py, which prints nothing but its reply."""
         try:

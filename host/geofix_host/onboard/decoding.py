@@ -2,7 +2,6 @@
 
 import gc
 
-from geofix_host.onboard.calls import find
 from geofix_host.onboard.timing import ticks_diff, ticks_us
 
 TYPE_CHECKING = False
@@ -95,15 +94,3 @@ def time_feed(data: bytes, piece_bytes: int) -> "tuple[int, int, int]":
     spent = ticks_diff(ticks_us(), start)
     heap = _heap.mem_alloc() - before
     return spent, heap, _state["epochs"][0]
-
-
-def ram_once_running(data: bytes) -> int:
-    """What the decoder and the precise tier keep, once `data` has loaded all that it needs."""
-    _state["decoder"] = None
-    gc.collect()
-    before = _heap.mem_alloc()
-    _state["decoder"] = _decoder(bool)
-    _state["decoder"].feed(data)
-    find("geofix.precise.ecef2geodetic")
-    gc.collect()
-    return _heap.mem_alloc() - before
