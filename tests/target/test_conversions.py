@@ -42,6 +42,28 @@ def test_precise_uses_no_heap(board):
         )
 
 
+def test_precise_does_not_even_borrow_from_the_heap(pico_board):
+    """A Python frame over 11 words is allocated and freed, which can start a collection."""
+    pico_board.run(
+        """
+import gc
+from geofix import precise
+def collects(function, source, target):
+    gc.collect()
+    [bytes(1000) for _ in range(9)]
+    before = gc.mem_alloc()
+    gc.threshold(0)
+    function(source, target)
+    gc.threshold(-1)
+    return gc.mem_alloc() < before
+llh, ecef = precise.llh_from_text("-45.9", "170.5"), precise.words()
+"""
+    )
+    assert pico_board.evaluate("collects(lambda a, b: [a, b], llh, ecef)")
+    assert not pico_board.evaluate("collects(precise.geodetic2ecef, llh, ecef)")
+    assert not pico_board.evaluate("collects(precise.ecef2geodetic, ecef, llh)")
+
+
 def test_precise_refuses_and_leaves_the_output(board):
     board.run(
         """

@@ -23,7 +23,11 @@ _type: "Any" = (
 
 @micropython.viper
 def _attempt(kernel: object, source: object, target: object) -> object:
-    """Run a kernel, and put the target's words back if it refuses."""
+    """Run a kernel, and put the target's words back if it refuses.
+
+    Unfit arrays all raise what comparing them does: to catch two kinds, a caller would need a
+    frame too large for the stack.
+    """
     # MicroPython hides an array's type code. It refuses to compare arrays of different widths,
     # and a word written through a pointer reads back the same only from signed 32-bit items.
     if (
@@ -34,14 +38,14 @@ def _attempt(kernel: object, source: object, target: object) -> object:
         or int(_len(target)) < 6
         or source == _EMPTY
     ):
-        raise TypeError
+        raise NotImplementedError
     out = ptr32(target)
     word1 = out[1]
     out[1] = int(_PROBE)
     seen = target[1]  # type: ignore[index]
     out[1] = word1
     if seen is not _PROBE and _type is type:  # CPython has shown its type code instead
-        raise TypeError
+        raise NotImplementedError
     word0 = out[0]
     word2 = out[2]
     word3 = out[3]
@@ -63,7 +67,7 @@ def ecef2geodetic(ecef: array, llh: array) -> None:
     try:
         if _attempt(inverse, ecef, llh):
             return
-    except (TypeError, NotImplementedError):
+    except NotImplementedError:
         raise ValueError(_UNFIT)
     raise ValueError("height outside -100 km to 2000 km, or a fine word out of range")
 
@@ -73,6 +77,6 @@ def geodetic2ecef(llh: array, ecef: array) -> None:
     try:
         if _attempt(forward, llh, ecef):
             return
-    except (TypeError, NotImplementedError):
+    except NotImplementedError:
         raise ValueError(_UNFIT)
     raise ValueError("height outside -100 km to 2000 km, or an angle or fine word out of range")
