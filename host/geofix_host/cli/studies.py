@@ -99,15 +99,15 @@ def _print_costs(where: str, costs: "list[MethodCost]", decoding: "list[DecoderC
     )
     if decoding:
         printing.table(
-            "The decoder. Its RAM includes the precise tier's",
+            "The decoder. Its RAM includes the precise tier's; UBX parsers load on first use",
             [
                 "input",
                 ">bytes",
                 ">epochs",
                 ">us a byte",
                 ">heap an epoch",
-                ">RAM at start",
                 ">RAM bytes",
+                ">at start",
             ],
             (
                 [
@@ -116,8 +116,8 @@ def _print_costs(where: str, costs: "list[MethodCost]", decoding: "list[DecoderC
                     str(c.epochs),
                     number(c.us_per_byte, ".2f"),
                     number(c.heap_bytes_per_epoch, ".3g"),
-                    str(c.ram_bytes_at_start),
                     str(c.ram_bytes),
+                    str(c.ram_bytes_at_start),
                 ]
                 for c in decoding
             ),
