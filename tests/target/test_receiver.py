@@ -5,9 +5,11 @@ import pytest
 import field_cases
 import local_checks
 from geofix_host import bench, compare, simulation
+from geofix_host.errors import BoardOutOfMemory
 from geofix_host.onboard import decoding
 from support import ROOT, VALID_EPOCHS, gga
 
+FILL_THE_HEAP = "import gc\nkept = []\nwhile gc.mem_free() > 15000: kept.append(bytes(2000))\n"
 KEYS = ["llh", "ecef", *decoding.FIELDS]
 
 
@@ -79,6 +81,15 @@ def test_the_decoder_and_the_precise_tier_fit_in_24_kb(pico_board):
     at_start, with_nmea = bench.decoder_ram(pico_board, simulation.nmea(0) + simulation.nmea(1))
     _, with_both = bench.decoder_ram(pico_board, simulation.ubx(0) + simulation.nmea(1))
     assert 10_000 < at_start == with_nmea < with_both <= 24_000
+
+
+def test_no_room_for_the_decoder_is_explained(pico_board):
+    pico_board.write_file("/boot.py", FILL_THE_HEAP)
+    try:
+        with pytest.raises(BoardOutOfMemory, match="boot.py"):
+            bench.decoder_ram(pico_board, gga())
+    finally:
+        pico_board.run("del kept\nimport os\nos.remove('/boot.py')")
 
 
 def test_text_forms(board):

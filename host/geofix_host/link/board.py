@@ -4,8 +4,8 @@ import ast
 import re
 import statistics
 import time
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -211,27 +211,35 @@ class Board:
     def helper_alone(self, module: str, function: str, *args: bytes | int) -> str:
         """What a function of onboard/`module`.py prints, in an interpreter with nothing else."""
         self.reset()
-        self.run(_without_prose((_ONBOARD / f"{module}.py").read_text()))
-        return self.run(f"{function}(*{args!r})", timeout=60)
+        with _with_remedies():
+            self.run(_without_prose((_ONBOARD / f"{module}.py").read_text()))
+            return self.run(f"{function}(*{args!r})", timeout=60)
 
     def helper(self, module: str, function: str, *args: object, timeout: float = 60) -> Any:
         """Call a function of onboard/`module`.py, which prints nothing but its reply."""
-        try:
+        with _with_remedies():
             self._load("calls")
             self._load(module)
             code = f"_geofix_calls.reply(_geofix_{module}.{function}(*{_arguments(args)}))"
             noise, value = values.split_reply(self.run(code, timeout))
-        except BoardError as error:
-            if error.last_line.startswith("MemoryError"):
-                raise BoardOutOfMemory(
-                    "the board ran out of memory: see what its boot.py loads"
-                ) from error
-            raise
-        except BoardTimeout as error:
-            raise BoardTimeout(f"{error}. Press its reset button and try again") from error
         if noise:
             raise values.unexpected(noise)
         return value
+
+
+@contextmanager
+def _with_remedies() -> Iterator[None]:
+    """For geofix's own code on the board, whose tracebacks would tell a user nothing."""
+    try:
+        yield
+    except BoardError as error:
+        if error.last_line.startswith("MemoryError"):
+            raise BoardOutOfMemory(
+                "the board ran out of memory: see what its boot.py loads"
+            ) from error
+        raise
+    except BoardTimeout as error:
+        raise BoardTimeout(f"{error}. Press its reset button and try again") from error
 
 
 def _arguments(args: tuple[object, ...]) -> str:
