@@ -62,6 +62,7 @@ def _attempt(kernel: object, source: object, target: object) -> object:
     return done
 
 
+# Written out twice: a shared wrapper would add a Python call to every conversion.
 def ecef2geodetic(ecef: array, llh: array) -> None:
     """Fill in `llh`. On ValueError it is left as it was."""
     try:

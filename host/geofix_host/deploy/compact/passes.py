@@ -22,6 +22,7 @@ _FOLDED: dict[str, Callable[..., int]] = {
 _DECIDED: dict[str, Callable[..., bool]] = {"eq": operator.eq, "ne": operator.ne}
 
 Places = frozenset[str]
+Copies = dict[str, list[Operand]]  # places of one value share a list, oldest first
 
 
 def simplified(blocks: Blocks) -> Blocks:
@@ -58,34 +59,22 @@ def _with_shared_tails(blocks: Blocks) -> Blocks:
     for label, ops in sorted(blocks.items()):
         if ops[-1].name == "jump" and len(ops) > 1:
             endings[ops[-2], ops[-1]].append(label)
-    for alike in endings.values():
+    for alike in (labels for labels in endings.values() if len(labels) > 1):
         columns = zip(*(reversed(blocks[label]) for label in alike), strict=False)
         length = len(list(takewhile(lambda column: len(set(column)) == 1, columns)))
-        if len(alike) > 1:
-            shared = alike[-1] + 1  # odd, so not yet a label
-            blocks[shared] = blocks[alike[0]][-length:]
-            for label in alike:
-                blocks[label] = [*blocks[label][:-length], Op("jump", targets=(shared,))]
+        shared = alike[-1] + 1  # odd, so not yet a label
+        blocks[shared] = blocks[alike[0]][-length:]
+        for label in alike:
+            blocks[label] = [*blocks[label][:-length], Op("jump", targets=(shared,))]
     return blocks
 
 
 def _propagated(ops: list[Op], blocks: Blocks) -> list[Op]:
     """Each operand as a constant, or from where its value was first, so that copies fall dead."""
-    copies: dict[str, list[Operand]] = {}  # places of one value share a list, oldest first
+    copies: Copies = {}
     result = []
     for op in ops:
-        for index, operand in enumerate(op.ins):
-            sources = copies.get(operand, []) if isinstance(operand, str) else []
-            for source in sources:
-                changed = op._replace(ins=(*op.ins[:index], source, *op.ins[index + 1 :]))
-                if encodable(changed):
-                    op = changed
-                    break
-        values = [_constant(operand, copies) for operand in op.ins]
-        if op.name in _FOLDED and None not in values:
-            op = Op("move", op.out, (signed(_FOLDED[op.name](*values)),))
-        elif op.name == "add" and op.ins[1] == 0:
-            op = Op("move", op.out, op.ins[:1])
+        op = _folded(_from_oldest(op, copies), copies)
         if op.name == "move" and op.out in copies.get(str(op.ins[0]), op.ins):
             continue
         for place in [*_written(op), *(_STACK & copies.keys() if op.name == "call" else ())]:
@@ -101,12 +90,29 @@ def _propagated(ops: list[Op], blocks: Blocks) -> list[Op]:
     return [*result, last._replace(targets=tuple(_onward(t, blocks, copies) for t in last.targets))]
 
 
-def _constant(operand: Operand, copies: dict[str, list[Operand]]) -> int | None:
+def _from_oldest(op: Op, copies: Copies) -> Op:
+    for index, operand in enumerate(op.ins):
+        sources = copies.get(operand, []) if isinstance(operand, str) else []
+        choices = [op._replace(ins=(*op.ins[:index], s, *op.ins[index + 1 :])) for s in sources]
+        op = next(filter(encodable, choices), op)
+    return op
+
+
+def _folded(op: Op, copies: Copies) -> Op:
+    values = [_constant(operand, copies) for operand in op.ins]
+    if op.name in _FOLDED and None not in values:
+        return Op("move", op.out, (signed(_FOLDED[op.name](*values)),))
+    if op.name == "add" and op.ins[1] == 0:
+        return Op("move", op.out, op.ins[:1])
+    return op
+
+
+def _constant(operand: Operand, copies: Copies) -> int | None:
     first = copies.get(operand, [operand])[0] if isinstance(operand, str) else operand
     return first if isinstance(first, int) else None
 
 
-def _onward(target: int, blocks: Blocks, copies: dict[str, list[Operand]]) -> int:
+def _onward(target: int, blocks: Blocks, copies: Copies) -> int:
     """Past blocks that only jump, or branch on what is known."""
     for _ in blocks:  # an endless loop ends here
         op = blocks[target][0]

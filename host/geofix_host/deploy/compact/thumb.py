@@ -31,7 +31,7 @@ class Unsupported(Exception):
 REGISTERS = tuple(f"r{number}" for number in range(8))
 CONDITIONS = "eq ne hs lo mi pl vs vc hi ls ge lt gt le".split()  # each beside its opposite
 
-# Bit patterns from the ARMv6-M Architecture Reference Manual. The result goes to register d or t,
+# Each instruction's sixteen bits, with a letter for a field. The result goes to register d or t,
 # or stack word D. The operands, in this order, are: register t or a, or stack word A; register b,
 # or a constant in bytes i, halfwords h or words w, or a shift n; and register c.
 _FORMS = [
