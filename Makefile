@@ -1,13 +1,14 @@
 PYTHON ?= python3
-PORT ?= emu:pico emu:rv32
+PORT ?= emu:pico emu:m33 emu:xtensa emu:rv32
 BIN := .venv/bin
 READY := .venv/installed
+STUBS := .venv/stubs
 PYTEST := $(BIN)/pytest $(addprefix --geofix-port=,$(PORT))
 # A real board serves one test at a time, and its tests need no emulator.
 REAL_PORT := $(filter-out emu:%,$(PORT))
 SELECTION := $(if $(REAL_PORT),-m 'on_board and not slow',-n auto --maxprocesses 4 --dist worksteal)
 
-.PHONY: demo test test-slow lint emulators figures release
+.PHONY: demo test test-slow lint emulators captures figures release
 
 demo: $(READY)
 	$(BIN)/geofix compare
@@ -20,15 +21,18 @@ test: emulators
 test-slow: emulators
 	$(PYTEST) -m slow
 
-lint: $(READY)
+lint: $(STUBS)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/lint-imports --no-logo
 	$(BIN)/mypy
+	$(BIN)/mypy --config-file mypy-board.ini
 
-# Built here, where the progress shows and sudo can ask, and not inside the first test.
 emulators: $(READY)
-	@for port in $(filter emu:%,$(PORT)); do \
-		$(BIN)/geofix compare --method precise --port $$port >/dev/null || exit; done
+	$(BIN)/python tools/build_emulators.py $(filter emu:%,$(PORT))
+
+captures: $(READY)
+	$(BIN)/python tools/captures.py
 
 figures: emulators
 	$(BIN)/python tools/figures.py
@@ -41,3 +45,8 @@ $(READY): pyproject.toml
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet --editable '.[dev]'
 	touch $@
+
+# Apart from the host's packages, because they describe modules of the same names as CPython's.
+$(STUBS): | $(READY)
+	$(BIN)/pip install --quiet --target $@ \
+		micropython-rp2-stubs==1.25.0.post3 micropython-stdlib-stubs==1.29.0.post2

@@ -1,8 +1,44 @@
 # To freeze geofix into firmware, include() this file from your board's manifest.
 # Frozen code runs from the flash, and takes almost no RAM.
+# ruff: noqa: F821
+import re
+import subprocess
+import tempfile
+from pathlib import Path
+
 import __main__ as freezer
 
-package("geofix", base_path="firmware")  # noqa: F821
+# Compilers that are known to make wrong code of geofix, by CPU and version.
+_KNOWN_BAD = {("xtensawin", "1.25"): "stores the wrong register at a constant index"}
+_VIPER = "\n@micropython.viper"
+
+package("geofix", base_path="firmware")
+
+# The plain twin of each viper module, for geofix to fall back on if its known answers fail.
+freezer.geofix_twins = tempfile.TemporaryDirectory()  # which lasts until the freezer ends
+for _path in sorted(Path("firmware/geofix").rglob("*.py")):
+    if _VIPER in _path.read_text("utf-8"):
+        _name = "_".join(["geofix_twin", *_path.parts[2:]])
+        _twin = _path.read_text("utf-8").replace(_VIPER, "\n")
+        Path(freezer.geofix_twins.name, _name).write_text(_twin, "utf-8")
+        module(_name, base_path=freezer.geofix_twins.name)
+
+
+def _refuse_a_bad_compiler() -> None:
+    cpu = re.search(r"-march=(\w+)", " ".join(freezer.sys.argv))
+    compiler = freezer.os.environ.get("MICROPY_MPYCROSS") or (
+        freezer.VARS["MPY_DIR"] + "/mpy-cross/build/mpy-cross"
+    )
+    banner = subprocess.run([compiler, "--version"], capture_output=True, text=True, timeout=30)
+    version = re.search(r"v(\d+\.\d+)", banner.stdout)
+    if cpu and version and (fault := _KNOWN_BAD.get((cpu[1], version[1]))):
+        raise SystemExit(
+            f"geofix cannot be frozen for {cpu[1]} by MicroPython {version[1]}, whose compiler "
+            f"{fault}. Build MicroPython 1.26 or later, or install with `geofix deploy`."
+        )
+
+
+_refuse_a_bad_compiler()
 
 # MicroPython's freezer aligns Thumb code to two bytes, but on a Cortex-M0 viper reads its
 # constants from four-byte boundaries. Left so, the precise tier gives wrong answers on a Pico.

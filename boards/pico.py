@@ -1,5 +1,6 @@
-"""Raspberry Pi Pico and Pico W."""
+"""Raspberry Pi Pico."""
 
+MICROPYTHON = "RPI_PICO"
 UART, TX, RX = 0, 0, 1
 I2C, SDA, SCL = 0, 4, 5
 BUTTON = 15

@@ -1,5 +1,6 @@
 """Raspberry Pi Pico 2 and Pico 2 W."""
 
+MICROPYTHON = "RPI_PICO2"
 UART, TX, RX = 0, 0, 1
 I2C, SDA, SCL = 0, 4, 5
 BUTTON = 15

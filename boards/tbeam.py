@@ -2,15 +2,23 @@
 
 from machine import I2C as Bus
 
+MICROPYTHON = "ESP32_GENERIC"
 UART, TX, RX = 1, 12, 34
 I2C, SDA, SCL = 0, 21, 22
-BUTTON = 38
+BUTTON = 38  # it has a pull-up on the board, which pins 34 to 39 lack in the chip
 
-_AXP2101, _LDO_SWITCHES, _ALDO3_VOLTAGE = 0x34, 0x90, 0x94
-_ALDO3 = 0x04
+_AXP2101 = 0x34
+# A register, the bits to change, and their new value.
+_STEPS = (
+    (0x94, 0x1F, (3300 - 500) // 100),  # ALDO3, the receiver's supply, at 3.3 V
+    (0x90, 0x04, 0x04),  # and on
+    (0x6A, 0x07, (3300 - 2600) // 100),  # its backup supply, which allows a warm start, at 3.3 V
+    (0x18, 0x04, 0x04),  # and on
+    (0x30, 0x02, 0x00),  # no battery temperature sensing: there is no sensor, and charging suffers
+)
 
 
 def power_up(i2c: Bus) -> None:
-    i2c.writeto_mem(_AXP2101, _ALDO3_VOLTAGE, bytes([(3300 - 500) // 100]))
-    switches = i2c.readfrom_mem(_AXP2101, _LDO_SWITCHES, 1)[0]
-    i2c.writeto_mem(_AXP2101, _LDO_SWITCHES, bytes([switches | _ALDO3]))
+    for register, bits, value in _STEPS:
+        others = i2c.readfrom_mem(_AXP2101, register, 1)[0] & ~bits
+        i2c.writeto_mem(_AXP2101, register, bytes([others | value]))

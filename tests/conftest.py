@@ -1,8 +1,12 @@
+import functools
+import http.server
 import signal
+import threading
 
 import pytest
 from hypothesis import settings
 
+from emulation import needs
 from geofix_host.emulators import pico_parts
 from geofix_host.emulators.pico import Pico
 from support import CAPTURES
@@ -18,14 +22,40 @@ def pytest_itemcollected(item):
         item.add_marker("on_board")
 
 
+@pytest.fixture(autouse=True)
+def _emulators_that_the_test_needs(request):
+    """Those of its `emulator` marks; else its port; else, under tests/target, the Pico."""
+    given = (getattr(request.node, "callspec", None) and request.node.callspec.params) or {}
+    ports = [port for mark in request.node.iter_markers("emulator") for port in mark.args]
+    ports += [given[name] for name in ("geofix_port", "port") if name in given]
+    for port in ports or ["emu:pico"] * (request.path.parent.name == "target"):
+        needs(port)
+
+
 @pytest.fixture
 def captures():
     if not CAPTURES:
-        pytest.skip("GEOFIX_CAPTURES does not name a folder of receiver captures")
+        pytest.skip("needs real receiver data: run `make captures`, or set GEOFIX_CAPTURES")
     return CAPTURES
 
 
 @pytest.fixture
 def bare_pico():
-    with Pico(pico_parts.blank_flash()) as pico:
+    needs("emu:pico")
+    with Pico(pico_parts.firmware().flash({})) as pico:
         yield pico
+
+
+@pytest.fixture
+def site(tmp_path, monkeypatch):
+    """A loopback web server for the files in `site.folder`, which firmware is fetched from."""
+    folder = tmp_path / "site"
+    folder.mkdir()
+    handler = functools.partial(http.server.SimpleHTTPRequestHandler, directory=folder)
+    with http.server.HTTPServer(("127.0.0.1", 0), handler) as server:
+        threading.Thread(target=server.serve_forever, args=[0.05], daemon=True).start()
+        server.folder, server.url = folder, f"http://127.0.0.1:{server.server_port}"
+        monkeypatch.setenv("no_proxy", "127.0.0.1")
+        monkeypatch.setenv("GEOFIX_FIRMWARE_URL", server.url)
+        yield server
+        server.shutdown()

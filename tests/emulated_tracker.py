@@ -6,11 +6,11 @@ from functools import cache
 
 import serial
 
+from emulation import pico_flash
 from geofix_host.deploy import profiles
 from geofix_host.emulators.panel import Panel
 from geofix_host.emulators.pico import Pico
 from geofix_host.link.board import Board
-from geofix_host.link.connect import pico_flash
 
 PROFILE = profiles.load("pico")
 FAST = PROFILE + "BAUD = 115200\nWAYPOINT = ('44.0', '-121.0')\nDISPLAY = 'sh1106'\n"
@@ -66,7 +66,7 @@ class Tracker:
 @contextmanager
 def booted(profile=FAST, flash=None):
     panel = Panel("sh1106" if "sh1106" in profile else "ssd1306")
-    with Pico(flash or pico_flash(None, profile), panel=panel) as pico:
+    with Pico(flash or pico_flash(profile), panel=panel) as pico:
         tracker = Tracker(pico)
         pico.run(1)
         yield tracker

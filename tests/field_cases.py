@@ -3,7 +3,7 @@
 A case is (bytes, a dictionary for each epoch, how many messages are refused).
 """
 
-from geofix_host import words
+from geofix_host.geodesy import words
 from support import gga, nmea, rmc, ubx
 
 HERE = {"valid": True, "lat": 44.068724278, "lon": -121.312757202}

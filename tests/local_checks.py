@@ -5,7 +5,7 @@ from array import array
 import numpy as np
 from geographiclib.geodesic import Geodesic
 
-from geofix_host import points, reference, words
+from geofix_host.geodesy import points, reference, words
 
 REACHES_M = [1, 100, 1e4, 2e5, 1e6, 2e6, 1e7, 1.8e7, 2.0004e7]
 

@@ -1,6 +1,6 @@
 import numpy as np
 
-from geofix_host import points
+from geofix_host.geodesy import points
 
 
 def spread(count):

@@ -3,7 +3,6 @@
 import csv
 import importlib.util
 import io
-import os
 import re
 import subprocess
 import sys
@@ -18,7 +17,6 @@ from pyubx2 import GET, UBXMessage
 from geofix_host.cli import commands
 
 ROOT = Path(__file__).parents[1]
-CAPTURES = Path(os.environ["GEOFIX_CAPTURES"]) if os.environ.get("GEOFIX_CAPTURES") else None
 GEOFIX = [sys.executable, "-m", "geofix_host"]
 NOON_WEEK_MS = (4 * 86400 + 43200 + 18) * 1000  # a Thursday, such as 2026-12-24
 
@@ -106,6 +104,9 @@ def tool(name):
     module = sys.modules[name] = importlib.util.module_from_spec(spec)
     spec.loader.exec_module(module)
     return module
+
+
+CAPTURES = tool("captures").folder()
 
 
 def gigs(captures):

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from geofix_host import points, reference
+from geofix_host.geodesy import points, reference
 
 # A process of its own, since a child's peak memory starts from its parent's.
 _MEASURE = (

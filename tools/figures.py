@@ -1,25 +1,28 @@
 """Measures every figure in the docs again, and writes it between its markers there.
 
-Name some of STEPS to run only those. GEOFIX_CAPTURES must name the folder of receiver captures.
+Name some of STEPS to run only those.
 """
 
-import os
 import re
 import sys
 import time
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
+import captures
 import convert_benchmark
 import numpy as np
 import papers
 from matplotlib.image import imsave
 
-from geofix_host import accuracy, bench, catalog, plots, points, trial
-from geofix_host.cli.printing import length, number
-from geofix_host.cli.studies import METHOD_COLUMNS, method_row
-from geofix_host.emulators.tracker import running_tracker
-from geofix_host.link.connect import connect
+from geofix_host.checks import accuracy, bench, plots, trial
+from geofix_host.cli._printing import length, number
+from geofix_host.cli.methods import METHOD_COLUMNS, method_row
+from geofix_host.deploy import profiles
+from geofix_host.emulators.table import EMULATORS
+from geofix_host.geodesy import catalog, points
+from geofix_host.session.connect import connect
+from geofix_host.session.tracker import running_tracker
 
 ROOT = Path(__file__).parents[1]
 IMAGES = ROOT / "docs/images"
@@ -63,9 +66,20 @@ def ranking() -> None:
     put("headline", columns[:2] + columns[3:], [row[:2] + row[3:] for row in shown])
 
 
+def instructions() -> None:
+    ports = [port for port, emulator in EMULATORS.items() if not emulator.is_whole_board]
+    cells: dict[str, list[str]] = {}
+    for port in ports:
+        with connect(port) as board:
+            for cost in bench.methods(board, list(catalog.MAIN)):
+                cell = f"{cost.median_instructions:,} ({cost.instruction_ratio:.2f})"
+                cells.setdefault(f"`{cost.method}`", []).append(cell)
+    put("instructions", ["Method", *ports], [[name, *row] for name, row in cells.items()])
+
+
 def errors() -> None:
     rows = []
-    for port, count in (("emu:pico", 2000), ("emu:rv32", 100_000)):
+    for port, count in (("emu:pico", 2000), ("emu:xtensa", 100_000)):
         with connect(port) as board:
             for method in catalog.MAIN:
                 heights = (-99_999, 1_999_999) if method.integer else (-1e4, 1e4)
@@ -78,8 +92,8 @@ def errors() -> None:
 
 
 def decoder() -> None:
-    if not (folder := os.environ.get("GEOFIX_CAPTURES")):
-        sys.exit("Set GEOFIX_CAPTURES to the folder that has " + " and ".join(_CAPTURES))
+    if not (folder := captures.folder()):
+        sys.exit("This needs real receiver data: run `make captures`")
     with connect("emu:pico") as board:
         costs = [bench.decoder(board, name, Path(folder, name).read_bytes()) for name in _CAPTURES]
     put(
@@ -100,7 +114,7 @@ def decoder() -> None:
 
 def tracker() -> None:
     with connect("emu:pico") as board:
-        cost = bench.tracker(board)
+        cost = bench.tracker(board, profiles.load("pico"))
     rows = [
         ["Use of the line", f"{cost.line_use:.0%}"],
         ["Epochs reported", f"{cost.epochs_reported} of {cost.epochs_sent}"],
@@ -115,8 +129,8 @@ def tracker() -> None:
 
 def display() -> None:
     pages = []
-    with running_tracker("pico", None) as pico:
-        assert pico.panel
+    with running_tracker("pico", None) as running:
+        pico = running.rig.emulator
         for seconds in (4.3, 9.3, 14.3, 19.3):  # a page lasts five, and the fixes begin at 1.5
             while pico.clocks().seconds < seconds or time.monotonic() - pico.panel.written_at < 0.2:
                 time.sleep(0.02)
@@ -178,7 +192,8 @@ def convert() -> None:
 
 
 STEPS = {
-    step.__name__: step for step in (tables, convert, ranking, errors, decoder, tracker, display)
+    step.__name__: step
+    for step in (tables, convert, ranking, instructions, errors, decoder, tracker, display)
 }
 
 if __name__ == "__main__":

@@ -11,7 +11,8 @@ from geofix.ellipsoid import GRS80, WGS84, Ellipsoid
 from geofix.methods import fukushima1999, fukushima2006, kadaj2020, pollard2002
 from geofix.methods._frame import conversion
 from geofix.methods.ellipsoids import with_eccentricity
-from geofix_host import accuracy, catalog, reference
+from geofix_host.checks import accuracy
+from geofix_host.geodesy import catalog, reference
 
 A, B = (-1e4, 3e7), (-1e4, 1e4)
 _POINTS = 6000

@@ -5,11 +5,13 @@ import zipfile
 from pathlib import Path
 
 import geofix
-from geofix_host.deploy import build, install, profiles
+from geofix_host.compiler import build
+from geofix_host.compiler.cpus import CPUS, MPY_VERSION
+from geofix_host.deploy import contents, profiles
 
 ROOT = Path(__file__).parents[1]
-# By their number in sys.implementation._mpy. The plain twin suits every board.
-ARCHITECTURES = {"armv6m": 4, "armv7emsp": 7, "xtensawin": 10, "rv32imc": 11, "plain": 0}
+# The plain twin suits every board.
+ARCHITECTURES = [*(name for name, cpu in CPUS.items() if cpu.chips), "plain"]
 
 
 def package_json() -> str:
@@ -21,13 +23,12 @@ def package_json() -> str:
 
 def bundle(architecture: str, folder: Path) -> Path:
     """Copy lib/ to a board; for a tracker also main.py, and a board file as geofix_board.py."""
-    number = ARCHITECTURES[architecture]
-    mpy = number << 10 | build.NATIVE_SUB_VERSION << 8 | build.MPY_VERSION
+    mpy = CPUS[architecture].mpy if architecture in CPUS else MPY_VERSION
     path = folder / f"geofix-{geofix.__version__}-{architecture}.zip"
     with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, data in build.library(architecture if number else None, build.PARTS, mpy).items():
-            archive.writestr(f"lib/geofix/{name}", data)
-        archive.writestr("main.py", install.MAIN)
+        for name, data in contents.board_files(mpy, build.PARTS).items():
+            archive.writestr(name.lstrip("/"), data)
+        archive.writestr("main.py", contents.MAIN)
         for profile in profiles.built_in().values():
             archive.write(profile, f"boards/{profile.name}")
         archive.write(ROOT / "LICENSE", "LICENSE")

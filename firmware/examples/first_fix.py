@@ -1,8 +1,6 @@
-from machine import UART
+from geofix.receiver import Reader, open_uart
 
-from geofix.receiver import Reader
-
-reader = Reader(UART(0, 9600, rxbuf=1024))
+reader = Reader(open_uart())
 while True:
     if (fix := reader.poll()) and fix.valid:
         print(fix.iso_time(), *fix.degrees(), fix.height_mm)

@@ -1,14 +1,12 @@
 """Leave the antenna still, and average its position."""
 
-from machine import UART
-
 from geofix import precise
 from geofix.local import Mean
-from geofix.receiver import Reader
+from geofix.receiver import Reader, open_uart
 
 FIXES = 20  # an hour's worth does far better: a receiver's error drifts slowly
 
-reader = Reader(UART(0, 9600, rxbuf=1024))
+reader = Reader(open_uart())
 mean = Mean()
 while mean.count < FIXES:
     if (fix := reader.poll()) and fix.ecef:

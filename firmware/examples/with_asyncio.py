@@ -2,9 +2,7 @@
 
 import asyncio
 
-from machine import UART
-
-from geofix.receiver import Reader
+from geofix.receiver import Reader, open_uart
 
 
 async def heartbeat(reader: Reader) -> None:
@@ -14,7 +12,7 @@ async def heartbeat(reader: Reader) -> None:
 
 
 async def main() -> None:
-    reader = Reader(UART(0, 9600, rxbuf=1024))
+    reader = Reader(open_uart())
     beating = asyncio.create_task(heartbeat(reader))
     async for fix in reader:
         print(fix.clock(), fix.degrees_minutes() if fix.valid else "searching")

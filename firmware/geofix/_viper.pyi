@@ -5,6 +5,7 @@ _Function = TypeVar("_Function", bound=Callable[..., object])
 
 # Each is both a cast and an argument's type.
 ptr8: Any
+ptr16: Any
 ptr32: Any
 
 class micropython:
@@ -12,5 +13,4 @@ class micropython:
     def viper(function: _Function) -> _Function: ...
 
 def const(value: int) -> int: ...
-def without_viper(source: str) -> str: ...
 def load(name: str) -> None: ...

@@ -9,7 +9,7 @@ from math import atan2, degrees, sin, sqrt
 
 from geofix._viper import const
 from geofix.precise import words
-from geofix.precise._kernel import forward, inverse, sincos
+from geofix.precise._kernel import TO_ECEF, TO_LLH, convert, cos_and_sin
 from geofix.precise._text import to_words
 
 _FLATTENING = 1 / 298.257223563
@@ -42,7 +42,7 @@ def _own(llh: "array | None", with_height: bool) -> array:
 
 def _placed(llh: array) -> "list[int]":
     ecef = words()
-    if not forward(llh, ecef):
+    if not convert(llh, ecef, TO_ECEF):
         raise ValueError("the height is unknown, or the position is out of range")
     return _tenths(ecef)
 
@@ -50,10 +50,7 @@ def _placed(llh: array) -> "list[int]":
 def _sin_cos(llh: array, axis: int) -> "tuple[int, int]":
     angle_e9 = llh[axis] * 100 + llh[axis + 3]
     size_e9 = abs(angle_e9)
-    folded_e7, rest_e9 = divmod(min(size_e9, 2 * _RIGHT_ANGLE_E9 - size_e9), 100)
-    work = array("i", (folded_e7, 0, 0, rest_e9 * 4096 // 100, 0, 0))
-    sincos(work)
-    cosine, sine = (work[0] << 12) + work[3], (work[1] << 12) + work[4]
+    cosine, sine = cos_and_sin(min(size_e9, 2 * _RIGHT_ANGLE_E9 - size_e9))
     return -sine if angle_e9 < 0 else sine, -cosine if size_e9 > _RIGHT_ANGLE_E9 else cosine
 
 
@@ -134,7 +131,7 @@ class Mean:
         if ecef is None:
             return None
         llh = words()
-        if not inverse(ecef, llh):
+        if not convert(ecef, llh, TO_LLH):
             raise ValueError("the positions are so far apart that their mean is inside the Earth")
         return llh
 

@@ -1,10 +1,12 @@
-"""The `board` fixture. Nothing else of geofix is imported until a test asks for it."""
+"""The `board` fixture. Nothing heavy is imported until a test asks for it."""
 
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
 from typing import TYPE_CHECKING
 
 import pytest
+
+from geofix_host.emulators.table import DEFAULT, EMULATORS
 
 if TYPE_CHECKING:
     from geofix_host.link.board import Board
@@ -15,14 +17,14 @@ def pytest_addoption(parser: pytest.Parser) -> None:
         "--geofix-port",
         action="append",
         metavar="PORT",
-        help="the board for the `board` fixture: a serial device, a pyserial URL, auto, emu:rv32 "
-        "or emu:pico (the default). Repeat it to run each test on each board.",
+        help="the board for the `board` fixture: a serial device, a pyserial URL, auto, or one of "
+        f"{', '.join(EMULATORS)}. By default {DEFAULT.port}. Repeat it to run each test on each.",
     )
 
 
 def pytest_generate_tests(metafunc: pytest.Metafunc) -> None:
     if "geofix_port" in metafunc.fixturenames:
-        ports = metafunc.config.getoption("geofix_port") or ["emu:pico"]
+        ports = metafunc.config.getoption("geofix_port") or [DEFAULT.port]
         metafunc.parametrize("geofix_port", list(dict.fromkeys(ports)))
 
 
@@ -30,7 +32,7 @@ def pytest_generate_tests(metafunc: pytest.Metafunc) -> None:
 def _geofix_boards() -> Iterator[Callable[[str], "Board"]]:
     """Connects to each port once: opening one can reset an ESP32, and emulators take a moment."""
     from geofix_host.errors import GeofixError
-    from geofix_host.link.connect import connect
+    from geofix_host.session.connect import connect
 
     boards: dict[str, Board | str] = {}
 
@@ -55,6 +57,6 @@ def board(geofix_port: str, _geofix_boards: Callable[[str], "Board"]) -> "Board"
     found = _geofix_boards(geofix_port)
     found.timeout = 30.0
     found.reset()
-    if found.pico:
-        found.pico.silence_uart()
+    if found.rig.uart:
+        found.rig.uart.silence_uart()
     return found

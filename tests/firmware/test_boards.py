@@ -2,6 +2,7 @@
 
 import io
 import json
+import runpy
 import select
 import sys
 from types import SimpleNamespace
@@ -10,13 +11,17 @@ from unittest.mock import MagicMock, call
 import pytest
 
 from fake_uart import FakeUart
-from geofix_host.deploy import build, profiles
+from geofix_host.compiler import build
+from geofix_host.deploy import builds, profiles
 from geofix_host.errors import GeofixError
-from support import gga
+from support import ROOT, gga
 
 # CPU; UART, tx, rx; sda, scl
 WIRING = {
     "pico": ("armv6m", 0, 0, 1, 4, 5),
+    "pico-w": ("armv6m", 0, 0, 1, 4, 5),
+    "esp32-s3": ("xtensawin", 1, 17, 18, 8, 9),
+    "tbeam-axp192": ("xtensawin", 1, 12, 34, 21, 22),
     "pico2": ("armv7emsp", 0, 0, 1, 4, 5),
     "pico-l76b": ("armv6m", 0, 0, 1, 4, 5),
     "esp32": ("xtensawin", 2, 17, 16, 21, 22),
@@ -35,17 +40,25 @@ class Pin(int):
         return 1
 
 
+class Talking(FakeUart):
+    """A receiver that has always just begun its next two epochs."""
+
+    def any(self):
+        self.waiting = self.waiting or gga() + gga(clock="120001.00")
+        return super().any()
+
+
 @pytest.fixture
 def run(monkeypatch, ticks):
     machine = SimpleNamespace(
         Pin=Pin, I2C=MagicMock(), UART=MagicMock(return_value=FakeUart(gga()))
     )
-    machine.I2C().readfrom_mem.return_value = b"\x02"
+    machine.I2C().readfrom_mem.return_value = b"\x82"
     monkeypatch.setitem(sys.modules, "machine", machine)
     monkeypatch.setitem(sys.modules, "framebuf", MagicMock())
     monkeypatch.setattr(select, "poll", MagicMock())
-    for name in ("_loop", "_line"):
-        monkeypatch.delitem(sys.modules, f"geofix.tracker.{name}", raising=False)
+    for name in ("tracker._loop", "tracker._line", "receiver._wiring"):
+        monkeypatch.delitem(sys.modules, f"geofix.{name}", raising=False)
 
     def run(source, **more):
         from geofix.tracker import Tracker
@@ -68,18 +81,54 @@ def test_board(run, name):
     cpu, uart, tx, rx, sda, scl = WIRING[name]
     source = profiles.load(name)
     assert build.compile_source(source, name, cpu).startswith(b"M\x06")
+    assert builds.build_for(source, None).cpu.architecture == cpu
     machine, reports = run(source)
     assert machine.UART.call_args == call(uart, 9600, tx=tx, rx=rx, rxbuf=512)
     assert machine.I2C.call_args == call(0, sda=sda, scl=scl)
     assert [report["lon"] for report in reports] == [-121.312757202]
 
 
-def test_the_tbeam_powers_its_receiver_and_leaves_other_rails(run):
-    machine, _ = run(profiles.load("tbeam"))
-    assert machine.I2C().writeto_mem.call_args_list == [
-        call(0x34, 0x94, b"\x1c"),
-        call(0x34, 0x90, b"\x06"),
-    ]
+@pytest.mark.parametrize(
+    ("name", "registers"),
+    [
+        ("tbeam", {0x94: 0x9C, 0x90: 0x86, 0x6A: 0x87, 0x18: 0x86, 0x30: 0x80}),
+        ("tbeam-axp192", {0x28: 0x8F, 0x26: 0xE8, 0x12: 0x8B}),
+    ],
+)
+def test_a_tbeam_powers_its_receiver_and_leaves_other_bits(run, name, registers):
+    machine, _ = run(profiles.load(name))
+    written = [call(0x34, register, bytes([value])) for register, value in registers.items()]
+    assert machine.I2C().writeto_mem.call_args_list == written
+
+
+@pytest.mark.parametrize("name", profiles.built_in())
+def test_one_program_opens_the_right_uart_on_every_board(run, monkeypatch, name):
+    names, machine = {}, sys.modules["machine"]
+    exec(profiles.load(name), names)
+    monkeypatch.setitem(sys.modules, "geofix_board", SimpleNamespace(**names))
+    machine.UART.side_effect = lambda *args, **pins: Talking()
+    with pytest.raises(SystemExit):
+        exec(
+            (ROOT / "firmware/examples/first_fix.py").read_text(), {"print": lambda *_: sys.exit()}
+        )
+    _, uart, tx, rx, _, _ = WIRING[name]
+    assert machine.UART.call_args == call(uart, 9600, tx=tx, rx=rx, rxbuf=512)
+    assert machine.I2C().writeto_mem.called == name.startswith("tbeam")
+
+
+def test_an_esp32_naps_without_sleep_ms(monkeypatch):
+    monkeypatch.setattr(sys, "platform", "esp32")
+    monkeypatch.setattr(select, "poll", MagicMock())
+    runpy.run_module("geofix._nap")["nap"](10)
+    assert select.poll().ipoll.call_args == call(10)
+
+
+def test_an_unknown_setting_gets_a_warning(tmp_path, capsys):
+    (tmp_path / "mine.py").write_text("UART, TX, RX = 0, 0, 1\nCOLOUR = 3\ndef powerup(i2c): ...\n")
+    profiles.load(str(tmp_path / "mine.py"))
+    warnings = capsys.readouterr().err
+    assert "line 2: geofix does not know COLOUR" in warnings
+    assert "does not know powerup" in warnings
 
 
 def test_any_display_will_do(run):

@@ -7,8 +7,9 @@ from hypothesis import strategies as st
 
 import field_cases
 from geofix.receiver import Decoder, _calendar
-from geofix_host import compare, simulation
+from geofix_host.checks import compare
 from geofix_host.onboard.decoding import FIELDS
+from geofix_host.simulator import simulation
 from support import VALID_EPOCHS, gga, nmea, rmc, ubx
 
 TRACK = b"".join(data for _, data in simulation.track(3))

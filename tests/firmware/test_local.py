@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import local_checks
 from geofix import local, precise
-from geofix_host import reference, words
+from geofix_host.geodesy import reference, words
 
 
 @pytest.mark.parametrize("reach_m", local_checks.REACHES_M)

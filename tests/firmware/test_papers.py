@@ -3,7 +3,7 @@ import math
 import pytest
 
 from geofix.methods import ellipsoids
-from geofix_host import catalog
+from geofix_host.geodesy import catalog
 from support import tool
 
 papers = tool("papers")

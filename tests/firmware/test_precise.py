@@ -9,16 +9,17 @@ from hypothesis import strategies as st
 
 from geofix import precise
 from geofix.precise import _kernel
-from geofix_host import catalog, points, reference, trial, words
+from geofix_host.checks import trial
+from geofix_host.geodesy import catalog, points, reference, words
 from precise_domain import spread
 from support import tool
 
 
 @pytest.mark.parametrize("name", ["precise", "precise-forward"])
-def test_the_twin_is_within_a_millimetre_at_100000_points(name):
+def test_the_twin_is_within_0_4_mm_at_100000_points(name):
     verdict = trial.judge(None, catalog.BY_NAME[name], points.Sample.from_llh(spread(100_000)))
     assert (verdict.points, verdict.refused) == (100_000, 0)
-    assert verdict.worst_m <= 1e-3
+    assert verdict.worst_m <= 4e-4
 
 
 def test_no_intermediate_value_passes_32_bits():
@@ -43,14 +44,16 @@ def test_no_intermediate_value_passes_32_bits():
     wild = np.random.default_rng(0).integers(-(2**31), 2**31, (500, 6)) >> (0, 0, 0, 24, 24, 27)
     ecef_rows = words.to_words(reference.geodetic2ecef(llh), words.ECEF).tolist()
     for row in ecef_rows + wild.tolist():
-        kernel["inverse"](array("i", row), precise.words())
+        kernel["convert"](array("i", row), precise.words(), _kernel.TO_LLH)
     for row in words.to_words(llh, words.LLH).tolist() + wild.tolist():
-        kernel["forward"](array("i", row), precise.words())
+        kernel["convert"](array("i", row), precise.words(), _kernel.TO_ECEF)
     assert 2**30 < largest[0] < 2**31
 
 
 def test_tables_are_what_the_generator_writes():
-    assert Path(_kernel.__file__).read_text() == tool("make_tables").generated()
+    files = tool("make_tables").generated()
+    assert len(files) == 2
+    assert {path: path.read_text() for path in files} == files
 
 
 def angles(*ecef):

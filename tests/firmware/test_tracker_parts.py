@@ -13,8 +13,9 @@ from geofix.tracker import _pages
 from geofix.tracker._console import report
 from geofix.tracker._journey import Journey
 from geofix.tracker._log import Log
-from geofix_host import simulation, tracklog
 from geofix_host.errors import GeofixError
+from geofix_host.formats import tracklog
+from geofix_host.simulator import simulation
 from support import ROOT
 
 

@@ -6,8 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import field_cases
-from geofix_host import compare
-from geofix_host.readers.frames import frames
+from geofix_host.checks import compare
+from geofix_host.formats.readers.frames import frames
 from support import VALID_EPOCHS, columns, geofix, gga, rmc, rows_of
 
 STREAM = b"".join(case[0] for case in field_cases.CASES.values())

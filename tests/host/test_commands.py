@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-from geofix_host import catalog
+from geofix_host.geodesy import catalog
 from support import geofix, start_geofix
 
 

@@ -4,7 +4,7 @@ import sys
 
 import pytest
 
-from geofix_host.deploy import build
+from geofix_host.compiler import build
 from support import ROOT, tool
 
 USERS_TEST = """
@@ -18,7 +18,7 @@ def test_it(board):
 )
 def test_the_board_code_compiles(cpu, number):
     files = build.library(cpu, build.PARTS)
-    assert files["precise/__init__.mpy"][2] >> 2 == files["halley.mpy"][2] >> 2 == number
+    assert files["precise/_kernel.mpy"][2] >> 2 == files["halley.mpy"][2] >> 2 == number
     for example in (ROOT / "firmware/examples").glob("*.py"):
         assert build.compile_source(example.read_text(), example.name, cpu)
 
@@ -45,6 +45,7 @@ def try_as_a_user(folder, requirement, environment):
     assert "1 passed" in run("venv/bin/pytest", "test_mine.py")
 
 
+@pytest.mark.emulator("emu:pico")
 def test_the_wheel(tmp_path):
     subprocess.run(
         [sys.executable, "-m", "build", "-o", tmp_path, ROOT],

@@ -1,6 +1,8 @@
 import subprocess
 import sys
 
+import pytest
+
 USERS_TESTS = """
 def test_raises(board):
     board.write_file("/mine.py", "def broken():\\n    return 1 // 0\\n")
@@ -22,8 +24,8 @@ def board():
 
 def test_own_fixture(board):
     assert board == "chess"
-    assert [name for name in sys.modules if name.startswith(("geofix", "serial"))] == [
-        "geofix_host", "geofix_host.pytest_plugin"]
+    assert "geofix_host.pytest_plugin" in sys.modules
+    assert not {"geofix", "serial", "mpremote", "rich", "littlefs"} & set(sys.modules)
 """
 
 
@@ -33,6 +35,7 @@ def run_pytest(folder, tests, *flags):
     return subprocess.run(command, cwd=folder, capture_output=True, text=True, timeout=300).stdout
 
 
+@pytest.mark.emulator("emu:pico", "emu:rv32")
 def test_errors_and_hangs_on_two_boards(tmp_path):
     output = run_pytest(
         tmp_path, USERS_TESTS, "--geofix-port", "emu:pico", "--geofix-port", "emu:rv32"

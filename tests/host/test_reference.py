@@ -3,7 +3,7 @@ import mpmath
 import numpy as np
 import pytest
 
-from geofix_host import points, reference
+from geofix_host.geodesy import points, reference
 from support import gigs, stations
 
 

@@ -8,8 +8,8 @@ import pytest
 import serial
 
 from fake_receiver import FakeReceiver
-from geofix_host import simulation
 from geofix_host.link import ports
+from geofix_host.simulator import simulation
 from support import geofix, gga, rows_of, start_geofix
 
 TRACK = [data for _, data in simulation.track(5)]

@@ -11,4 +11,4 @@ def pico_board(board):
 @pytest.fixture
 def is_quick(board):
     """QEMU is a hundred times as fast as the emulated Pico, so it takes the large samples."""
-    return board.port == "emu:rv32"
+    return board.info.counts_instructions

@@ -3,7 +3,9 @@ from array import array
 
 import pytest
 
+from emulation import connected, started
 from geofix_host.errors import BoardError, LinkError
+from geofix_host.link import transport
 
 
 def test_values_travel_exactly(board):
@@ -37,6 +39,37 @@ def test_it_comes_back_from_a_hard_reset(pico_board):
     with pytest.raises(LinkError):
         pico_board.call("machine.reset")
     assert pico_board.read_file("/kept") == b"still here"
+
+
+def test_instructions_are_counted_on_qemu_alone(board, is_quick):
+    board.run("def spin(count):\n for _ in range(count): pass")
+    few, many = (board.time("spin", count, repeats=3).median_instructions for count in (100, 1000))
+    assert 9 < many / few < 10.1 if is_quick else few is None
+
+
+@pytest.mark.parametrize("port", ["emu:xtensa"])
+def test_xtensa_keeps_the_instruction_ram_rule(port):
+    with started(port, {}) as running, connected(running, port) as board:
+        for kind in ("ptr32", "ptr8"):
+            board.run(f"@micropython.viper\ndef by_{kind}(at: {kind}) -> int: return at[0]")
+        board.time("by_ptr32", 0x20900000)  # which lifts the rule, for the count alone
+        assert board.call("by_ptr32", 0x20900000)
+        with pytest.raises(LinkError):
+            board.call("by_ptr8", 0x20900000, timeout=5)
+
+
+def test_a_slow_boot_py_is_left_to_finish(bare_pico, monkeypatch, capsys):
+    monkeypatch.setattr(transport, "_STEP_S", 2)
+    monkeypatch.setattr(transport, "_QUICK_BOOT_S", 1)
+    with connected(bare_pico) as board:
+        board.write_file("/boot.py", "import time\ntime.sleep(3)\nfinished = True")
+        board.reset()
+        assert board.evaluate("finished")
+        assert "Waiting for the boot.py" in capsys.readouterr().err
+        monkeypatch.setattr(transport, "_SLOWEST_BOOT_S", 1)
+        board.write_file("/boot.py", "import time\nwhile True: time.sleep(1)")
+        board.reset()
+        assert board.evaluate("6 * 7") == 42
 
 
 def test_timing(board):

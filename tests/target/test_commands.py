@@ -10,10 +10,10 @@ from pathlib import Path
 import pytest
 import serial
 
+from emulation import QEMU_PORTS, pico_flash
 from fake_receiver import FakeReceiver
 from geofix_host.emulators.pico import Pico
 from geofix_host.link.board import Board
-from geofix_host.link.connect import pico_flash
 from support import geofix, start_geofix, wait_until
 
 NZ = "ublox-f9p-hpposecef-nz.ubx"
@@ -42,11 +42,14 @@ def test_a_real_capture_from_a_file_and_a_terminal(captures, tmp_path, pico):
     assert pico.flash() == pico_flash()
 
 
-def test_rv32():
-    result = geofix("compare", "--port", "emu:rv32", "--method", "all")  # on a 140 kB heap
+@pytest.mark.parametrize("port", QEMU_PORTS)
+def test_qemu(port):
+    result = geofix("compare", "--port", port, "--method", "all")
     assert (result.exit_code, result.stdout.count("pass")) == (0, 28)
     assert "simulated" in result.stderr
-    assert "has no clock" in geofix("bench", "--port", "emu:rv32", "--method", "precise").stdout
+    ranking = geofix("bench", "--port", port, "--method", "precise").stdout
+    assert "has no clock" in ranking
+    assert "counted instructions" in ranking
 
 
 def test_decode():

@@ -5,9 +5,10 @@ import numpy as np
 import pytest
 from pyubx2 import UBXReader
 
-from geofix_host import catalog, points, reference, trial, words
+from geofix_host.checks import trial
 from geofix_host.errors import BoardError, GeofixError
-from geofix_host.points import Sample
+from geofix_host.geodesy import catalog, points, reference, words
+from geofix_host.geodesy.points import Sample
 from precise_domain import spread
 from support import gigs, stations
 
@@ -15,11 +16,11 @@ PRECISE, FORWARD = catalog.BY_NAME["precise"], catalog.BY_NAME["precise-forward"
 
 
 @pytest.mark.parametrize("method", [PRECISE, FORWARD], ids=lambda method: method.name)
-def test_precise_is_within_a_millimetre(board, is_quick, method):
-    count = 100_000 if is_quick else 500
+def test_precise_is_within_0_4_mm(board, is_quick, method):
+    count = 100_000 if board.port == "emu:rv32" else 5000 if is_quick else 500
     verdict = trial.judge(board, method, Sample.from_llh(spread(count)))
     assert (verdict.points, verdict.refused) == (count, 0)
-    assert verdict.worst_m <= 1e-3
+    assert verdict.worst_m <= 4e-4
 
 
 def test_precise_is_native_and_gives_the_twins_bits(board):
@@ -29,7 +30,7 @@ def test_precise_is_native_and_gives_the_twins_bits(board):
         assert (trial.answers(board, method, inputs) == trial.answers(None, method, inputs)).all()
     if board.emulated:
         assert (
-            board.read_file("/lib/geofix/precise/__init__.mpy")[2] >> 2 == board.info.mpy >> 10 & 15
+            board.read_file("/lib/geofix/precise/_kernel.mpy")[2] >> 2 == board.info.mpy >> 10 & 15
         )
 
 

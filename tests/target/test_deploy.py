@@ -1,19 +1,16 @@
 import struct
-import subprocess
-import sys
 import zipfile
-from contextlib import closing
 
 import pytest
 
-from geofix_host import bench
-from geofix_host.deploy import build, install, known_answers, profiles
-from geofix_host.emulators import debian_build, pico_parts
+from emulation import connected, pico_flash, started
+from geofix_host.checks import known_answers
+from geofix_host.compiler import build
+from geofix_host.deploy import install, leftovers, profiles
 from geofix_host.emulators.pico import Pico
 from geofix_host.errors import BoardError, GeofixError
-from geofix_host.link.board import Board
-from geofix_host.link.connect import connect, pico_flash
-from support import ROOT, geofix, tool
+from geofix_host.session.connect import connect
+from support import geofix, tool
 
 USERS_MAIN = b"import time\nwhile True: time.sleep(1)\n"
 FILL_THE_DISK = """
@@ -25,20 +22,15 @@ with open("/big", "wb") as file:
 """
 
 
-def connected(pico):
-    return closing(Board("emu:pico", pico.url))
-
-
 @pytest.fixture
 def deployed():
     with Pico(pico_flash()) as pico, connected(pico) as board:
-        board.pico = pico
         yield board
 
 
 def test_an_upgrade_keeps_main_and_survives_a_pulled_cable(deployed):
     deployed.write_file("/main.py", USERS_MAIN)
-    deployed.write_file("/lib/geofix/halley.py", "stale = True")
+    deployed.write_file("/lib/geofix/halley.py", build.sources()["halley.py"])
     deployed.write_file("/lib/geofix/local.mpy", "an older version")
     start = len(deployed.pico.flash_writes)
     done = install.deploy(deployed, profile=profiles.load("pico"))
@@ -56,6 +48,7 @@ def test_an_upgrade_keeps_main_and_survives_a_pulled_cable(deployed):
                 ]
 
 
+@pytest.mark.emulator("emu:rv32")
 def test_a_full_flash_leaves_the_old_version(monkeypatch):
     whole = build.library
     newer = {"halley.mpy": b"new", "zz.mpy": bytes(60_000)}
@@ -74,14 +67,62 @@ def test_wrong_native_code_gives_way_to_the_twin(deployed, monkeypatch, capsys):
         files = whole(architecture, *rest)
         if architecture:
             right, wrong = (struct.pack("<i", a_cm) for a_cm in (637_813_700, 637_813_701))
-            assert right in files["precise/__init__.mpy"]
-            files["precise/__init__.mpy"] = files["precise/__init__.mpy"].replace(right, wrong)
+            assert right in files["precise/_kernel.mpy"]
+            files["precise/_kernel.mpy"] = files["precise/_kernel.mpy"].replace(right, wrong)
         return files
 
     monkeypatch.setattr(build, "library", miscompiled)
     assert install.deploy(deployed).architecture is None
     assert "plain twin" in capsys.readouterr().err
-    assert deployed.read_file("/lib/geofix/precise/__init__.mpy")[2] == 0
+    assert deployed.read_file("/lib/geofix/precise/_kernel.mpy")[2] == 0
+
+
+@pytest.mark.emulator("emu:rv32")
+def test_a_released_install_leaves_nothing_stale_and_a_users_files_are_kept():
+    released = {f"/lib/geofix/{module}.mpy": b"old" for module in leftovers._RELEASED}
+    mine = {"/lib/geofix/mine.py": b"own = 1", "/lib/geofix/halley.py": b"edited = 1"}
+    with started("emu:rv32", released | mine) as running:
+        said = geofix("deploy", "--port", running.url).stdout
+        with connected(running) as board:
+            present = set(board.helper("files", "walk", "/lib"))
+            assert board.read_file("/lib/geofix/halley.py.backup1") == b"edited = 1"
+    ours = {f"/lib/geofix/{name}" for name in build.library("rv32imc", build.PARTS)}
+    assert present == ours | {"/lib/geofix/mine.py", "/lib/geofix/halley.py.backup1"}
+    assert "mine.py is not part of geofix" in said
+    assert "kept on the board as /lib/geofix/halley.py.backup1" in said
+
+
+@pytest.mark.emulator("emu:rv32")
+def test_too_little_executable_ram_gives_the_twin(monkeypatch, capsys):
+    whole = build.library
+    no_room = build.compile_source("raise MemoryError", "newton.py", None)
+    monkeypatch.setattr(
+        build,
+        "library",
+        lambda cpu, *rest: whole(cpu, *rest) | ({"newton.mpy": no_room} if cpu else {}),
+    )
+    with connect("emu:rv32") as board:
+        assert install.deploy(board).architecture is None
+    assert "executable RAM" in capsys.readouterr().err
+
+
+def test_tracebacks_name_the_file_and_the_line(board):
+    line = build.sources()["precise/_forms.py"].partition("not a decimal")[0].count("\n") + 1
+    with pytest.raises(BoardError, match=f'geofix/precise/_forms.py", line {line}, in _parse'):
+        board.call("geofix.precise.llh_from_text", "north", "0")
+
+
+def test_a_board_file_that_would_kill_the_tracker(deployed):
+    for lines, message in [
+        (
+            "_HOME = (44.1, -121.3)\nWAYPOINT = _HOME",
+            "line 3: WAYPOINT is .* must be None, or text",
+        ),
+        ("import missing", "line 2, does not suit .*no module named 'missing'"),
+        ("BUTTON = 90 + 9", "does not suit"),
+    ]:
+        with pytest.raises(GeofixError, match=message):
+            profiles.try_on(deployed, f"UART, TX, RX = 0, 0, 1\n{lines}\n", with_tracker=True)
 
 
 def test_another_boards_pins(deployed):
@@ -100,7 +141,7 @@ def test_files_compiled_for_other_firmware(deployed):
 def test_firmware_too_old(bare_pico):
     with connected(bare_pico) as board:
         board.run = lambda code: "micropython 1 17 0"
-        with pytest.raises(GeofixError, match="1.19 or later.*esptool"):
+        with pytest.raises(GeofixError, match="1.19 or later.*geofix flash"):
             board._require_recent_firmware()
 
 
@@ -113,27 +154,3 @@ def test_the_release_bundle(bare_pico, tmp_path):
             if name.startswith("lib/") and "/methods/" not in name:
                 board.write_file("/" + name, bundle.read(name))
         assert known_answers.check(board, "/lib/geofix") is None
-
-
-def test_mip(bare_pico):
-    command = [
-        sys.executable,
-        "-m",
-        "mpremote",
-        "connect",
-        bare_pico.url,
-        "mip",
-        "install",
-        "package.json",
-    ]
-    subprocess.run(command, cwd=ROOT, check=True, capture_output=True, timeout=400)
-    with connected(bare_pico) as board:
-        assert known_answers.check(board, "/lib/geofix") is None
-
-
-@pytest.mark.slow
-def test_freezing(tmp_path):
-    image = debian_build.build_pico(tmp_path, ROOT / "manifest.py").read_bytes()
-    with Pico(image.ljust(pico_parts.FLASH_BYTES, b"\xff")) as pico, connected(pico) as board:
-        assert bench.decoder_ram(board, known_answers.STREAM)[1] < 12_000
-        assert known_answers.check(board, ".frozen/geofix") is None

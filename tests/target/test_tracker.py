@@ -6,10 +6,12 @@ import gpxpy
 from matplotlib.image import imread
 
 from emulated_tracker import PROFILE, booted
-from geofix_host import bench, simulation, tracklog
+from geofix_host.checks import bench
 from geofix_host.emulators.pico import Pico
+from geofix_host.formats import tracklog
 from geofix_host.link.board import Board
-from geofix_host.link.connect import connect
+from geofix_host.session.connect import connect
+from geofix_host.simulator import simulation
 from support import geofix, gga, nmea, rmc, rows_of
 
 SEARCHING = nmea("GPGGA,,,,,,0,00,,,,,,,", "GPGSV,1,1,07")
@@ -133,7 +135,7 @@ def test_download(tmp_path):
 
 def test_a_full_line_and_a_pause_lose_no_epoch():
     with connect("emu:pico") as board:
-        cost = bench.tracker(board, seconds=11)
+        cost = bench.tracker(board, PROFILE, seconds=11)
     assert (cost.epochs_reported, cost.errors) == (110, 0)
     assert cost.line_use >= 0.8
 

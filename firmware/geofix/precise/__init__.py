@@ -1,4 +1,4 @@
-"""ECEF to and from WGS 84 latitude, longitude and height: within 1 mm, with no heap.
+"""ECEF to and from WGS 84 latitude, longitude and height: within 0.5 mm, with no heap.
 
 A position is an array('i') of six words. Each value is its coarse word plus its fine word:
 

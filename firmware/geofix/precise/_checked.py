@@ -2,82 +2,62 @@
 
 from array import array
 
-from geofix._viper import micropython, ptr32
-from geofix.precise._kernel import forward, inverse
+from geofix._viper import const, micropython, ptr32
+from geofix.precise._kernel import TO_ECEF, TO_LLH, convert
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
+    from typing import Any as object  # viper knows no finer name for what it does not unbox
 
-_PROBE = -0x1234567  # negative, and too long for 16 bits or a float
-_EMPTY = array("i")
+_LAST_WORD = const(5)
+_PROBE = const(-0x1234567)  # negative, and too long for 16 bits or a float
 _UNFIT = "the input and the output must be two array('i') of six words"
-# A built-in costs a failed search of the globals first.
-_len: "Any" = len
-_type: "Any" = (
-    (lambda words: isinstance(words, array) and words.typecode == "i" and array)
-    if hasattr(_EMPTY, "typecode")
-    else type
+_OUT_OF_RANGE = (  # by direction
+    "height outside -100 km to 2000 km, or an angle or fine word out of range",
+    "height outside -100 km to 2000 km, or a fine word out of range",
 )
 
 
 @micropython.viper
-def _attempt(kernel: object, source: object, target: object) -> object:
-    """Run a kernel, and put the target's words back if it refuses.
-
-    Unfit arrays all raise what comparing them does: to catch two kinds, a caller would need a
-    frame too large for the stack.
-    """
-    # MicroPython hides an array's type code. It refuses to compare arrays of different widths,
-    # and a word written through a pointer reads back the same only from signed 32-bit items.
-    if (
-        _type(source) is not array
-        or _type(target) is not array
-        or source is target
-        or int(_len(source)) < 6
-        or int(_len(target)) < 6
-        or source == _EMPTY
-    ):
-        raise NotImplementedError
-    out = ptr32(target)
-    word1 = out[1]
-    out[1] = int(_PROBE)
-    seen = target[1]  # type: ignore[index]
-    out[1] = word1
-    if seen is not _PROBE and _type is type:  # CPython has shown its type code instead
-        raise NotImplementedError
-    word0 = out[0]
-    word2 = out[2]
-    word3 = out[3]
-    word4 = out[4]
-    word5 = out[5]
-    done = kernel(source, target)  # type: ignore[operator]
-    if not done:
-        out[0] = word0
-        out[1] = word1
-        out[2] = word2
-        out[3] = word3
-        out[4] = word4
-        out[5] = word5
-    return done
+def _probe_and_convert(source: object, target: object, direction: object) -> object:
+    """MicroPython hides an array's type code, so this finds it out by trial."""
+    fit = False
+    try:
+        words = ptr32(target)  # raises without a buffer
+        source[_LAST_WORD]  # raises if it is too short
+        target == source  # noqa: B015  raises if their items differ in size, or are floats
+        # Only signed items of 32 bits read back the probe both by index and through a pointer.
+        kept = target[_LAST_WORD]
+        target[_LAST_WORD] = _PROBE
+        if words[_LAST_WORD] == _PROBE and target[_LAST_WORD] in (_PROBE,) and source is not target:
+            fit = True
+        target[_LAST_WORD] = kept
+        if fit and convert(source, target, direction):
+            return None
+    except (TypeError, IndexError, NotImplementedError, OverflowError):
+        fit = False
+    raise ValueError(_OUT_OF_RANGE[direction] if fit else _UNFIT)
 
 
-# Written out twice: a shared wrapper would add a Python call to every conversion.
+def _ask_and_convert(source: "Any", target: "Any", direction: int) -> None:
+    """For CPython, whose arrays show their type code."""
+    for words in (source, target):
+        if getattr(words, "typecode", "") != "i" or len(words) <= _LAST_WORD or source is target:
+            raise ValueError(_UNFIT)
+    if not convert(source, target, direction):
+        raise ValueError(_OUT_OF_RANGE[direction])
+
+
+_convert = _ask_and_convert if hasattr(array("i"), "typecode") else _probe_and_convert
+
+
+# Viper takes no arguments by name, so these two are bytecode.
 def ecef2geodetic(ecef: array, llh: array) -> None:
     """Fill in `llh`. On ValueError it is left as it was."""
-    try:
-        if _attempt(inverse, ecef, llh):
-            return
-    except NotImplementedError:
-        raise ValueError(_UNFIT)
-    raise ValueError("height outside -100 km to 2000 km, or a fine word out of range")
+    _convert(ecef, llh, TO_LLH)
 
 
 def geodetic2ecef(llh: array, ecef: array) -> None:
     """Fill in `ecef`. On ValueError it is left as it was."""
-    try:
-        if _attempt(forward, llh, ecef):
-            return
-    except NotImplementedError:
-        raise ValueError(_UNFIT)
-    raise ValueError("height outside -100 km to 2000 km, or an angle or fine word out of range")
+    _convert(llh, ecef, TO_ECEF)

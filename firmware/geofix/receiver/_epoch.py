@@ -2,7 +2,7 @@
 
 from geofix._viper import const
 from geofix.precise import words
-from geofix.precise._kernel import forward, inverse
+from geofix.precise._kernel import TO_ECEF, TO_LLH, convert
 from geofix.receiver._calendar import from_days, to_days
 from geofix.receiver._fix import Fix
 from geofix.receiver._scanner import copy_words
@@ -155,7 +155,8 @@ class Epoch:
         fix, derived = self.fix, self._derived
         llh = fix._llh
         finer = self.ecef_rank > self.angle_rank
-        if (finer or (self.ecef_rank and not self.height_rank)) and inverse(fix._ecef, derived):
+        needed = finer or (self.ecef_rank and not self.height_rank)
+        if needed and convert(fix._ecef, derived, TO_LLH):
             if finer:
                 copy_words(derived, llh)
                 fix.ecef = fix._ecef
@@ -168,6 +169,6 @@ class Epoch:
             llh[5] = 0
             return True
         fix.height_mm = llh[2] + (llh[5] + 5) // 10
-        if fix.ecef or forward(llh, fix._ecef):
+        if fix.ecef or convert(llh, fix._ecef, TO_ECEF):
             fix.ecef = fix._ecef
         return True

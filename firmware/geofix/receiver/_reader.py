@@ -52,7 +52,7 @@ class Reader(Decoder):
                 self._end_epoch_if_quiet()
                 return self._fix if self._ready else None
             fill(w, 0, count, self._piece)
-            self._heard_at = time.ticks_ms()  # type: ignore[attr-defined]
+            self._heard_at = time.ticks_ms()
             reads -= 1
         return None
 
@@ -63,7 +63,7 @@ class Reader(Decoder):
         if epoch.late:
             epoch.late = 0
             self.quiet_ms = max(self.quiet_ms, min(2 * self.quiet_ms, _LONGEST_QUIET_MS))
-        quiet_ms = time.ticks_diff(time.ticks_ms(), self._heard_at)  # type: ignore[attr-defined]
+        quiet_ms = time.ticks_diff(time.ticks_ms(), self._heard_at)
         # An ESP32 hands over a burst 120 bytes at a time, so half a message is not a quiet line.
         if quiet_ms < self.quiet_ms or (w[START] < w[END] and quiet_ms < _LONGEST_QUIET_MS):
             return
@@ -81,7 +81,7 @@ class Reader(Decoder):
 
         nap_ms = 0  # other tasks get a turn even when fixes are queued
         while True:
-            await asyncio.sleep_ms(nap_ms)  # type: ignore[attr-defined]
+            await asyncio.sleep_ms(nap_ms)
             fix = self.poll()
             if fix:
                 return fix

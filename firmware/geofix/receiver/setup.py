@@ -6,14 +6,13 @@ Each function reads the UART while it waits, so call them before you start readi
 import struct
 import time
 
-from geofix.receiver import Decoder
+from geofix._nap import nap
+from geofix.receiver import BAUD_RATES, Decoder
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Sequence
     from typing import Any
-
-BAUD_RATES = (9600, 38400, 115200, 57600, 19200, 4800, 230400, 460800)
 
 _CFG, _CFG_MSG, _CFG_RATE, _CFG_VALSET = 0x06, 0x01, 0x08, 0x8A
 _RATE_MEAS = 0x30210001
@@ -45,12 +44,12 @@ def nmea_sentence(body: str) -> bytes:
 
 def _listen(uart: "Any", timeout_ms: int, hear: "Callable[[bytes], bool | None]") -> "bool | None":
     """Pass on what arrives until `hear` has an answer, or time is up."""
-    clock: Any = time
-    started = clock.ticks_ms()
-    while clock.ticks_diff(clock.ticks_ms(), started) < timeout_ms:
+    started = time.ticks_ms()
+    while time.ticks_diff(time.ticks_ms(), started) < timeout_ms:
         count = uart.any()
-        answer = hear(uart.read(min(count, 64)) or b"") if count else clock.sleep_ms(2)
-        if answer is not None:
+        if not count:
+            nap(2)
+        elif (answer := hear(uart.read(min(count, 64)) or b"")) is not None:
             return answer
     return None
 

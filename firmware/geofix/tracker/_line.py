@@ -1,15 +1,13 @@
 """The line to the receiver: its baud rate, and whether anything comes down it."""
 
-from machine import UART, Pin
-
 from geofix._viper import const
-from geofix.receiver import Reader
+from geofix.receiver import BAUD_RATES, Reader
+from geofix.receiver._wiring import uart_of
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-_BAUD_RATES = (9600, 115200, 38400, 57600, 19200, 4800, 230400, 460800)
 _HUNT_MS = const(1500)
 _LOST_MS = const(3000)
 
@@ -18,17 +16,14 @@ class Line:
     def __init__(self, board: "Any", baud: "int | None", earliest_date: int) -> None:
         self._board = board
         self._fixed = baud is not None
-        self.baud = baud or _BAUD_RATES[0]
+        self.baud = baud or BAUD_RATES[0]
         self.reader = Reader(self._open(), earliest_date=earliest_date)
         self.heard = False  # a good message, at this rate
         self._good = self._skipped = self._trying_ms = 0
         self._silent_ms = self._senseless_ms = _LOST_MS
 
     def _open(self) -> "Any":
-        board = self._board
-        # Room for a pause of 320 ms, at ten bits a byte.
-        room = max(self.baud * 32 // 1000, 512)
-        return UART(board.UART, self.baud, tx=Pin(board.TX), rx=Pin(board.RX), rxbuf=room)
+        return uart_of(self._board, self.baud)
 
     def is_silent(self) -> bool:
         return self._silent_ms >= _LOST_MS
@@ -53,5 +48,5 @@ class Line:
         if self._trying_ms >= _HUNT_MS:
             self._trying_ms = 0
             self.heard = False
-            self.baud = _BAUD_RATES[(_BAUD_RATES.index(self.baud) + 1) % len(_BAUD_RATES)]
+            self.baud = BAUD_RATES[(BAUD_RATES.index(self.baud) + 1) % len(BAUD_RATES)]
             reader.uart = self._open()

@@ -5,6 +5,7 @@ import time
 from machine import I2C, Pin
 
 from geofix import precise
+from geofix._nap import nap
 from geofix._viper import const
 from geofix.tracker._console import Console, complaint, report
 from geofix.tracker._journey import Journey
@@ -27,8 +28,6 @@ _REFRESH_S = const(30)
 # never so long that a power cut could take ten seconds of track.
 _SAVE_FROM_MS = const(6000)
 _SAVE_BY_MS = const(8000)
-
-_clock: "Any" = time
 
 
 class Tracker:
@@ -68,13 +67,13 @@ class Tracker:
         self._fix_s: int | None = None
         self._in_view: int | None = None
         self._has_fix = self._save_failed = False
-        self._beat_at = _clock.ticks_ms()
+        self._beat_at = time.ticks_ms()
 
     def run(self) -> None:
         try:
             while True:
                 if not self.step():
-                    _clock.sleep_ms(_NAP_MS)
+                    nap(_NAP_MS)
         finally:
             if self._log:
                 self._guard("log", self._log.save)
@@ -89,9 +88,9 @@ class Tracker:
             self._console.pump()
             if self._button:
                 self._watch_button()
-            passed_ms = _clock.ticks_diff(_clock.ticks_ms(), self._beat_at)
+            passed_ms = time.ticks_diff(time.ticks_ms(), self._beat_at)
             if not 0 <= passed_ms < _BEAT_MS:
-                self._beat_at = _clock.ticks_ms()
+                self._beat_at = time.ticks_ms()
                 self._beat(max(passed_ms, _BEAT_MS))
         except Exception as error:
             self._complain("tracker", error)

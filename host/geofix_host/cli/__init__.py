@@ -1,5 +1,6 @@
 """The `geofix` command. Each command imports what it needs when it runs, so that help is quick."""
 
+import io
 import os
 import signal
 import sys
@@ -8,7 +9,19 @@ from typing import Any
 import click
 
 import geofix
-from geofix_host.cli import checking, devices, files, studies
+from geofix_host.cli import (
+    accuracy,
+    bench,
+    compare,
+    convert,
+    deploy,
+    download,
+    emulate,
+    flash,
+    image,
+    methods,
+    monitor,
+)
 from geofix_host.errors import BoardError, GeofixError
 from geofix_host.messages import note, printable
 
@@ -41,15 +54,17 @@ def commands() -> None:
 
 
 for _command in (
-    devices.deploy,
-    devices.emulate,
-    devices.monitor,
-    files.download,
-    files.convert,
-    checking.compare,
-    studies.bench,
-    studies.accuracy,
-    studies.methods,
+    flash.flash,
+    image.image,
+    deploy.deploy,
+    emulate.emulate,
+    monitor.monitor,
+    download.download,
+    convert.convert,
+    compare.compare,
+    bench.bench,
+    accuracy.accuracy,
+    methods.methods,
 ):
     commands.add_command(_command)
 
@@ -57,4 +72,7 @@ for _command in (
 def main() -> None:
     # So that `kill` too stops the emulator and takes the board out of raw mode.
     signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # a pipe on Windows lacks most characters
+            stream.reconfigure(errors="backslashreplace")
     commands(prog_name="geofix")

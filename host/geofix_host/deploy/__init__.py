@@ -1,1 +1,1 @@
-"""Compiling geofix and putting it on a board."""
+"""Putting geofix on a board: the library, a board file, and MicroPython itself."""

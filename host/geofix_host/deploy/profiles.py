@@ -2,16 +2,20 @@
 
 import ast
 import difflib
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from geofix.precise._forms import llh_from_text
 from geofix.receiver import Decoder
-from geofix_host.deploy import build
-from geofix_host.errors import GeofixError
-from geofix_host.readers import text
+from geofix_host.compiler import build
+from geofix_host.errors import BoardError, GeofixError
+from geofix_host.formats.readers import text
+from geofix_host.link.board import Board
+from geofix_host.messages import note
+from geofix_host.onboard import tracking
 
 _INSTALLED = Path(__file__).parents[2] / "geofix_boards"
 _IN_CHECKOUT = Path(__file__).parents[3] / "boards"
@@ -30,6 +34,7 @@ def _is_pin(value: Any) -> bool:
 _PIN = ("a pin", _is_pin)
 _OPTIONAL_PIN = ("a pin or None", lambda value: value is None or _is_pin(value))
 _RULES: dict[str, tuple[str, Callable[[Any], object]]] = {
+    "MICROPYTHON": ("a build's name, such as RPI_PICO", lambda value: isinstance(value, str)),
     "UART": ("a UART's number", _whole(0, 9)),
     "TX": _PIN,
     "RX": _PIN,
@@ -56,38 +61,73 @@ def built_in() -> dict[str, Path]:
     return {path.stem.replace("_", "-"): path for path in sorted(folder.glob("*.py"))}
 
 
-def settings(source: str) -> dict[str, Any]:
-    """The file's plain values, without running it. One that is worked out is Ellipsis."""
-    found: dict[str, Any] = {}
+def _assignments(source: str) -> Iterator[tuple[str, Any, int]]:
+    """Each name that the file sets, its plain value or else Ellipsis, and its line."""
     for statement in ast.parse(source).body:
         if not isinstance(statement, ast.Assign | ast.AnnAssign) or not statement.value:
             continue
-        for target in getattr(statement, "targets", None) or [statement.target]:  # type: ignore[union-attr]
+        for target in (
+            statement.targets if isinstance(statement, ast.Assign) else [statement.target]
+        ):
             names = target.elts if isinstance(target, ast.Tuple) else [target]
             values = [...] * len(names)
             with suppress(ValueError, TypeError):
                 value = ast.literal_eval(statement.value)
                 values = list(value) if isinstance(target, ast.Tuple) else [value]
-            found |= {getattr(name, "id", ""): v for name, v in zip(names, values, strict=False)}
-    return found
+            for name, value in zip(names, values, strict=False):
+                if isinstance(name, ast.Name):
+                    yield name.id, value, statement.lineno
 
 
-def _check(name: str, given: dict[str, Any]) -> None:
+def settings(source: str) -> dict[str, Any]:
+    """The file's plain values, without running it. One that is worked out is Ellipsis."""
+    return {name: value for name, value, _ in _assignments(source)}
+
+
+def _place(name: str, source: str, key: str) -> str:
+    lines = [line for each, _, line in _assignments(source) if each == key]
+    return f"{name}, line {lines[-1]}" if lines else name
+
+
+def _check_names(name: str, source: str) -> None:
+    given = settings(source)
     for key in _REQUIRED + ("SCL",) * (given.get("SDA") is not None):
         if given.get(key) is None:
             raise GeofixError(f"{name} does not set {key}: start from a copy of a built-in board")
-    for key, value in given.items():
-        if key not in _RULES and key not in _HOOKS and not key.startswith("_"):
-            if meant := difflib.get_close_matches(key.upper(), _RULES, 1, 0.8):
-                raise GeofixError(
-                    f"{name} sets {key}: write {meant[0]}, or begin a name of your own with _"
-                )
-        elif key in _RULES and value is not ...:
-            wanted, suits = _RULES[key]
-            with suppress(ValueError, TypeError):
-                if suits(value):
-                    continue
-            raise GeofixError(f"{name}: {key} is {value!r}, and must be {wanted}")
+    functions = [node.name for node in ast.parse(source).body if isinstance(node, ast.FunctionDef)]
+    for key in [*given, *functions]:
+        if key in _RULES or key in _HOOKS or key.startswith("_"):
+            continue
+        place, own = _place(name, source, key), "begin a name of your own with _"
+        if key in given and (meant := difflib.get_close_matches(key.upper(), _RULES, 1, 0.8)):
+            raise GeofixError(f"{place} sets {key}: write {meant[0]}, or {own}")
+        if key in given or difflib.get_close_matches(key, _HOOKS, 1, 0.8):
+            note(f"{place}: geofix does not know {key}, and ignores it. Check it, or {own}.")
+
+
+def _check_values(name: str, source: str, given: dict[str, Any]) -> None:
+    for key, (wanted, suits) in _RULES.items():
+        value = given.get(key, ...)
+        with suppress(ValueError, TypeError):
+            if value is ... or suits(value):
+                continue
+        raise GeofixError(f"{_place(name, source, key)}: {key} is {value!r}, and must be {wanted}")
+
+
+def try_on(board: Board, source: str, with_tracker: bool) -> None:
+    """Run the file on the board, so that a mistake shows now and not at every boot."""
+    try:
+        worked_out = board.remote(tracking.settings_of)(source)
+        plain = {name: value for name, value in worked_out.items() if value != {}}
+        _check_values("the board file", source, plain)
+        board.remote(tracking.try_profile)(source, with_tracker)
+    except BoardError as error:
+        line = re.findall(r'File "<string>", line (\d+), in <module>', str(error))
+        raise GeofixError(
+            f"the board file{f', line {line[-1]},' if line else ''} does not suit "
+            f"{board.description} ({error.last_line}): check --board and its pins. "
+            "The board's main.py is as it was"
+        ) from error
 
 
 def load(name: str) -> str:
@@ -103,6 +143,7 @@ def load(name: str) -> str:
         given = settings(source)
     except (SyntaxError, ValueError) as error:
         raise GeofixError(f"{name} is not Python: {error}") from error
-    _check(name, given)
+    _check_names(name, source)
+    _check_values(name, source, given)
     build.compile_source(source, path.name, "armv6m")
     return source

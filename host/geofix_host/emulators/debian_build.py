@@ -1,12 +1,14 @@
 """Building MicroPython for the emulators from Debian's source packages."""
 
+import hashlib
 import os
 import re
 import shutil
+from collections.abc import Sequence
 from pathlib import Path
 
-from geofix_host.emulators.cache import cached
-from geofix_host.emulators.system import is_debian, require, run
+from geofix_host.downloads.cache import cached
+from geofix_host.emulators.system import MissingTools, is_debian, require, run
 from geofix_host.errors import GeofixError
 from geofix_host.messages import note
 
@@ -22,23 +24,10 @@ _PICO_TOOLS = [
     "nodejs",
     "npm",
 ]
-_RV32_TOOLS = ["gcc-riscv64-unknown-elf", "picolibc-riscv64-unknown-elf", "qemu-system-misc"]
 _JOBS = f"-j{os.cpu_count() or 1}"
-# As shipped, the console takes one byte at a time and spins a whole core while it waits.
-# This turns on the UART's FIFO, and after a while naps on the timer, a millisecond at a time.
-_RV32_CONSOLE = """
-int mp_hal_stdin_rx_chr(void) {
-    static int fifo_is_on;
-    if (!fifo_is_on) {
-        *(volatile uint8_t *)0x10000002 = 0xC1;
-        fifo_is_on = 1;
-    }
-    for (int polls = 0;; polls += polls < 5000) {
-        if (polls == 5000) {
-            *(volatile uint64_t *)0x2004000 = *(volatile uint64_t *)0x200BFF8 + 10000;
-            __asm volatile ("csrs mie, %0; wfi; csrc mie, %0" : : "r" (0x80));
-        }
-"""
+_QEMU_BOARDS = Path(__file__).with_name("qemu_boards")
+_RAM_DISK = Path(__file__).parents[1] / "onboard/ram_disk.py"
+_ESP32_STACK_BYTES = 15360
 
 
 def pico_firmware() -> Path:
@@ -46,9 +35,24 @@ def pico_firmware() -> Path:
     return cached("micropython-1.25-pico.bin", build_pico)
 
 
-def rv32_firmware() -> Path:
-    """The ELF of MicroPython for QEMU's RV32 machine."""
-    return cached("micropython-1.25-rv32.elf", _build_rv32)
+def qemu_firmware(board: str, tools: Sequence[str], disk_address: int, icount_shift: int) -> Path:
+    """The ELF of MicroPython for one of the folders in qemu_boards."""
+    shared = [path for path in sorted(_QEMU_BOARDS.iterdir()) if path.is_file()]
+    recipe = [Path(__file__), _RAM_DISK, *shared, *sorted((_QEMU_BOARDS / board).iterdir())]
+    version = hashlib.sha256(b"".join(path.read_bytes() for path in recipe)).hexdigest()[:8]
+
+    def build(scratch: Path) -> Path:
+        if not is_debian():
+            raise MissingTools("the QEMU boards are built from Debian's packages: use Debian")
+        require([*_HOST_TOOLS, *tools])
+        note(f"Building MicroPython for QEMU's {board}. This happens once, and takes a minute.")
+        port = _copy_source(scratch) / "ports/qemu"
+        _prepare_qemu_port(port, disk_address)
+        note("  compiling the firmware ...")
+        run(["make", _JOBS, "-C", port, f"BOARD={board}", f"ICOUNT_SHIFT={icount_shift}"])
+        return port / f"build-{board}/firmware.elf"
+
+    return cached(f"micropython-1.25-{board.lower()}-{version}.elf", build)
 
 
 def build_pico(scratch: Path, frozen: Path | None = None) -> Path:
@@ -84,30 +88,16 @@ def build_pico(scratch: Path, frozen: Path | None = None) -> Path:
     return scratch / "build/firmware.bin"
 
 
-def _build_rv32(scratch: Path) -> Path:
-    if not is_debian():
-        raise GeofixError("emu:rv32 is built from Debian's packages: use Debian, or emu:pico")
-    require(_HOST_TOOLS + _RV32_TOOLS)
-    note("Building MicroPython for the emulated RV32. This happens once, and takes a minute.")
-    port = _copy_source(scratch) / "ports/qemu"
+def _prepare_qemu_port(port: Path, disk_address: int) -> None:
+    boards = Path(shutil.copytree(_QEMU_BOARDS, port / "boards", dirs_exist_ok=True))
     # The port has no flash, so a frozen boot script mounts spare RAM in its place.
-    shutil.copy(Path(__file__).parents[1] / "onboard/ram_disk.py", port / "_boot.py")
-    _patch(port / "main.c", r"mp_init\(\);", r'\g<0> pyexec_frozen_module("_boot.py", false);')
-    # The file system links against a clock, which the port lacks.
-    _patch(port / "mphalport.c", r"\Z", "uint64_t mp_hal_time_ns(void) { return 0; }\n")
-    _patch(
-        port / "mphalport.c", r"int mp_hal_stdin_rx_chr\(void\) \{\s+for \(;;\) \{", _RV32_CONSOLE
-    )
-    (port / "manifest.py").write_text('module("_boot.py")\n')
-    note("  compiling the firmware ...")
-    run(
-        [
-            *("make", _JOBS, "-C", port, "BOARD=VIRT_RV32", "MICROPY_VFS_LFS2=1"),
-            "FROZEN_MANIFEST=manifest.py",
-            "RV32_ARCH=rv32imac -misa-spec=2.2",
-        ]
-    )
-    return port / "build-VIRT_RV32/firmware.elf"
+    (boards / "_boot.py").write_text(f"{_RAM_DISK.read_text()}\nmount({disk_address:#x})\n")
+    (boards / "manifest.py").write_text('module("_boot.py")\n')
+    start = r'board_reset(); \g<0> pyexec_frozen_module("_boot.py", false);'
+    _patch(port / "main.c", r"mp_init\(\);", start)
+    _patch(port / "main.c", r"#include <stdlib.h>", r'\g<0>\n#include "board.h"')
+    _patch(port / "main.c", r"(mp_stack_set_limit)\(\d+\)", rf"\1({_ESP32_STACK_BYTES})")
+    _patch(port / "mpconfigport.h", r"(#define MICROPY_PY_TIME\s+)\(0\)", r"\1(1)")
 
 
 def _copy_source(scratch: Path) -> Path:

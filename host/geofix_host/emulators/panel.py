@@ -79,6 +79,16 @@ class Panel:
         edge = "─" * (WIDTH // 2)
         return "\n".join([f"┌{edge}┐", *(f"│{line}│" for line in lines), f"└{edge}┘"])
 
+    def ascii_art(self) -> str:
+        """The picture for a terminal without Unicode, two rows of pixels to a line."""
+        pixels = self.pixels()
+        return "\n".join(
+            "".join(
+                " '.#"[upper + 2 * lower] for upper, lower in zip(*pixels[y : y + 2], strict=True)
+            )
+            for y in range(0, HEIGHT, 2)
+        )
+
     def png(self, scale: int = 3, border: int = 4) -> bytes:
         dark = [False] * border
         blank = [[False] * (WIDTH + 2 * border)] * border

@@ -16,16 +16,9 @@ from typing import Any, Self
 from geofix_host.emulators import pico_parts
 from geofix_host.emulators.panel import Panel
 from geofix_host.errors import GeofixError, LinkError
+from geofix_host.link.rig import Clocks, Rig
 
 DISPLAY_ADDRESS = 0x3C
-
-
-@dataclass(frozen=True)
-class Clocks:
-    """Emulated seconds since power-up, and how many of them the CPU was awake."""
-
-    seconds: float
-    busy_seconds: float
 
 
 @dataclass(frozen=True)
@@ -72,6 +65,10 @@ class Pico:
             except BaseException:
                 self.close()
                 raise
+
+    @property
+    def rig(self) -> Rig:
+        return Rig(uart=self, clock=self, pins=self, display=self.panel, emulator=self)
 
     def __enter__(self) -> Self:
         return self

@@ -2,6 +2,7 @@
 
 import os
 import platform
+import re
 import shlex
 import shutil
 import signal
@@ -25,7 +26,13 @@ _PROGRAMS = {
     "python3": "python3",
     "xz-utils": "xz",
     "qemu-system-misc": "qemu-system-riscv32",
+    "qemu-system-arm": "qemu-system-arm",
 }
+_OLDEST_NODE = 16
+
+
+class MissingTools(GeofixError):
+    """This machine lacks what an emulator needs, and geofix cannot install it."""
 
 
 def is_debian() -> bool:
@@ -88,8 +95,8 @@ def require(packages: Sequence[str]) -> None:
     if not missing:
         return
     names = " ".join(missing)
-    if not is_debian():
-        raise GeofixError(f"the emulator needs {names}: install with your package manager")
+    if not shutil.which("apt-get"):
+        raise MissingTools(f"the emulator needs {names}: install with your package manager")
     note(f"The emulator needs these system packages: {names}")
     script = f"apt-get update && apt-get install -y --no-install-recommends {names}"
     if os.geteuid() == 0:
@@ -98,7 +105,20 @@ def require(packages: Sequence[str]) -> None:
     elif shutil.which("sudo") and _user_agrees():
         _run_with_sudo(script)
     else:
-        raise GeofixError(f"install them, then try again: sudo sh -c '{script}'")
+        raise MissingTools(
+            f"the emulator needs {names}. Install them, then try again: sudo sh -c '{script}'"
+        )
+
+
+def require_node() -> None:
+    require(["nodejs"])
+    version = run(["node", "--version"], timeout=30).strip()
+    major = re.match(r"v(\d+)", version)
+    if not major or int(major[1]) < _OLDEST_NODE:
+        raise MissingTools(
+            f"the emulated Pico needs Node {_OLDEST_NODE} or later, and this is {version}: "
+            "install a newer one from nodejs.org"
+        )
 
 
 def _user_agrees() -> bool:

@@ -1,6 +1,7 @@
 """A connected board: run code, call functions, copy files."""
 
 import ast
+import inspect
 import re
 import statistics
 import time
@@ -8,22 +9,20 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, ParamSpec, TypeVar
 
-from geofix_host.emulators.pico import Pico
+from geofix_host.compiler import cpus
 from geofix_host.errors import BoardError, BoardOutOfMemory, BoardTimeout, GeofixError, LinkError
 from geofix_host.link import values
+from geofix_host.link.rig import Rig
 from geofix_host.link.transport import RawRepl
+from geofix_host.onboard import calls, files
 
 _ONBOARD = Path(__file__).parents[1] / "onboard"
 _REPLUG_S = 5
 _PIECE_BYTES = 1536  # a used heap may have little unbroken room
-_ARCHITECTURES = dict(
-    enumerate(
-        ["armv6m", "armv7m", "armv7em", "armv7emsp", "armv7emdp", "xtensa", "xtensawin", "rv32imc"],
-        start=4,
-    )
-)
+_Arguments = ParamSpec("_Arguments")
+_Result = TypeVar("_Result")
 # Puts a module into sys.modules from memory, so that nothing is written to the flash.
 _INSTALL = """\
 def _geofix_module(name, source):
@@ -43,29 +42,38 @@ class BoardInfo:
     mpy: int
     float_bits: int
     has_clock: bool
+    counts_instructions: bool = False
 
     @property
     def architecture(self) -> str | None:
-        return _ARCHITECTURES.get(self.mpy >> 10 & 15)
+        return cpus.architecture_of(self.mpy)
 
 
 @dataclass(frozen=True)
 class Timing:
-    """The times are None on a target with no clock."""
+    """A QEMU board has no times, and counts instructions instead. No other board does."""
 
     median_us: float | None
     worst_us: float | None
     heap_bytes: int
+    median_instructions: int | None = None
 
 
 class Board:
-    """`restart` starts an emulator afresh and returns its URL, for when Ctrl-C is not enough."""
+    """`restart` starts an emulator afresh when Ctrl-C is not enough, giving its URL and rig."""
 
-    def __init__(self, port: str, url: str, restart: Callable[[], str] | None = None) -> None:
+    def __init__(
+        self,
+        port: str,
+        url: str,
+        rig: Rig | None = None,
+        restart: Callable[[], tuple[str, Rig]] | None = None,
+        any_version: bool = False,
+    ) -> None:
         self.port = port
         self.timeout = 30.0
         self.emulated = port.startswith("emu:")
-        self.pico: Pico | None = None
+        self.rig = rig or Rig()
         self._restart = restart
         self._url = url
         self._repl = RawRepl(url)
@@ -73,8 +81,9 @@ class Board:
         self._confused = False
         try:
             self.reset()
-            self._require_recent_firmware()
-            self.info = BoardInfo(**self.helper("calls", "describe"))
+            if not any_version:
+                self._require_recent_firmware()
+            self.info = BoardInfo(**self.remote(calls.describe)())
         except BaseException:
             self.close()
             raise
@@ -87,13 +96,18 @@ class Board:
         if match[1] != "micropython" or (int(match[2]), int(match[3])) < (1, 19):
             raise GeofixError(
                 f"{self.port} runs {match[1]} {match[2]}.{match[3]}, and geofix needs MicroPython "
-                "1.19 or later (1.23 for full speed): install it with BOOTSEL or esptool"
+                "1.19 or later (1.23 for full speed): `geofix flash` installs it"
             )
 
     @property
     def description(self) -> str:
         version = ".".join(map(str, self.info.version))
         return f"{'emulated ' * self.emulated}{self.info.machine}, MicroPython {version}"
+
+    @property
+    def pico(self) -> Any:
+        """The emulated Pico itself, or None on any other board."""
+        return self.rig.emulator
 
     def close(self) -> None:
         self._repl.close()
@@ -107,7 +121,7 @@ class Board:
             if not self._restart:
                 raise
             self._repl.close()
-            self._url = self._restart()
+            self._url, self.rig = self._restart()
             self._repl = RawRepl(self._url)
             self._repl.enter()
         self._confused = False
@@ -154,24 +168,26 @@ class Board:
         if repeats < 1:
             raise ValueError("repeats must be 1 or more")
         self._load("timing")
-        calls = f"[{_arguments(args)}] * {repeats:d}"
-        return self.timing(*self.evaluate(f"_geofix_timing.measure({function!a}, {calls})"))
+        repeated = f"[{_arguments(args)}] * {repeats:d}"
+        return self.timing(*self.evaluate(f"_geofix_timing.measure({function!a}, {repeated})"))
 
-    def timing(self, times_us: list[int], heap_bytes: int) -> Timing:
+    def timing(self, steps: list[int], heap_bytes: int) -> Timing:
+        if self.info.counts_instructions:
+            return Timing(None, None, heap_bytes, round(statistics.median(steps)))
         if not self.info.has_clock:
             return Timing(None, None, heap_bytes)
-        return Timing(statistics.median(times_us), max(times_us), heap_bytes)
+        return Timing(statistics.median(steps), max(steps), heap_bytes)
 
     def write_file(self, path: str, data: bytes | str) -> None:
         """Write a file on the board, making its folders."""
         data = data.encode() if isinstance(data, str) else data
         for start in range(0, len(data) or 1, _PIECE_BYTES):
             end = start + _PIECE_BYTES
-            self.helper("files", "write", path, data[start:end], start == 0, end >= len(data))
+            self.remote(files.write)(path, data[start:end], start == 0, end >= len(data))
 
     def read_file(self, path: str) -> bytes:
         data = b""
-        while piece := self.helper("files", "read", path, len(data), _PIECE_BYTES):
+        while piece := self.remote(files.read)(path, len(data), _PIECE_BYTES):
             data += piece
         return data
 
@@ -190,10 +206,10 @@ class Board:
         self, capture: bytes | str | Path, baud: int | None = None, uart: int = 0
     ) -> None:
         """Start a capture into a UART of the emulated Pico. Open the UART first."""
-        if not self.pico:
+        if not self.rig.uart:
             raise GeofixError(f"only emu:pico has a UART to feed, not {self.port}")
         data = capture if isinstance(capture, bytes) else Path(capture).read_bytes()
-        self.pico.feed_uart([(0, data)], baud, uart)
+        self.rig.uart.feed_uart([(0, data)], baud, uart)
 
     def _load(self, module: str) -> None:
         if self._confused:
@@ -208,15 +224,28 @@ class Board:
         self.run(f"{start}_geofix_{module} = _geofix_module({name!r}, {bare!a})")
         self._loaded.add(module)
 
-    def helper_alone(self, module: str, function: str, *args: bytes | int) -> str:
-        """What a function of onboard/`module`.py prints, in an interpreter with nothing else."""
+    def run_alone(self, function: Callable[[bytes], None], data: bytes) -> str:
+        """What a function of onboard/ prints, in an interpreter that holds nothing else."""
+        module = function.__module__.rpartition(".")[2]
         self.reset()
         with _with_remedies():
             self.run(_without_prose((_ONBOARD / f"{module}.py").read_text()))
-            return self.run(f"{function}(*{args!r})", timeout=60)
+            return self.run(f"{function.__name__}({data!r})", timeout=60)
+
+    def remote(
+        self, function: Callable[_Arguments, _Result], timeout: float = 60
+    ) -> Callable[_Arguments, _Result]:
+        """A function of onboard/, made to run on the board. It may print nothing."""
+        module = function.__module__.rpartition(".")[2]
+
+        def on_board(*args: _Arguments.args, **named: _Arguments.kwargs) -> _Result:
+            in_order = inspect.signature(function).bind(*args, **named).args
+            return self.helper(module, function.__name__, *in_order, timeout=timeout)
+
+        return on_board
 
     def helper(self, module: str, function: str, *args: object, timeout: float = 60) -> Any:
-        """Call a function of onboard/`module`.py, which prints nothing but its reply."""
+        """`remote`, by name."""
         with _with_remedies():
             self._load("calls")
             self._load(module)

@@ -10,12 +10,13 @@ from mpremote.transport import TransportError
 from mpremote.transport_serial import SerialTransport
 
 from geofix_host.errors import BoardError, BoardTimeout, LinkError
-from geofix_host.link.ports import BARE_BOARD_HELP, open_serial, read_some
-from geofix_host.messages import printable
+from geofix_host.link.ports import BARE_BOARD_HELP, close_serial, open_serial, read_some
+from geofix_host.messages import note, printable
 
 _RAW_BANNER = b"raw REPL; CTRL-B to exit\r\n"
 _SIGNS_OF_RESET = (b"for more information.\r\n>>> ", b"soft reboot\r\n")
 _STEP_S = 10.0
+_QUICK_BOOT_S, _SLOWEST_BOOT_S = 5.0, 60.0
 _MOST_OUTPUT = 1 << 24
 
 
@@ -110,12 +111,32 @@ class RawRepl:
                     self._await(_RAW_BANNER + b">", 2)
                     self._line.write(b"\x04")
                     self._await(b"soft reboot\r\n", 5)
-                    self._await(_RAW_BANNER, _STEP_S)
-                    return
-        raise BoardTimeout(
-            f"no MicroPython prompt on {self._port}: press the board's reset button. "
-            f"If it has no MicroPython yet, {BARE_BOARD_HELP}"
-        )
+                    break
+            else:
+                raise BoardTimeout(
+                    f"no MicroPython prompt on {self._port}: press the board's reset button. "
+                    f"If it has no MicroPython yet, {BARE_BOARD_HELP}"
+                )
+            self._await_boot()
+
+    def _await_boot(self) -> None:
+        """boot.py runs now, and may be slow. An interrupt would leave its work half done."""
+        with suppress(BoardTimeout):
+            self._await(_RAW_BANNER, _QUICK_BOOT_S)
+            return
+        note(f"Waiting for the boot.py on {self._port} to finish ...")
+        with suppress(BoardTimeout):
+            self._await(_RAW_BANNER, _SLOWEST_BOOT_S)
+            return
+        note(f"That boot.py has run for over {_SLOWEST_BOOT_S:g} s: interrupting it.")
+        self._line.write(b"\x03")
+        try:
+            self._await(_RAW_BANNER, _STEP_S)
+        except BoardTimeout as error:
+            raise BoardTimeout(
+                f"the boot.py on {self._port} does not finish, and Ctrl-C does not stop it: "
+                "move its program into main.py"
+            ) from error
 
     def run(self, code: str, timeout: float) -> str:
         """What the code printed. Its exception becomes a BoardError."""
@@ -135,5 +156,4 @@ class RawRepl:
             time.sleep(0.05)  # an interrupt discards what was typed ahead of it
             self._line.write(b"\r\x02\x04")
             self._line.fill(0.05)
-        with suppress(OSError):
-            self._line.port.close()
+        close_serial(self._line.port)

@@ -3,6 +3,7 @@
 import gc
 import struct
 import sys
+import time
 from array import array
 from binascii import a2b_base64, b2a_base64, hexlify, unhexlify
 from hashlib import sha256
@@ -48,7 +49,7 @@ def _encode(value: "Any") -> str:
     if isinstance(value, float):
         return "F('" + hexlify(struct.pack(">d", value)).decode() + "')"
     if isinstance(value, bytes):
-        return "B('%s')" % str(b2a_base64(value, newline=False), "ascii")  # noqa: UP031
+        return "B('%s')" % str(b2a_base64(value)[:-1], "ascii")  # noqa: UP031
     if isinstance(value, bytearray):
         return "bytearray(" + _encode(bytes(value)) + ")"
     if isinstance(value, array):
@@ -69,16 +70,12 @@ def reply(value: object) -> None:
 
 
 def describe() -> "dict[str, Any]":
-    try:
-        import time
-
-        has_clock = hasattr(time, "ticks_us")
-    except ImportError:
-        has_clock = False
+    is_qemu = sys.platform == "qemu"  # whose clock runs by the instruction, and tells no real time
     return {
         "machine": getattr(sys.implementation, "_machine", sys.platform),
         "version": sys.implementation.version[:3],
         "mpy": getattr(sys.implementation, "_mpy", 0),
         "float_bits": 24 if float("1.000000001") == 1 else 53,
-        "has_clock": has_clock,
+        "has_clock": hasattr(time, "ticks_us") and not is_qemu,
+        "counts_instructions": is_qemu,
     }

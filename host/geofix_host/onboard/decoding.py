@@ -2,7 +2,7 @@
 
 import gc
 
-from geofix_host.onboard.timing import ticks_diff, ticks_us
+from geofix_host.onboard.timing import counting, steps, steps_between
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -27,7 +27,6 @@ FIELDS = [
     "accuracy_mm",
 ]
 _ANY_DATE = 19800101  # captures are old, and their dates are right
-_heap: "Any" = gc
 _state: "dict[str, Any]" = {}
 
 
@@ -83,14 +82,16 @@ def begin_timing() -> None:
 
 
 def time_feed(data: bytes, piece_bytes: int) -> "tuple[int, int, int]":
-    """Microseconds and heap bytes spent on `data`, and the epochs so far."""
+    """The clock's steps and heap bytes spent on `data`, and the epochs so far."""
     pieces = [data[at : at + piece_bytes] for at in range(0, len(data), piece_bytes)]
     decoder = _state["decoder"]
     gc.collect()
-    before = _heap.mem_alloc()
-    start = ticks_us()
+    before = gc.mem_alloc()
+    counting(True)
+    start = steps()
     for piece in pieces:
         decoder.feed(piece)
-    spent = ticks_diff(ticks_us(), start)
-    heap = _heap.mem_alloc() - before
+    spent = steps_between(steps(), start)
+    counting(False)
+    heap = gc.mem_alloc() - before
     return spent, heap, _state["epochs"][0]

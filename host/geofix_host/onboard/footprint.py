@@ -5,7 +5,7 @@ import gc
 
 def _in_use() -> int:
     gc.collect()
-    return gc.mem_alloc()  # type: ignore[attr-defined]
+    return gc.mem_alloc()
 
 
 def report(data: bytes) -> None:

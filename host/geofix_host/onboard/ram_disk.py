@@ -1,19 +1,22 @@
-"""Frozen into the emulated RV32 board: a file system in RAM that outlives a soft reset."""
+"""Frozen into each QEMU board: a file system in RAM that outlives a soft reset."""
 
 import sys
 
 import uctypes
 import vfs
 
-_ADDRESS = 0x81000000  # past the firmware, its heap and its stack
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
 _BLOCK_BYTES = 1024
 _BLOCKS = 1024
 _COUNT, _SIZE = 4, 5
 
 
 class _Disk:
-    def __init__(self) -> None:
-        self._ram = memoryview(uctypes.bytearray_at(_ADDRESS, _BLOCK_BYTES * _BLOCKS))
+    def __init__(self, address: int) -> None:
+        self._ram = memoryview(uctypes.bytearray_at(address, _BLOCK_BYTES * _BLOCKS))
 
     def readblocks(self, block: int, buf: bytearray, offset: int = 0) -> None:
         start = block * _BLOCK_BYTES + offset
@@ -27,8 +30,8 @@ class _Disk:
         return {_COUNT: _BLOCKS, _SIZE: _BLOCK_BYTES}.get(request, 0)
 
 
-def _mount() -> None:
-    disk = _Disk()
+def mount(address: int) -> None:
+    disk: Any = _Disk(address)
     try:
         files = vfs.VfsLfs2(disk, mtime=False)
     except OSError:
@@ -36,6 +39,3 @@ def _mount() -> None:
         files = vfs.VfsLfs2(disk, mtime=False)
     vfs.mount(files, "/")
     sys.path.append("/lib")
-
-
-_mount()

@@ -1,0 +1,54 @@
+"""The receiver's UART, as the board file names it. So one program suits every board."""
+
+import sys
+
+from machine import I2C, UART, Pin
+
+from geofix._viper import const
+from geofix.receiver import BAUD_RATES
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+_LONGEST_PAUSE_MS = const(320)
+_BITS_A_BYTE = const(10)
+_SMALLEST_BUFFER = const(512)
+
+
+class _Pico:
+    UART, TX, RX = 0, 0, 1
+
+
+def _installed_board() -> "Any":
+    try:
+        import geofix_board
+    except ImportError:
+        if sys.platform == "rp2":
+            return _Pico
+        raise ImportError("no board file: run `geofix deploy --board NAME --no-tracker`")
+    return geofix_board
+
+
+def uart_of(board: "Any", baud: int) -> UART:
+    room = max(baud // _BITS_A_BYTE * _LONGEST_PAUSE_MS // 1000, _SMALLEST_BUFFER)
+    return UART(board.UART, baud, tx=Pin(board.TX), rx=Pin(board.RX), rxbuf=room)
+
+
+def i2c_of(board: "Any") -> "I2C | None":
+    if getattr(board, "SDA", None) is None:
+        return None
+    return I2C(getattr(board, "I2C", 0), sda=Pin(board.SDA), scl=Pin(board.SCL))
+
+
+def open_uart(baud: "int | None" = None, board: "Any" = None) -> UART:
+    """Power the receiver and open its UART: at `baud`, the board file's rate, or one heard."""
+    board = board or _installed_board()
+    if hasattr(board, "power_up"):
+        board.power_up(i2c_of(board))
+    baud = baud or getattr(board, "BAUD", None)
+    if not baud:
+        from geofix.receiver.setup import find_baud_rate
+
+        baud = find_baud_rate(lambda rate: uart_of(board, rate))
+    return uart_of(board, baud or BAUD_RATES[0])

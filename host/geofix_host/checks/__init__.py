@@ -1,0 +1,1 @@
+"""Judging and timing code on a board, against the reference."""

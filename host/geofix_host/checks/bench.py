@@ -1,0 +1,179 @@
+"""Time, heap and error, measured on the board."""
+
+import io
+import json
+from array import array
+from contextlib import redirect_stdout
+from dataclasses import dataclass
+
+import numpy as np
+
+from geofix_host.checks import trial
+from geofix_host.errors import GeofixError
+from geofix_host.formats import tracklog
+from geofix_host.geodesy import points, words
+from geofix_host.geodesy.catalog import NEAR_SURFACE_M, Method
+from geofix_host.link.board import Board, Timing
+from geofix_host.messages import note, progress
+from geofix_host.onboard import baseline, decoding, files, footprint, timing, tracking
+from geofix_host.simulator import simulation
+
+BASELINE = Method("baseline", "geofix_host.onboard.baseline.ecef2geodetic", "", np.inf, np.inf)
+_TIMED_POINTS = 32
+_LINE_BAUD = 115_200
+
+
+@dataclass(frozen=True)
+class MethodCost:
+    method: str
+    median_us: float | None
+    worst_us: float | None
+    ratio: float | None
+    heap_bytes: int
+    worst_m: float | None
+    median_instructions: int | None = None  # these two are for the QEMU boards
+    instruction_ratio: float | None = None
+
+
+@dataclass(frozen=True)
+class DecoderCost:
+    input: str
+    bytes: int
+    epochs: int
+    us_per_byte: float | None
+    heap_bytes_per_epoch: float | None  # None if the input is too short to be "once running"
+    ram_bytes: int  # once running
+    ram_bytes_at_start: int  # for the imports and a new Decoder
+    instructions_per_byte: float | None = None
+
+
+@dataclass(frozen=True)
+class TrackerCost:
+    seconds: int
+    line_use: float
+    epochs_sent: int
+    epochs_reported: int
+    errors: int
+    busy: float
+    ram_bytes_at_10_s: int
+    ram_bytes_at_end: int
+    display_bytes_per_s: float
+    log_bytes: int
+
+    @property
+    def passed(self) -> bool:
+        return self.epochs_reported == self.epochs_sent and not self.errors
+
+
+def _load(board: Board, method: Method) -> None:
+    if method is BASELINE:
+        board.remote(baseline.ecef2geodetic)(4e6, 3e6, 4e6)
+    else:
+        trial.require(board, [method])
+
+
+def _timing(board: Board, method: Method, sample: points.Sample) -> Timing:
+    """In a fresh interpreter: what else is on the heap can slow each new float by a third."""
+    board.reset()
+    _load(board, method)
+    inputs = (sample.llh if method.forward else sample.ecef)[:_TIMED_POINTS]
+    calls: list[tuple[object, ...]] = [tuple(point) for point in inputs.tolist()]
+    if method.integer:
+        rows = words.to_words(inputs, words.LLH if method.forward else words.ECEF).tolist()
+        calls = [(array("i", row), array("i", row)) for row in rows]
+    return board.timing(*board.remote(timing.measure)(method.function, calls))
+
+
+def _ratio(cost: float | None, baseline: float | None) -> float | None:
+    return cost / baseline if cost and baseline else None
+
+
+def methods(board: Board, chosen: list[Method]) -> list[MethodCost]:
+    """The baseline, then each method: all at the same points within 10 km of the surface."""
+    sample = points.Sample.from_llh(points.scattered(128, -NEAR_SURFACE_M, NEAR_SURFACE_M))
+    everything = [BASELINE, *chosen]
+    worst_m, timings = [], []
+    with progress(f"Timing {len(chosen)} methods and the baseline", 2 * len(everything)) as advance:
+        _load(board, BASELINE)
+        for method in trial.in_turn(board, everything):
+            with np.errstate(invalid="ignore"):
+                error = trial.errors(board, method, sample)
+            worst_m.append(None if np.isnan(error).all() else float(np.nanmax(error)))
+            advance(1)
+        for method in everything:
+            timings.append(_timing(board, method, sample))
+            advance(1)
+    base = timings[0]
+    return [
+        MethodCost(
+            method.name,
+            cost.median_us,
+            cost.worst_us,
+            _ratio(cost.median_us, base.median_us),
+            cost.heap_bytes,
+            worst,
+            cost.median_instructions,
+            _ratio(cost.median_instructions, base.median_instructions),
+        )
+        for method, cost, worst in zip(everything, timings, worst_m, strict=True)
+    ]
+
+
+def simulated_streams() -> dict[str, bytes]:
+    return {
+        "simulated NMEA": b"".join(simulation.nmea(second) for second in range(24)),
+        "simulated UBX": b"".join(simulation.ubx(second) for second in range(48)),
+    }
+
+
+def decoder_ram(board: Board, data: bytes) -> tuple[int, int]:
+    """Bytes for the precise tier and a Decoder: when new, and after it has read `data`."""
+    at_start, running = board.run_alone(footprint.report, data).split()
+    return int(at_start), int(running)
+
+
+def decoder(board: Board, name: str, data: bytes) -> DecoderCost:
+    """The bytes go in 256 at a time, as from a UART. The first 2 kB only warm the decoder up."""
+    ram_at_start, ram = decoder_ram(board, data[:2048])
+    board.remote(decoding.begin_timing)()
+    steps = [
+        board.remote(decoding.time_feed)(data[start : start + 2048], 256)
+        for start in range(0, len(data), 2048)
+    ]
+    epochs, later_epochs = steps[-1][2], steps[-1][2] - steps[0][2]
+    per_byte = sum(step[0] for step in steps) / len(data)
+    heap = sum(step[1] for step in steps[1:]) / later_epochs if later_epochs else None
+    pace = per_byte if board.info.has_clock else None
+    instructions = per_byte if board.info.counts_instructions else None
+    return DecoderCost(name, len(data), epochs, pace, heap, ram, ram_at_start, instructions)
+
+
+def tracker(board: Board, profile: str, seconds: int = 60, pause_ms: int = 300) -> TrackerCost:
+    """Ten epochs a second in both protocols, with the display and the log on, and one pause."""
+    uart, clock, display = board.rig.uart, board.rig.clock, board.rig.display
+    if not (uart and clock and display):
+        raise GeofixError("--tracker needs the emulated Pico, whose UART the host can feed")
+    bursts = list(simulation.track(10 * seconds, rate_hz=10))
+    note(f"Running the tracker for {seconds} emulated seconds ...")
+    board.reset()
+    board.remote(tracking.start)(f"{profile}BAUD = {_LINE_BAUD}\n")
+    began = uart.feed_uart([(at + 0.3, data) for at, data in bursts], _LINE_BAUD)
+    with redirect_stdout(io.StringIO()) as console:
+        marks_ms = [10_000, 1000 * seconds + 500]
+        run = "geofix_host.onboard.tracking.run"
+        ram, errors = board.call(run, marks_ms, 4000, pause_ms, timeout=30 + 10 * seconds)
+    ended = clock.clocks()
+    reports = [json.loads(line) for line in console.getvalue().splitlines()]
+    logs = board.remote(files.walk)(tracklog.FOLDER)
+    return TrackerCost(
+        seconds,
+        sum(len(data) for _, data in bursts) * 10 / _LINE_BAUD / seconds,
+        len(bursts),
+        len({report["time"] for report in reports if "lat" in report}),
+        errors,
+        (ended.busy_seconds - began.busy_seconds) / (marks_ms[1] / 1000),
+        ram[0],
+        ram[1],
+        display.bytes_received / seconds,
+        sum(board.call("os.stat", path)[6] for path in logs),
+    )

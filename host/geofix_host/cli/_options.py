@@ -1,0 +1,119 @@
+"""Flags that several commands share."""
+
+import math
+from collections.abc import Callable
+from contextlib import AbstractContextManager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from geofix_host.emulators.table import DEFAULT, EMULATORS
+from geofix_host.messages import note
+
+if TYPE_CHECKING:
+    from geofix_host.link.board import Board
+
+PORTS = f"A serial device, a pyserial URL, auto, or one of {', '.join(EMULATORS)}."
+NEW_FILE = click.Path(dir_okay=False, path_type=Path)
+
+
+class _Finite(click.FloatRange):
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        number = super().convert(value, param, ctx)
+        if math.isnan(number):
+            self.fail("it must be a number", param, ctx)
+        return number
+
+    def _describe_range(self) -> str:
+        return "" if self.name == "metres" else super()._describe_range()
+
+
+SECONDS = _Finite(0, min_open=True)
+_METRES = _Finite(-1e9, 1e9)
+_METRES.name = "metres"
+
+firmware = click.option(
+    "--firmware",
+    type=click.Path(exists=True, dir_okay=False, path_type=Path),
+    metavar="FILE.uf2",
+    help="MicroPython for the emulated Pico.",
+)
+BOARDS = (
+    "pico, pico-w, pico2, pico-l76b, esp32, esp32-s3, esp32-c3, tbeam, tbeam-axp192, "
+    "or a file of your own"
+)
+board_to_make = click.option(
+    "--board", "board_name", required=True, metavar="NAME", help=f"{BOARDS}."
+)
+firmware_to_write = click.option(
+    "--firmware",
+    type=click.Path(exists=True, dir_okay=False, path_type=Path),
+    help="MicroPython for the board. By default the official build is fetched.",
+)
+as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+method_names = click.option(
+    "--method", "names", multiple=True, metavar="NAME", help='Repeat it, use commas, or say "all".'
+)
+plot = click.option(
+    "--plot",
+    type=NEW_FILE,
+    is_flag=False,
+    flag_value="geofix.png",
+    help="Draw a PNG, SVG or PDF (geofix.png).",
+)
+baud = click.option(
+    "--baud",
+    type=click.IntRange(300),
+    metavar="N",
+    help="A receiver's rate. By default it is found.",
+)
+output = click.option("-o", "--output", type=NEW_FILE, help="Instead of standard output.")
+output_format = click.option(
+    "--format",
+    "format_name",
+    type=click.Choice(["csv", "gpx", "geojson", "jsonl"], case_sensitive=False),
+    help="By default from the output's name, or else CSV.",
+)
+_READING = (
+    click.option(
+        "--columns", metavar="NAMES", help="A table's columns in order: name,x,y,z or -,lon,lat,h."
+    ),
+    click.option(
+        "--units",
+        type=click.Choice(["m", "km", "cm", "mm", "ft"]),
+        help="Of lengths whose heading gives none.",
+    ),
+    click.option(
+        "--from", "given", type=click.Choice(["ecef", "llh"]), help="For a table that has both."
+    ),
+    click.option(
+        "--geoid-separation",
+        type=_METRES,
+        help="Added to heights above sea level that come with none.",
+    ),
+    click.option(
+        "--height", type=_METRES, help="Above the ellipsoid, for positions that have no height."
+    ),
+    click.option("--skip-bad-rows", is_flag=True, help="Report bad rows and go on."),
+    baud,
+    click.option(
+        "--count", type=click.IntRange(1), metavar="N", help="Stop after this many positions."
+    ),
+    click.option("--seconds", type=SECONDS, metavar="S", help="Read a serial port for this long."),
+)
+
+
+def reading(command: Callable[..., None]) -> Callable[..., None]:
+    """The flags of readers.model.Options."""
+    for option in reversed(_READING):
+        command = option(command)
+    return command
+
+
+def board_or_emulator(port: str | None, uf2: Path | None) -> "AbstractContextManager[Board]":
+    from geofix_host.session.connect import connect
+
+    if port is None:
+        note("No --port given: using the emulated Pico.")
+    return connect(port or DEFAULT.port, uf2)

@@ -1,0 +1,74 @@
+"""Results for people and for programs."""
+
+import json
+import sys
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Any
+
+from geofix_host.messages import note, printable
+
+if TYPE_CHECKING:
+    from geofix_host.deploy.install import Deployment
+    from geofix_host.link.board import Board
+
+
+def length(metres: float | None) -> str:
+    if metres is None:
+        return "-"
+    units = ((1e3, "km"), (0.1, "m"), (1e-4, "mm"), (1e-7, "um"), (0, "nm"))
+    unit = next(name for least, name in units if metres >= least)
+    scale = {"km": 1e3, "m": 1, "mm": 1e-3, "um": 1e-6, "nm": 1e-9}[unit]
+    return f"{float(f'{metres / scale:.3g}'):g} {unit}"
+
+
+def number(value: float | None, form: str) -> str:
+    return "-" if value is None else format(value, form)
+
+
+def table(title: str, columns: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+    """A column whose name begins with > is set to the right. No cell is ever cut or folded."""
+    from rich.box import SIMPLE_HEAD
+    from rich.console import Console
+    from rich.table import Table
+
+    grid = Table(box=SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    for name in columns:
+        grid.add_column(name.lstrip(">"), justify="right" if name[0] == ">" else "left")
+    for row in rows:
+        grid.add_row(*row)
+    console = Console(width=400, markup=False, highlight=False)
+    with console.capture() as text:
+        console.print(grid)
+    sys.stdout.write(f"{printable(title)}\n\n{text.get()}\n")
+
+
+def board_fields(board: "Board | None") -> dict[str, Any]:
+    if board is None:
+        return {"port": None, "description": "CPython", "emulated": False, "float_bits": 53}
+    own = {"port": board.port, "description": board.description, "emulated": board.emulated}
+    return own | {
+        name: getattr(board.info, name) for name in ("architecture", "float_bits", "has_clock")
+    }
+
+
+def judged(result: Any) -> dict[str, Any]:
+    return asdict(result) | {"passed": result.passed}
+
+
+def as_json(report: object) -> None:
+    print(json.dumps(report, indent=2, default=asdict))
+
+
+def deployment(board: "Board", done: "Deployment", has_tracker: bool) -> None:
+    kind = f"native code for {done.architecture}" if done.architecture else "the plain twin"
+    print(f"Installed geofix on {printable(board.description)}, as {kind}.")
+    print(f"{done.written} files written, {done.unchanged} unchanged. Its known answers are right.")
+    for path, backup in done.backups.items():
+        print(printable(f"Your {path} is kept on the board as {backup}."))
+    for path in done.kept:
+        print(printable(f"Your {path} is not part of geofix, and was left where it is."))
+    if board.emulated:
+        note("That emulator has ended. `geofix emulate` keeps one running.")
+    elif has_tracker:
+        print(f"The tracker is starting. Watch it with `geofix monitor --port {board.port}`.")

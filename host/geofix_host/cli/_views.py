@@ -1,0 +1,141 @@
+"""Live views: redrawn in place at a terminal, and plain lines anywhere else."""
+
+import sys
+import time
+from contextlib import ExitStack, suppress
+from typing import Self
+
+from rich.live import Live
+from rich.text import Text
+
+from geofix_host.link.rig import Clock, Display
+from geofix_host.messages import note, printable
+from geofix_host.session.monitor import Report
+
+_STATUS = {2: "DGPS", 3: "RTK fixed", 4: "RTK float", 5: "estimated", 7: "manual", 8: "simulated"}
+# A report's key, its label, its name in a plain line, its decimals and its unit.
+_VALUES = (
+    ("lat", "Latitude", "lat", 9, "deg"),
+    ("lon", "Longitude", "lon", 9, "deg"),
+    ("altHAE", "Above the ellipsoid", "hae", 4, "m"),
+    ("altMSL", "Above sea level", "msl", 3, "m"),
+    ("speed", "Speed", "speed", 2, "m/s"),
+    ("track", "Course", "course", 1, "deg"),
+    ("eph", "Horizontal accuracy", "eph", 3, "m"),
+    ("uSat", "Satellites", "sats", 0, ""),
+)
+_STALE_S = 3
+
+
+class Finished(Exception):
+    """The count or the time is up."""
+
+
+def show_panel(panel: Display, clock: Clock, seconds: float | None) -> None:
+    """Until Ctrl-C, or for emulated seconds. A pipe gets only the last picture."""
+    with ExitStack() as stack, suppress(KeyboardInterrupt):
+        live = (
+            stack.enter_context(Live(auto_refresh=False, transient=True))
+            if sys.stdout.isatty()
+            else None
+        )
+        while clock.clocks().seconds < (seconds or float("inf")):
+            if live:
+                live.update(Text(panel.braille()), refresh=True)
+            time.sleep(0.1)
+        for _ in range(20):  # not in the middle of a redraw
+            if time.monotonic() - panel.written_at > 0.15:
+                break
+            time.sleep(0.05)
+    is_unicode = "utf" in (sys.stdout.encoding or "").lower()
+    print(panel.braille() if is_unicode else panel.ascii_art())
+
+
+def _state(report: Report) -> str:
+    if "lat" not in report:
+        return "no fix"
+    mode, status = report.get("mode"), report.get("status")
+    quality = _STATUS.get(status, "fix") if isinstance(status, int) else "fix"
+    return f"{mode}D {quality}" if mode in (2, 3) else quality
+
+
+def _values(report: Report) -> list[tuple[str, str, str | None, str]]:
+    rows = []
+    for key, label, short, decimals, unit in _VALUES:
+        value = report.get(key)
+        rows.append(
+            (
+                label,
+                short,
+                f"{value:.{decimals}f}" if isinstance(value, int | float) else None,
+                unit,
+            )
+        )
+    return rows
+
+
+class MonitorView:
+    def __init__(self, port: str, count: int | None, seconds: float | None) -> None:
+        self.reports = 0
+        self._port, self._count = port, count
+        self._heard_at = time.monotonic()
+        self._drawn_at = 0.0
+        self._end = self._heard_at + (seconds or float("inf"))
+        self._last: Report | None = None
+        self._trouble: str | None = None
+        self._live = Live(auto_refresh=False) if sys.stdout.isatty() else None
+
+    def __enter__(self) -> Self:
+        if self._live:
+            self._live.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._live:
+            self._draw()
+            self._live.stop()
+
+    def report(self, report: Report) -> None:
+        if report.get("class") == "ERROR":
+            note(f"The tracker says: {printable(str(report.get('message')))}")
+        if report.get("class") != "TPV":
+            return
+        self._last, self._heard_at = report, time.monotonic()
+        self.reports += 1
+        if not self._live:
+            known = (f"{short}={text}" for _, short, text, _ in _values(report) if text)
+            print(printable(str(report.get("time") or "-")), _state(report), *known, flush=True)
+        if self.reports == self._count:
+            raise Finished
+
+    def tick(self, shut: str | None) -> None:
+        now = time.monotonic()
+        trouble = None
+        if shut:
+            trouble = f"{self._port} is unplugged: waiting for it"
+        elif now - self._heard_at > _STALE_S:
+            trouble = "No data: check the wiring"
+        if trouble and trouble != self._trouble and not self._live:
+            note(trouble)
+        self._trouble = trouble
+        if self._live and now - self._drawn_at > 0.1:
+            self._drawn_at = now
+            self._draw()
+        if now > self._end:
+            raise Finished
+
+    def _draw(self) -> None:
+        assert self._live
+        text = Text(f"{printable(self._port)}: {self.reports} reports. Ctrl-C ends.\n", "dim")
+        report = self._last or {}
+        if self._trouble:
+            age = f" (last report {time.monotonic() - self._heard_at:.0f} s ago)" * bool(report)
+            text.append(f"{self._trouble}{age}\n", "not dim bold red")
+        else:
+            state = _state(report) if report else "Listening"
+            text.append(f"{state}\n", "not dim bold " + ("green" if "lat" in report else "yellow"))
+        style = "dim" if self._trouble else "not dim"
+        text.append(f"{'UTC':<20} {printable(str(report.get('time') or '-')):>24}\n", style)
+        for label, _, value, unit in _values(report):
+            text.append(f"{label:<20} {value or '-':>24} {unit if value else ''}\n", style)
+        self._live.update(text, refresh=True)

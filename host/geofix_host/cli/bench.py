@@ -1,0 +1,148 @@
+"""geofix bench."""
+
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from geofix_host.cli import _options as options
+from geofix_host.cli import _printing as printing
+from geofix_host.cli._printing import length, number
+from geofix_host.errors import GeofixError
+from geofix_host.geodesy import catalog
+from geofix_host.messages import note
+
+if TYPE_CHECKING:
+    from geofix_host.checks.bench import DecoderCost, MethodCost, TrackerCost
+    from geofix_host.link.board import Board
+
+
+@click.command()
+@click.option("--port", help=f"{options.PORTS} By default emu:pico.")
+@options.method_names
+@click.option(
+    "--capture",
+    "captures",
+    multiple=True,
+    metavar="FILE",
+    help="Time the decoder on this, not on simulated data.",
+)
+@click.option("--tracker", is_flag=True, help="Instead, run the emulated tracker under load.")
+@click.option(
+    "--seconds", type=click.IntRange(11), default=60, metavar="S", help="Of --tracker's run (60)."
+)
+@options.plot
+@options.firmware
+@options.as_json
+def bench(
+    port: str | None,
+    names: tuple[str, ...],
+    captures: tuple[str, ...],
+    tracker: bool,
+    seconds: int,
+    plot: Path | None,
+    firmware: Path | None,
+    as_json: bool,
+) -> None:
+    """Measure each method's time, heap and error on a board, and the decoder's."""
+    from geofix_host.checks import bench as measure
+    from geofix_host.checks import plots
+    from geofix_host.deploy import profiles
+    from geofix_host.formats.readers.model import Options
+    from geofix_host.formats.readers.source import label
+    from geofix_host.session.inputs import read_bytes
+
+    if tracker and (names or captures or plot):
+        raise click.UsageError("--tracker takes no --method, --capture or --plot")
+    methods = catalog.choose(names)
+    if plot:
+        plots.require(plot)
+    streams = {label(name): read_bytes(name, Options(seconds=10)) for name in captures}
+    with options.board_or_emulator(port, firmware) as board:
+        if tracker:
+            _report_tracker(
+                measure.tracker(board, profiles.load("pico"), seconds), board.description, as_json
+            )
+            return
+        if not board.info.has_clock:
+            if plot:
+                raise GeofixError(f"{board.port} has no clock, so there are no times to plot")
+            counted = "Instructions are counted instead; they rank the methods, and are not times."
+            note(f"{board.port} has no clock. {counted * board.info.counts_instructions}")
+        costs = measure.methods(board, methods)
+        streams = streams or ({} if names else measure.simulated_streams())
+        decoding = [measure.decoder(board, name, data) for name, data in streams.items() if data]
+    if as_json:
+        printing.as_json(
+            {"board": printing.board_fields(board), "methods": costs, "decoder": decoding}
+        )
+    else:
+        _print_costs(board, costs, decoding)
+    if plot:
+        plots.bench_plot(costs, board.description, plot)
+        note(f"Wrote {plot}")
+
+
+def _print_costs(board: "Board", costs: "list[MethodCost]", decoding: "list[DecoderCost]") -> None:
+    counted = board.info.counts_instructions
+    where = board.description + " (this target has no clock)" * (not board.info.has_clock)
+
+    def cost_cells(cost: "MethodCost") -> list[str]:
+        if counted:
+            return [number(cost.median_instructions, "d"), number(cost.instruction_ratio, ".2f")]
+        times = [number(cost.median_us, ".0f"), number(cost.worst_us, ".0f")]
+        return [*times, number(cost.ratio, ".2f")]
+
+    headings = [">counted instructions"] if counted else [">median us", ">worst us"]
+    printing.table(
+        f"A call on {where}, within 10 km of the surface",
+        ["method", *headings, ">x baseline", ">heap bytes", ">worst error"],
+        (
+            [cost.method, *cost_cells(cost), str(cost.heap_bytes), length(cost.worst_m)]
+            for cost in sorted(costs, key=lambda c: c.median_us or c.median_instructions or 0)
+        ),
+    )
+    if not decoding:
+        return
+    pace = ">instructions a byte" if counted else ">us a byte"
+    printing.table(
+        "The decoder. Its RAM includes the precise tier's; UBX parsers load on first use",
+        ["input", ">bytes", ">epochs", pace, ">heap an epoch", ">RAM bytes", ">at start"],
+        (
+            [
+                cost.input,
+                str(cost.bytes),
+                str(cost.epochs),
+                number(cost.instructions_per_byte or cost.us_per_byte, ".0f" if counted else ".2f"),
+                number(cost.heap_bytes_per_epoch, ".3g"),
+                str(cost.ram_bytes),
+                str(cost.ram_bytes_at_start),
+            ]
+            for cost in decoding
+        ),
+    )
+
+
+def _report_tracker(cost: "TrackerCost", where: str, as_json: bool) -> None:
+    if as_json:
+        printing.as_json(
+            {"board": {"description": where, "emulated": True}, "tracker": printing.judged(cost)}
+        )
+    else:
+        printing.table(
+            f"The tracker on {where}: {cost.seconds} s at 10 Hz, with one pause of 300 ms",
+            ["measure", ">value"],
+            [
+                ["use of the 115200-baud line", f"{cost.line_use:.0%}"],
+                ["epochs reported", f"{cost.epochs_reported} of {cost.epochs_sent}"],
+                ["errors", str(cost.errors)],
+                ["time busy", f"{cost.busy:.0%}"],
+                ["RAM after 10 s, bytes", str(cost.ram_bytes_at_10_s)],
+                ["RAM at the end, bytes", str(cost.ram_bytes_at_end)],
+                ["sent to the display, bytes a second", f"{cost.display_bytes_per_s:.0f}"],
+                ["logged, bytes", str(cost.log_bytes)],
+            ],
+        )
+    if not cost.passed:
+        sys.exit(1)

@@ -1,0 +1,29 @@
+"""geofix deploy."""
+
+from pathlib import Path
+
+import click
+
+from geofix_host.cli import _options as options
+from geofix_host.cli import _printing as printing
+
+
+@click.command()
+@click.option("--port", default="auto", help=f"{options.PORTS} By default auto.")
+@click.option(
+    "--board", "board_name", metavar="NAME", help=f"Install the tracker too: {options.BOARDS}."
+)
+@click.option("--no-tracker", is_flag=True, help="Install the board file, but leave main.py alone.")
+@click.option("--methods", is_flag=True, help="Install the papers' other methods too.")
+@options.firmware
+def deploy(
+    port: str, board_name: str | None, no_tracker: bool, methods: bool, firmware: Path | None
+) -> None:
+    """Install the library in /lib/geofix, and check its answers there."""
+    from geofix_host.deploy import install, profiles
+    from geofix_host.session.connect import connect
+
+    profile = profiles.load(board_name) if board_name else None
+    with connect(port, firmware, bare=True) as board:
+        done = install.deploy(board, ["methods"] if methods else [], profile, not no_tracker)
+    printing.deployment(board, done, has_tracker=bool(profile) and not no_tracker)

@@ -1,0 +1,50 @@
+"""geofix download."""
+
+from pathlib import Path
+
+import click
+
+from geofix_host.cli import _options as options
+from geofix_host.errors import GeofixError
+from geofix_host.formats.writers.output import format_for, replacing
+from geofix_host.messages import note
+
+
+@click.command()
+@click.option("--port", required=True, help=options.PORTS)
+@options.output
+@options.output_format
+@click.option("--erase", is_flag=True, help="Erase the log once --output is written and verified.")
+def download(port: str, output: Path | None, format_name: str | None, erase: bool) -> None:
+    """Save a tracker's log. The tracker stops meanwhile, and then starts again."""
+    from geofix_host.formats import tracklog
+    from geofix_host.formats.writers.formats import FORMATS
+    from geofix_host.session.connect import connect
+
+    format_name = format_for(output, format_name)
+    if erase and (not output or str(output) == "-" or output.exists()):
+        # An earlier download may be the only copy of what it erased.
+        raise GeofixError("--erase needs --output with the name of a new file")
+    with connect(port) as board:
+        files = tracklog.fetch(board)
+        log = tracklog.parse(list(files.values()))
+        if not log.records:
+            damage = f", only {log.damaged_bytes} damaged bytes" if log.damaged_bytes else ""
+            raise GeofixError(f"{board.port} has no fixes in its log{damage}")
+        saved = "".join(FORMATS[format_name](tracklog.as_table(log.records))).encode()
+        with replacing(output) as file:
+            file.write(saved)
+        note(f"Saved {len(log.records)} fixes.")
+        if log.damaged_bytes:
+            note(f"{log.damaged_bytes} bytes of the log are damaged, and were passed over.")
+        if not (erase and output):
+            return
+        if output.read_bytes() != saved:
+            raise GeofixError(f"{output} does not read back as written, so nothing was erased")
+        if log.damaged_bytes:
+            spare = output.with_name(output.name + ".gfx")
+            with replacing(spare) as file:
+                file.write(b"".join(files.values()))
+            note(f"Kept the log's own bytes in {spare}.")
+        tracklog.erase(board, files)
+        note("Erased the log.")

@@ -1,0 +1,48 @@
+"""geofix flash."""
+
+import sys
+from contextlib import closing
+from pathlib import Path
+
+import click
+
+from geofix_host.cli import _options as options
+from geofix_host.cli import _printing as printing
+from geofix_host.errors import GeofixError
+from geofix_host.messages import note
+
+
+@click.command()
+@options.board_to_make
+@click.option("--port", default="auto", help="The board's serial port. By default it is found.")
+@options.firmware_to_write
+@click.option(
+    "--drive",
+    type=click.Path(exists=True, file_okay=False, path_type=Path),
+    help="A Pico's BOOTSEL drive. By default it is found.",
+)
+@click.option("--yes", is_flag=True, help="Erase the board's files without asking.")
+def flash(board_name: str, port: str, firmware: Path | None, drive: Path | None, yes: bool) -> None:
+    """Put MicroPython on a bare board, and then the tracker."""
+    from geofix_host.deploy import builds, install, profiles
+    from geofix_host.session import flashing
+
+    def confirm(loss: str) -> None:
+        note(loss)
+        if not yes and not (sys.stdin.isatty() and click.confirm("Erase them?", err=True)):
+            raise GeofixError("nothing was changed. Pass --yes to erase the board's files")
+
+    if port.startswith("emu:"):
+        raise click.UsageError("an emulator has MicroPython already: use `geofix emulate`")
+    profile = profiles.load(board_name)
+    build = builds.build_for(profile, firmware)
+    if drive and not build.takes_uf2:
+        raise click.UsageError(f"an {build.chip} has no BOOTSEL drive: leave out --drive")
+    file = build.firmware(firmware)
+    if build.takes_uf2:
+        board = flashing.flash_pico(build, file, drive, port)
+    else:
+        board = flashing.flash_esp32(build, file, port, confirm)
+    with closing(board):
+        done = install.deploy(board, profile=profile)
+    printing.deployment(board, done, has_tracker=True)

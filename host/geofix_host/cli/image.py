@@ -1,0 +1,28 @@
+"""geofix image."""
+
+from pathlib import Path
+
+import click
+
+from geofix_host.cli import _options as options
+
+
+@click.command()
+@options.board_to_make
+@options.firmware_to_write
+@click.option("-o", "--output", type=options.NEW_FILE, required=True, help="The UF2 file to make.")
+def image(board_name: str, firmware: Path | None, output: Path) -> None:
+    """Make one file to drag onto a Pico, with MicroPython, the tracker and the board file."""
+    from geofix_host.deploy import profiles
+    from geofix_host.deploy.image import tracker_uf2
+    from geofix_host.formats.writers.output import replacing
+
+    if output.suffix.lower() != ".uf2":
+        raise click.UsageError("the output's name must end in .uf2")
+    if firmware and output.exists() and output.samefile(firmware):
+        raise click.UsageError("the output is the firmware itself: write to another file")
+    data = tracker_uf2(profiles.load(board_name), firmware)
+    with replacing(output) as file:
+        file.write(data)
+    print(f"Wrote {output}. Hold BOOTSEL while you plug the board in, and copy it to the drive.")
+    print("It replaces all of the board's files, so first save a track log with `geofix download`.")

@@ -1,0 +1,1 @@
+"""Compiling the library with mpy-cross, for each CPU."""

@@ -1,0 +1,63 @@
+"""The board's files, compiled for one architecture or as bytecode for all."""
+
+import subprocess
+import tempfile
+from collections.abc import Iterable
+from functools import cache
+from pathlib import Path
+
+import mpy_cross
+
+import geofix
+from geofix_host.compiler import cpus, trim
+from geofix_host.errors import GeofixError
+
+SOURCE = Path(geofix.__file__).parent
+PARTS = ("methods", "tracker")  # folders that are installed only on request
+
+_FLOAT_METHODS = ("halley.py", "newton.py", "bowring.py", "_forward.py", "_floats.py", "methods/")
+_UNSTAMPED = "_MPY_MASK, _MPY_BITS = 0, 0"
+
+
+def sources(parts: Iterable[str] = PARTS) -> dict[str, str]:
+    """Each module's text, by its path inside the package."""
+    left_out = set(PARTS) - set(parts)
+    paths = (path.relative_to(SOURCE) for path in sorted(SOURCE.rglob("*.py")))
+    return {
+        path.as_posix(): (SOURCE / path).read_text("utf-8")
+        for path in paths
+        if path.parts[0] not in left_out
+    }
+
+
+@cache
+def compile_source(source: str, name: str, architecture: str | None, native: bool = False) -> bytes:
+    options = [f"-march={architecture}"] if architecture else []
+    options += ["-X", "emit=native"] if native else []
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "in.py").write_text(source, "utf-8")
+        command = [mpy_cross.mpy_cross, *options, "-s", name, "-o", "out.mpy", "in.py"]
+        done = subprocess.run(command, cwd=folder, capture_output=True, text=True, timeout=60)
+        if done.returncode:
+            reason = " ".join(line.strip() for line in done.stderr.splitlines()[1:])
+            raise GeofixError(f"MicroPython cannot compile {name}: {reason}")
+        return Path(folder, "out.mpy").read_bytes()
+
+
+def library(architecture: str | None, parts: Iterable[str], mpy: int = 0) -> dict[str, bytes]:
+    """Files by their path inside the package. No architecture gives the plain twin.
+
+    `mpy` is the firmware's .mpy number, which the package will insist on.
+    """
+    files = {}
+    for name, source in sources(parts).items():
+        source = trim.without_type_checking(source)
+        source = source if architecture else trim.without_viper(source)
+        if name == "__init__.py":
+            mask = (cpus.NATIVE_BITS if architecture else cpus.BYTECODE_BITS) if mpy else 0
+            stamp = f"_MPY_MASK, _MPY_BITS = {mask}, {mpy & mask}"
+            files[name] = source.replace(_UNSTAMPED, stamp).encode()
+            continue
+        native = bool(architecture) and name.startswith(_FLOAT_METHODS)
+        files[name[:-2] + "mpy"] = compile_source(source, f"geofix/{name}", architecture, native)
+    return files

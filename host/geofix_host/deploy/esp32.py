@@ -1,0 +1,33 @@
+"""Putting MicroPython on an ESP32, with Espressif's esptool."""
+
+import importlib.util
+import subprocess
+import sys
+from pathlib import Path
+
+from geofix_host.deploy.builds import Build
+from geofix_host.errors import GeofixError
+
+_BAUD = 460_800
+_TIMEOUT_S = 600
+
+
+def require_esptool() -> None:
+    if not importlib.util.find_spec("esptool"):
+        raise GeofixError("flashing an ESP32 needs esptool: run `pip install esptool`")
+
+
+def erase_and_write(port: str, build: Build, firmware: Path) -> None:
+    """esptool shows its own progress, and refuses before it erases if the chip is another."""
+    command = [
+        *(sys.executable, "-m", "esptool", "--chip", build.chip.lower().replace("-", "")),
+        *(f"--port={port}", "--baud", str(_BAUD), "write-flash", "--erase-all"),
+        *(hex(build.flash_offset), str(firmware.absolute())),
+    ]
+    try:
+        subprocess.run(command, stdout=sys.__stderr__, check=True, timeout=_TIMEOUT_S)
+    except subprocess.SubprocessError as error:
+        raise GeofixError(
+            f"esptool could not flash the {build.chip} on {port}: see its message above. "
+            "Check --board, or hold the BOOT button while it connects"
+        ) from error

@@ -1,0 +1,1 @@
+"""The user's cache, and fetching files into it."""

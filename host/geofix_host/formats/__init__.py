@@ -1,0 +1,1 @@
+"""Files in and out: readers, writers, the track log and firmware images."""

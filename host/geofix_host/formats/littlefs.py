@@ -1,0 +1,32 @@
+"""A board's file system, made on the host."""
+
+from collections.abc import Mapping
+from posixpath import dirname
+
+from littlefs import LittleFS, LittleFSError
+
+from geofix_host.errors import GeofixError
+
+Files = Mapping[str, bytes]  # by their paths on the board
+_DISK_VERSION = 0x0002_0000  # MicroPython before 1.21 cannot mount version 2.1
+
+
+def image(files: Files, block_bytes: int, blocks: int) -> bytes:
+    disk = LittleFS(
+        block_size=block_bytes,
+        block_count=blocks,
+        read_size=32,
+        prog_size=256,
+        disk_version=_DISK_VERSION,
+    )
+    try:
+        for path, data in files.items():
+            if dirname(path) != "/":
+                disk.makedirs(dirname(path), exist_ok=True)
+            with disk.open(path, "wb") as file:
+                file.write(data)
+    except LittleFSError as error:
+        raise GeofixError(
+            f"the files do not fit the board's {block_bytes * blocks // 1024} kB ({error})"
+        ) from error
+    return bytes(disk.context.buffer)

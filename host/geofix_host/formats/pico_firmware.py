@@ -1,0 +1,57 @@
+"""What MicroPython for a Pico says of itself, in the Pico SDK's "binary info", and its files."""
+
+import re
+import struct
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from geofix_host.errors import GeofixError
+from geofix_host.formats import littlefs
+from geofix_host.formats.uf2 import ERASED, FLASH_ADDRESS, LARGEST_FLASH
+
+_HEADER = re.compile(rb"\xf2\xeb\x88\x71(.{12})\x90\xa3\x1a\xe7", re.DOTALL)
+_HEADER_WITHIN = 4096
+_TEXT, _BLOCK_DEVICE = 6, 7  # kinds of entry
+_VERSION = 0x11A9BC3A  # a kind of text
+_MICROPYTHON = b"MP"  # the tag of its own entries
+_SECTOR_BYTES = 4096
+
+
+@dataclass(frozen=True)
+class PicoFirmware:
+    code: bytes
+    version: tuple[int, int]
+    files_offset: int
+    files_bytes: int
+
+    def flash(self, files: littlefs.Files) -> bytes:
+        """The whole flash. Without files MicroPython makes its file system when it starts."""
+        blocks = self.files_bytes // _SECTOR_BYTES
+        disk = littlefs.image(files, _SECTOR_BYTES, blocks) if files else b""
+        return self.code.ljust(self.files_offset, ERASED) + disk.ljust(self.files_bytes, ERASED)
+
+
+def _entries(flash: bytes) -> Iterator[tuple[int, bytes, tuple[int, ...]]]:
+    """Each entry's kind, tag and first three words."""
+    if header := _HEADER.search(flash, 0, _HEADER_WITHIN):
+        start, end, _ = (address - FLASH_ADDRESS for address in struct.unpack("<3I", header[1]))
+        table = flash[start:end]
+        for (address,) in struct.iter_unpack("<I", table[: len(table) & ~3]):
+            if 0 <= address - FLASH_ADDRESS < len(flash) - 16:  # others are in RAM
+                kind, tag, *words = struct.unpack_from("<H2s3I", flash, address - FLASH_ADDRESS)
+                yield kind, tag, tuple(words)
+
+
+def read(flash: bytes, name: str) -> PicoFirmware:
+    texts, storage = {}, None
+    for kind, tag, (first, second, third) in _entries(flash):
+        if kind == _TEXT:
+            text = flash[second - FLASH_ADDRESS :][:80].partition(b"\0")[0]
+            texts[first] = text.decode(errors="replace")
+        elif kind == _BLOCK_DEVICE and tag == _MICROPYTHON:
+            storage = (second - FLASH_ADDRESS, third)
+    version = re.match(r"v?(\d+)\.(\d+)", texts.get(_VERSION, ""))
+    if not (storage and version and 0 < storage[0] < sum(storage) <= LARGEST_FLASH):
+        raise GeofixError(f"{name} is not MicroPython for a Pico")
+    major, minor = map(int, version.groups())
+    return PicoFirmware(flash[: storage[0]], (major, minor), *storage)

@@ -1,0 +1,1 @@
+"""The reference conversions, the six words, sample points and the catalog of methods."""

@@ -1,0 +1,60 @@
+"""What the host can reach of a board besides its console. Each part is None where it cannot."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+
+@dataclass(frozen=True)
+class Clocks:
+    """Emulated seconds since power-up, and how many of them the CPU was awake."""
+
+    seconds: float
+    busy_seconds: float
+
+
+class Uart(Protocol):
+    """The wires to which a receiver would be connected."""
+
+    def feed_uart(
+        self, bursts: Iterable[tuple[float, bytes]], baud: int | None = None, uart: int = 0
+    ) -> Clocks:
+        """Queue (seconds from now, bytes) for the board; by default at its UART's own rate."""
+
+    def silence_uart(self) -> None:
+        """Drop whatever is still queued."""
+
+
+class Clock(Protocol):
+    """The board's own time, which on an emulator is not the wall clock's."""
+
+    def clocks(self) -> Clocks: ...
+
+    def run(self, seconds: float) -> Clocks:
+        """Wait for so many of the board's seconds."""
+
+
+class Pins(Protocol):
+    def set_pin(self, pin: int, level: bool) -> None: ...
+
+
+class Display(Protocol):
+    """A panel on the board's I2C bus."""
+
+    bytes_received: int
+    written_at: float
+
+    def braille(self) -> str: ...
+
+    def ascii_art(self) -> str: ...
+
+    def png(self) -> bytes: ...
+
+
+@dataclass(frozen=True)
+class Rig:
+    uart: Uart | None = None
+    clock: Clock | None = None
+    pins: Pins | None = None
+    display: Display | None = None
+    emulator: Any = None  # for tests of what only one emulator can do

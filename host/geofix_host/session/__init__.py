@@ -1,0 +1,1 @@
+"""Opening a port or an emulator, a running tracker, live input and the monitor."""

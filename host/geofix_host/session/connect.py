@@ -1,0 +1,43 @@
+"""From a --port to a Board. An emulator is only one more port."""
+
+from collections.abc import Iterator
+from contextlib import ExitStack, closing, contextmanager
+from pathlib import Path
+
+from geofix_host.compiler.build import PARTS
+from geofix_host.deploy.contents import board_files
+from geofix_host.emulators.table import Choices, Emulator, Running, emulator_at
+from geofix_host.errors import GeofixError
+from geofix_host.link.board import Board
+from geofix_host.link.ports import find
+from geofix_host.link.rig import Rig
+
+
+def start_emulator(
+    emulator: Emulator, choices: Choices, bare: bool = False, profile: str | None = None
+) -> Running:
+    """With all of geofix unless `bare`, and given the source of a board file, as a tracker."""
+    return emulator.start(lambda mpy: {} if bare else board_files(mpy, PARTS, profile), choices)
+
+
+@contextmanager
+def connect(port: str, firmware: Path | None = None, bare: bool = False) -> Iterator[Board]:
+    """An emulator comes with geofix installed, unless `bare`. A real board is taken as it is."""
+    emulator = emulator_at(port)
+    if firmware and not (emulator and emulator.is_whole_board):
+        raise GeofixError("--firmware is for the emulated Pico only")
+    if not emulator:
+        port = find(port)
+        with closing(Board(port, port)) as board:
+            yield board
+        return
+    with ExitStack() as running:
+
+        def start_afresh() -> tuple[str, Rig]:
+            running.close()
+            started = start_emulator(emulator, Choices(firmware), bare)
+            running.callback(started.close)
+            return started.url, started.rig
+
+        with closing(Board(port, *start_afresh(), restart=start_afresh)) as board:
+            yield board

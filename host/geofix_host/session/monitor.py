@@ -1,0 +1,72 @@
+"""Reports from a tracker's console or a bare receiver, through any number of unpluggings."""
+
+import json
+import time
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from typing import Any, BinaryIO
+
+from geofix_host.errors import GeofixError
+from geofix_host.formats.readers.epochs import Epoch, epochs
+from geofix_host.formats.readers.frames import frames, has_messages
+from geofix_host.geodesy import reference
+from geofix_host.session import live
+
+Report = dict[str, Any]  # with the names of gpsd's TPV
+
+
+def _understood(data: bytes) -> bool:
+    return b'{"class":' in data or has_messages(data)
+
+
+def _report_of(epoch: Epoch) -> Report:
+    report: Report = {"class": "TPV", "mode": 1, "time": epoch.time, "uSat": epoch.satellites}
+    if not epoch.valid:
+        return report
+    if epoch.ecef:
+        lat, lon, height = reference.ecef2geodetic(epoch.ecef)[0].tolist()
+    else:
+        (lat, lon), height = epoch.lat_lon, epoch.height_m
+    return report | {"mode": None, "lat": lat, "lon": lon, "altHAE": height, "altMSL": epoch.msl_m}
+
+
+def _console_report(line: bytes) -> Report | None:
+    with suppress(ValueError, RecursionError):
+        return json.loads(line[line.rindex(b'{"class":') :])
+    return None
+
+
+def watch(
+    port: str,
+    baud: int | None,
+    record: BinaryIO | None,
+    on_report: Callable[[Report], None],
+    on_tick: Callable[[str | None], None],
+) -> None:
+    """Runs until a callback raises. `on_tick` comes often, with the error if the port is shut."""
+    opened = False
+
+    def chunks() -> Iterator[bytes]:
+        nonlocal opened
+        rest = b""
+        for chunk in live.listen(port, baud, _understood):
+            opened = True
+            if record:
+                record.write(chunk)
+                record.flush()
+            *lines, rest = (rest[-1024:] + chunk).split(b"\n")
+            for report in filter(None, map(_console_report, lines)):
+                on_report(report)
+            on_tick(None)
+            yield chunk
+
+    while True:
+        try:
+            for epoch in epochs(frames(chunks())):
+                if epoch.verdicts or epoch.valid:
+                    on_report(_report_of(epoch))
+        except GeofixError as error:
+            if not opened:
+                raise
+            on_tick(str(error))
+            time.sleep(0.3)

@@ -1,0 +1,1 @@
+"""Simulated receivers, and captures replayed at their own pace."""

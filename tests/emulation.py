@@ -1,0 +1,47 @@
+"""Emulators of a test's own, and the rule for a machine that cannot run one."""
+
+import os
+from contextlib import closing
+from functools import cache
+
+import pytest
+
+from geofix_host.compiler.build import PARTS
+from geofix_host.compiler.cpus import CPUS
+from geofix_host.deploy.contents import board_files
+from geofix_host.emulators import pico_parts
+from geofix_host.emulators.table import EMULATORS
+from geofix_host.formats import uf2
+from geofix_host.link.board import Board
+
+QEMU_PORTS = [port for port, emulator in EMULATORS.items() if not emulator.is_whole_board]
+RP2040_FAMILY = 0xE48BFF56
+
+
+@cache
+def _why_missing(port):
+    return EMULATORS[port].why_missing()
+
+
+def needs(port):
+    if port in EMULATORS and (reason := _why_missing(port)):
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"no {port}: {reason}")
+
+
+@cache
+def pico_flash(profile=None):
+    """With all of geofix, and given the source of a board file, as a tracker."""
+    return pico_parts.firmware().flash(board_files(CPUS["armv6m"].mpy, PARTS, profile))
+
+
+def pico_uf2():
+    return uf2.write(uf2.Uf2(RP2040_FAMILY, pico_parts.firmware().code))
+
+
+def started(port, files):
+    needs(port)
+    return closing(EMULATORS[port].start(lambda mpy: files))
+
+
+def connected(running, port="emu:pico"):
+    return closing(Board(port, running.url, running.rig))

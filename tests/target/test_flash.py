@@ -1,0 +1,168 @@
+"""geofix flash and geofix image, with a loopback server, a folder and a stand-in for esptool."""
+
+import json
+import struct
+import threading
+from contextlib import ExitStack
+
+import pytest
+
+from emulated_tracker import booted
+from emulation import connected, pico_uf2, started
+from geofix_host.downloads import micropython
+from geofix_host.emulators import pico_parts
+from geofix_host.emulators.pico import Pico
+from geofix_host.errors import GeofixError
+from geofix_host.formats import uf2
+from geofix_host.link import ports
+from support import geofix, gga, wait_until
+
+PICO_UF2, ESP32_BIN = "RPI_PICO-20250415-v1.25.0.uf2", "ESP32_GENERIC-20250415-v1.25.0.bin"
+ESPTOOL = """
+import json, os, pathlib, sys
+pathlib.Path(__file__).with_name("called.json").write_text(json.dumps(sys.argv[1:]))
+sys.exit(int(os.environ.get("ESPTOOL_STATUS", 0)))
+"""
+
+
+def esp_firmware(chip_id, offset=0x1000):
+    """By Espressif's description of an image's header and of the partition table."""
+    header = struct.pack("<B11xH", 0xE9, chip_id)
+    return header.ljust(0x8000 - offset, b"\xff") + b"\xaa\x50 MicroPython"
+
+
+@pytest.fixture
+def downloads(site, tmp_path, monkeypatch):
+    """Fetched firmware goes into a cache of its own; the emulators keep the usual one."""
+    real = micropython.cached
+
+    def cached(name, make):
+        with monkeypatch.context() as patch:
+            patch.setenv("GEOFIX_CACHE", str(tmp_path / "cache"))
+            return real(name, make)
+
+    firmware = pico_uf2()
+    monkeypatch.setattr(micropython, "cached", cached)
+    (site.folder / PICO_UF2).write_bytes(firmware)
+    (site.folder / ESP32_BIN).write_bytes(esp_firmware(0))
+    return site.folder
+
+
+@pytest.fixture
+def drive(tmp_path, monkeypatch):
+    folder = tmp_path / "media/RPI-RP2"
+    folder.mkdir(parents=True)
+    (folder / "INFO_UF2.TXT").write_text("UF2 Bootloader v3.0\nModel: RP2\nBoard-ID: RPI-RP2\n")
+    monkeypatch.setattr("geofix_host.deploy.bootsel._MOUNT_POINTS", [f"{folder.parent}/*"])
+    return folder
+
+
+@pytest.fixture
+def esptool(tmp_path, monkeypatch):
+    (tmp_path / "esptool.py").write_text(ESPTOOL)
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    return tmp_path / "called.json"
+
+
+def test_a_bare_pico_becomes_a_tracker(downloads, drive, monkeypatch):
+    copied, plugged_in = drive / "micropython.uf2", {}
+    monkeypatch.setattr(ports, "usb_ports", lambda: set(plugged_in))
+    with ExitStack() as stack:
+
+        def restart():  # as the boot ROM does once the whole file has come
+            size = (downloads / PICO_UF2).stat().st_size
+            wait_until(lambda: copied.exists() and copied.stat().st_size == size)
+            flash = uf2.read(copied.read_bytes(), "").flash.ljust(2 << 20, b"\xff")
+            pico = stack.enter_context(Pico(flash))
+            plugged_in[pico.url] = pico
+
+        threading.Thread(target=restart, daemon=True).start()
+        result = geofix("flash", "--board", "pico")
+        assert result.exit_code == 0, result.output
+        (pico,) = plugged_in.values()
+        flash = pico.flash()
+    assert result.stderr.index("they are lost") < result.stderr.index("Copying MicroPython")
+    with booted(profile="", flash=flash) as tracker:
+        tracker.pico.feed_uart([(0, gga())], 9600)
+        tracker.await_screen("44.0687")
+
+
+@pytest.mark.parametrize(
+    ("name", "data", "message"),
+    [
+        ("pico", esp_firmware(0), "for an ESP32, and this board has an RP2040"),
+        ("pico2", None, "for an RP2040, and this board has an RP2350"),
+        ("esp32", esp_firmware(5, 0), "for an ESP32-C3, and this board has an ESP32"),
+        ("esp32-s3", esp_firmware(9), "only a part"),
+        ("esp32", b"<html>Not found</html>", "no chip that geofix knows"),
+        ("pico", uf2.write(uf2.Uf2(0xE48BFF56, bytes(9000))), "is not MicroPython"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_the_wrong_firmware_is_never_written(tmp_path, drive, esptool, name, data, message):
+    (tmp_path / "firmware").write_bytes(data or pico_uf2())
+    result = geofix("flash", "--board", name, "--firmware", tmp_path / "firmware")
+    assert (result.exit_code, message in result.stderr) == (2, True), result.stderr
+    assert [path.name for path in drive.iterdir()] == ["INFO_UF2.TXT"]
+    assert not esptool.exists()
+
+
+def test_the_wrong_drive_and_a_broken_download(downloads, drive):
+    whole = (downloads / PICO_UF2).read_bytes()
+    (downloads / PICO_UF2).write_bytes(whole[:5120])
+    assert "not a whole UF2" in geofix("flash", "--board", "pico").stderr
+    assert "--firmware" in geofix("flash", "--board", "pico-w").stderr
+    (downloads / PICO_UF2).write_bytes(whole)
+    (drive / "INFO_UF2.TXT").write_text("Board-ID: RP2350\n")
+    assert "has an RP2350, not an RP2040" in geofix("flash", "--board", "pico").stderr
+    assert "not a Pico's" in geofix("flash", "--board", "pico", "--drive", downloads).stderr
+
+
+@pytest.mark.emulator("emu:pico", "emu:xtensa")
+def test_an_esp32_with_files_is_erased_only_with_consent(downloads, esptool, monkeypatch):
+    stand_in = "class Any:\n IN = PULL_UP = 0\n def __init__(self, *a, **k): pass\n"
+    machine = stand_in + "UART = I2C = Pin = Any\n"
+    select = "POLLOUT = 4\nclass poll:\n def register(self, *a): pass\n"
+    files = {"/notes.txt": b"mine", "/machine.py": machine.encode(), "/select.py": select.encode()}
+    with started("emu:xtensa", files) as running:
+        command = ["flash", "--board", "esp32", "--port", running.url]
+        refused = geofix(*command)
+        assert (refused.exit_code, "/notes.txt" in refused.stderr) == (2, True)
+        assert not esptool.exists()
+        with monkeypatch.context() as patch:
+            patch.setenv("ESPTOOL_STATUS", "2")
+            assert "hold the BOOT button" in geofix(*command, "--yes").stderr
+        done = geofix(*command, "--yes")
+        assert "native code for xtensawin" in done.stdout, done.output
+        with connected(running, "emu:xtensa") as board:
+            assert b"geofix.tracker" in board.read_file("/main.py")
+    *words, file = json.loads(esptool.read_text())
+    assert words[:3] == ["--chip", "esp32", f"--port={running.url}"]
+    assert words[-3:] == ["write-flash", "--erase-all", "0x1000"]
+    assert file.endswith(ESP32_BIN)
+
+
+def test_an_image_boots_as_the_users_tracker(downloads, tmp_path):
+    mine, image = tmp_path / "mine.py", tmp_path / "tracker.uf2"
+    mine.write_text('MICROPYTHON = "RPI_PICO"\nUART, TX, RX = 1, 8, 9\nBAUD = 38400\n')
+    result = geofix("image", "--board", mine, "-o", image)
+    assert "replaces all of the board's files" in result.stdout
+    flash = bytearray(b"\x55" * (2 << 20))  # whatever was there before
+    for at in range(0, len(data := image.read_bytes()), 512):
+        address, size = struct.unpack_from("<II", data, at + 12)
+        flash[address - 0x10000000 : address - 0x10000000 + size] = data[at + 32 : at + 32 + size]
+    with booted(profile="", flash=bytes(flash)) as tracker:
+        tracker.pico.feed_uart([(0, gga())], 38400, uart=1)
+        tracker.pico.run(1)
+        assert [report["lon"] for report in tracker.reports()] == [-121.312757202]
+    assert "geofix flash" in geofix("image", "--board", "esp32", "-o", image).stderr
+
+
+def test_off_debian_the_emulator_runs_the_official_firmware(downloads, monkeypatch):
+    built = pico_parts.firmware()
+    monkeypatch.setattr(pico_parts, "is_debian", lambda: False)
+    (downloads / PICO_UF2).rename(downloads / "aside")
+    with pytest.raises(GeofixError, match="--firmware"):
+        pico_parts.firmware()
+    (downloads / "aside").rename(downloads / PICO_UF2)
+    assert pico_parts.firmware().flash({}) == built.flash({})
