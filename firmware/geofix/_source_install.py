@@ -24,6 +24,7 @@ def load_checked(name: str) -> None:
     global _trusted
     if _trusted:
         try:
+            gc.collect()  # the compiler needs long runs of free heap
             __import__(name)
             if _is_right(name):
                 return
@@ -43,7 +44,7 @@ def load_checked(name: str) -> None:
 
 def _is_right(name: str) -> bool:
     __import__(_RIGHT_ANSWERS)
-    check = getattr(sys.modules[_RIGHT_ANSWERS], name.rpartition("._")[2])
+    check = getattr(sys.modules[_RIGHT_ANSWERS], name.rpartition(".")[2].lstrip("_"))
     return bool(check(sys.modules[name]))
 
 

@@ -14,8 +14,8 @@ from geofix.methods.ellipsoids import NAMED
 from geofix_host.checks import trial
 from geofix_host.checks.compare import sample_of
 from geofix_host.formats.readers.model import Options
-from geofix_host.formats.readers.source import open_positions
 from geofix_host.geodesy import catalog, points, reference
+from geofix_host.session.inputs import open_positions
 
 INVERSE = [m for m in catalog.ALL if not (m.integer or m.forward)]
 EVERYWHERE = [m for m in INVERSE if not m.nearest_m and m.lowest_m is None]

@@ -40,7 +40,7 @@ def test_no_intermediate_value_passes_32_bits():
     tree = ast.fix_missing_locations(Watch().visit(ast.parse(Path(_kernel.__file__).read_text())))
     kernel = {"fits": fits}
     exec(compile(tree, "kernel", "exec"), kernel)
-    llh = spread(4000)
+    llh = spread(20_000)
     wild = np.random.default_rng(0).integers(-(2**31), 2**31, (500, 6)) >> (0, 0, 0, 24, 24, 27)
     ecef_rows = words.to_words(reference.geodetic2ecef(llh), words.ECEF).tolist()
     for row in ecef_rows + wild.tolist():

@@ -93,5 +93,5 @@ def test_no_micropython(tmp_path):
     with FakeReceiver(tmp_path / "board", TRACK) as port:
         result = geofix("deploy", "--port", port)
     assert (result.exit_code, result.stderr.count("\n")) == (2, 1)
-    assert "BOOTSEL" in result.stderr
+    assert "geofix flash" in result.stderr
     assert "esptool" in result.stderr

@@ -44,9 +44,13 @@ REPORTS = (
 )
 
 
+def _default(value):
+    return repr(sorted(value) if isinstance(value, tuple) else value)[:32]
+
+
 def _arguments(function):
     return [
-        name if each.default is each.empty else f"{name}={each.default!r}"[:40]
+        name if each.default is each.empty else f"{name}={_default(each.default)}"
         for name, each in inspect.signature(function).parameters.items()
     ]
 

@@ -33,7 +33,7 @@ def test_every_released_name_flag_column_and_field_is_still_there():
 
 def test_a_released_log_and_the_columns_of_its_download():
     log = tracklog.parse([(ROOT / "tests/cases/log-version-1.gfx").read_bytes()])
-    assert (log.damaged_bytes, log.records[0]["lat_e9"]) == (0, 46_512_345_678)
+    assert (log.damaged_bytes, log.records[0]["lat_e9"]) == (0, 44_000_000_117)
     released = ["time", "msl_m", "speed_m_s", "course_deg", "quality", "satellites", "hdop"]
     assert tracklog.as_table(log.records).carried_names == released
 

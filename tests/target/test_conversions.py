@@ -17,10 +17,19 @@ PRECISE, FORWARD = catalog.BY_NAME["precise"], catalog.BY_NAME["precise-forward"
 
 @pytest.mark.parametrize("method", [PRECISE, FORWARD], ids=lambda method: method.name)
 def test_precise_is_within_0_4_mm(board, is_quick, method):
-    count = 100_000 if board.port == "emu:rv32" else 5000 if is_quick else 500
+    count = 5000 if is_quick else 500
     verdict = trial.judge(board, method, Sample.from_llh(spread(count)))
     assert (verdict.points, verdict.refused) == (count, 0)
     assert verdict.worst_m <= 4e-4
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("method", [PRECISE, FORWARD], ids=lambda method: method.name)
+def test_precise_at_100000_points(board, is_quick, method):
+    if not is_quick:
+        pytest.skip("would take an hour")
+    verdict = trial.judge(board, method, Sample.from_llh(spread(100_000)))
+    assert (verdict.refused, verdict.worst_m <= 4e-4) == (0, True)
 
 
 def test_precise_is_native_and_gives_the_twins_bits(board):

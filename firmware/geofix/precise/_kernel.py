@@ -171,7 +171,9 @@ def _turn(work: ptr32, sines: ptr32, kind: int) -> object:
         series = ((((((top * q0) >> 7) + (series & 255) * q1) >> 8) + top * q1) >> 7) + _HALF_E_A
         series += _HALF_E_A
         top = series >> 15
-        bulge_q9 = (((series & _LIMB) * q1 + top * q0 + (1 << 14)) >> 15) + top * q1
+        # This top limb passes 2^15 near the poles, so the products are halved before they are added.
+        bulge_q9 = (((series & _LIMB) * q1) >> 1) + ((top * q0) >> 1)
+        bulge_q9 = ((bulge_q9 + (1 << 13)) >> 14) + top * q1
         top = bulge_q9 >> 15
         e_n_q8 = ((((bulge_q9 & _LIMB) * _E_1 + top * _E_0) >> 15) + top * _E_1) >> 8
         e_n_q8 = e_n_q8 + _HALF_E_A + _HALF_E_A
