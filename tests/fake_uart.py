@@ -17,5 +17,5 @@ class FakeUart:
         return count
 
     def write(self, data):
-        self.written.append(data)
+        self.written.append(bytes(data))
         self.waiting += self._answer(data)

@@ -3,8 +3,9 @@
 A case is (bytes, a dictionary for each epoch, how many messages are refused).
 """
 
+import messages
 from geofix_host.geodesy import words
-from support import gga, nmea, rmc, ubx
+from support import CASE_FILES, gga, nmea, rmc, ubx
 
 HERE = {"valid": True, "lat": 44.068724278, "lon": -121.312757202}
 LOST = {"valid": False, "llh": None, "ecef": None, "msl_mm": None, "height_mm": None, "mode": 1}
@@ -148,7 +149,11 @@ CASES = {
     "2048 weeks early": (rmc(date="240987"), [{"date": 20261224}], 0),
     "midnight": (
         rmc("235959.00", "311226") + gga(clock="000000.00") + rmc("000001.00", "010127"),
-        [{"date": 20261231, "time_ms": 86399000}, {"date": None, "time_ms": 0}, {"date": 20270101}],
+        [
+            {"date": 20261231, "time_ms": 86399000},
+            {"date": 20270101, "time_ms": 0},
+            {"date": 20270101},
+        ],
         0,
     ),
     "second 60": (
@@ -163,7 +168,7 @@ CASES = {
     ),
     "one instant in two protocols": (
         rmc(where="4430.00001,N,12115.00001,W") + ubx("NAV-PVT", **PVT | NOON) + LATER,
-        [{"lat": 44.5, "h": 5, "date": 20261224}, HERE | {"date": None}],
+        [{"lat": 44.5, "h": 5, "date": 20261224}, HERE | {"msl_mm": 1130250}],
         0,
     ),
     "the finest wins": (
@@ -215,6 +220,153 @@ CASES = {
         0,
     ),
 }
+
+
+def _file(name):
+    return (CASE_FILES / name).read_bytes()
+
+
+def _pvt(after_ms=0, **fields):
+    return ubx("NAV-PVT", after_ms, **PVT | fields)
+
+
+N = {"valid": True, "lat": 46.512345667, "lon": 7.987654333}
+A = {"valid": True, "lat": 46.512345678, "lon": 7.987654321, "h": 1234.5678}
+A_ECEF = {"valid": True, "x": 4355357.1579, "y": 611148.5624, "z": 4605520.6689}
+ZDA_AND_GGA = b"".join(
+    nmea(
+        "GPGGA,,,,,,0,00,,,,,,,",
+        f"GPRMC,00000{s}.00,V,,,,,,,,,,N",
+        f"GPZDA,12000{s}.00,24,12,2026,,",
+    )
+    for s in range(3)
+)
+CASES |= {
+    "15 leap seconds": (
+        _file("leap-seconds-15.ubx"),
+        [{"time_ms": 43200000 + 1000 * s} for s in range(6)],
+        0,
+    ),
+    "a slow date": (_file("gga-fast-rmc-slow.nmea"), [N | {"date": 20250614}] * 5, 0),
+    "no date after a silence": (
+        rmc() + gga(clock="121001.00"),
+        [{"date": 20261224}, {"date": None}],
+        0,
+    ),
+    "gga stops at 12": (_file("gga-12-gns-23.nmea"), [{"satellites": 23}] * 2, 0),
+    "android's time stamps": (_file("android-nmea-suffix.nmea"), [N | {"h": 1234.6}], 0),
+    "a stuck clock": (_file("one-time-three-places.nmea"), _at(44.075, -121.308333333, h=100), 0),
+    "a year out of range": (_file("year-out-of-range.nmea"), [HERE | {"date": 20261224}] * 2, 1),
+    "zda before the first fix": (ZDA_AND_GGA, [LOST] * 3, 0),
+    "decimal degrees in gga": (gga("44.068724,N,121.312757,W"), [], 1),
+    "short times": (gga(clock="5") + gga(clock="1200"), [], 2),
+    "feet": (gga(heights="3708.2,F,-70.5,F"), [], 1),
+    "pvt marked invalid": (_pvt(invalidLlh=1), [LOST], 0),
+    "time only, and nowhere": (_pvt(fixType=5, lat=0, lon=0), [LOST], 0),
+    "past the pole": (messages.PAST_THE_POLE, [], 1),
+    "week -1": (
+        ubx("NAV-SOL", gpsFix=3, gpsfixOK=1, wknSet=1, towSet=1, week=-1, **NZ),
+        [NZ_FIX | {"date": None}],
+        0,
+    ),
+    "types of fix": (
+        b"".join(_pvt(1000 * kind, fixType=kind) for kind in (1, 4, 5)),
+        [
+            {"mode": 2, "quality": 6, "dead_reckoning": True},
+            {"mode": 3, "quality": 1, "dead_reckoning": True},
+            {"mode": 3, "quality": 7, "dead_reckoning": False},
+        ],
+        0,
+    ),
+    "dead reckoning in nmea": (
+        nmea("GNRMC,120000.00,V,4404.1234567,N,12118.7654321,W,,,241226,,,E")
+        + gga(quality=6)
+        + nmea("GNGSA,A,1,,,,,,,,,,,,,9.9,9.9,9.9"),
+        [HERE | {"mode": 2, "quality": 6, "dead_reckoning": True}],
+        0,
+    ),
+    "rtk in nav-status": (
+        ubx("NAV-STATUS", gpsFix=3, gpsFixOk=1, carrSolnValid=1, carrSoln=1) + _posecef(),
+        [NZ_FIX | {"quality": 5}],
+        0,
+    ),
+    "corrections": (
+        nmea("GNGGA,120000.00,4404.1234567,N,12118.7654321,W,4,12,0.6,1.0,M,2.0,M,1.5,0042"),
+        [{"correction_age_ms": 1500, "correction_station": 42, "velocity_mm_s": None}],
+        0,
+    ),
+    "velocity, north east down": (
+        _pvt(velN=1001, velE=-2002, velD=303)
+        + ubx("NAV-STATUS", 1000, gpsFix=3, gpsFixOk=1)
+        + ubx("NAV-VELNED", 1000, velN=30, velE=40, velD=-5, gSpeed=50, heading=53.13)
+        + _posecef(1000),
+        [
+            {"velocity_mm_s": (-2002, 1001, -303)},
+            {"velocity_mm_s": (400, 300, 50), "speed_mm_s": 500},
+        ],
+        0,
+    ),
+    "velocity in ecef": (  # at 0 N, 90 E, where east is -x and up is y
+        ubx("NAV-SOL", gpsFix=3, gpsfixOK=1, ecefY=637813700, ecefVX=300, ecefVY=7, ecefVZ=-400),
+        [{"velocity_mm_s": (-3000, -4000, 70), "speed_mm_s": 5000, "course_mdeg": 216870}],
+        0,
+    ),
+    "ellipsoid: nrf91": (_file("nrf91-short-gga.nmea"), [N | {"h": 1234.6, "msl_mm": None}], 0),
+    "ellipsoid: but separated": (gga(), [{"h": 1108.75, "msl_mm": 1130250}], 0),
+    "casic: pv": (
+        messages.framed("CASIC PV") + messages.CASIC_TIMEUTC,
+        [
+            A
+            | {"h": 1234.5625, "msl_mm": 1185063, "date": 20250614, "time_ms": 36900250}
+            | {"velocity_mm_s": (-2500, 1250, 125), "horizontal_accuracy_mm": 1500}
+        ],
+        0,
+    ),
+    "casic: sol": (
+        messages.framed("CASIC SOL"),
+        [A_ECEF | {"date": 20250614, "time_ms": 36900000}],
+        0,
+    ),
+    "skytraq: df": (messages.framed("SkyTraq DF"), [A_ECEF | {"date": 20250614, "quality": 2}], 0),
+    "modem: a7670": (
+        _file("modem-cgnssinfo.txt"),
+        _at(46.5123457, 7.9876543, msl_mm=1185200, satellites=27, date=20250614)
+        + _at(46.5123467, 7.9876553, time_ms=36901000, speed_mm_s=101),
+        0,
+    ),
+    "modem: sim7600": (
+        messages.framed("+CGNSSINFO"),
+        _at(31.2221775, 121.3543759, satellites=14),
+        0,
+    ),
+    "modem: sim808": (
+        messages.framed("+CGNSINF")
+        + b"\r\nOK\r\n+CGNSINF: 1,0,19800105235944.000,,,,0.00,0.0,0,,,,,,0,0,,,,,\r\n",
+        [*_at(31.221783, 121.354528, date=20341110, time_ms=6518000, speed_mm_s=78), LOST],
+        0,
+    ),
+    "modem: quectel's three forms": (
+        b"".join(
+            b"+QGPSLOC: 061951.0,%s,0.7,62.2,2,0.00,3.6,1.9,110523,09\r\n" % place
+            for place in (
+                b"3150.7200S,11711.9400W",
+                b"3150.720000,S,11711.940000,W",
+                b"-31.845333333,-117.199",
+            )
+        ),
+        _at(-31.845333333, -117.199, msl_mm=62200, mode=2, speed_mm_s=1000, date=20230511) * 3,
+        0,
+    ),
+    "modem: a line cut short": (b"+CGNSSINFO: 3,15,,05,07,46.5123457,N,7.98\r\n", [], 1),
+}
+
+
+def options(name):
+    """A case's name may begin with its protocol, or with what its altitudes are above."""
+    first = name.partition(":")[0]
+    if first == "ellipsoid":
+        return {"altitude": first}
+    return {"protocols": [first]} if ":" in name else {}
 
 
 def check(name, fixes, bad):

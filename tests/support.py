@@ -4,6 +4,7 @@ import csv
 import importlib.util
 import io
 import re
+import shutil
 import subprocess
 import sys
 import time
@@ -11,12 +12,14 @@ from pathlib import Path
 
 import numpy as np
 import pynmea2
+import pytest
 from click.testing import CliRunner
 from pyubx2 import GET, UBXMessage
 
 from geofix_host.cli import commands
 
 ROOT = Path(__file__).parents[1]
+CASE_FILES = ROOT / "tests/cases"
 GEOFIX = [sys.executable, "-m", "geofix_host"]
 NOON_WEEK_MS = (4 * 86400 + 43200 + 18) * 1000  # a Thursday, such as 2026-12-24
 
@@ -30,6 +33,8 @@ VALID_EPOCHS = {
     "ublox-f9r-nmea-ubx-rtcm1006-it.ubx": 30,
     "ublox-base-svin-rtcm1005-il.ubx": 159,
     "ublox-nofix-nmea-ubx.ubx": 0,
+    "skytraq-venus838-a8-us.bin": 211,
+    "sirfstar5-mid2-us.bin": 54,
     "quectel-l76k-nmea-casic-us.bin": 130,
     "ublox-6-us.nmea": 10,
     "ublox-m8n-bn880-us.nmea": 24,
@@ -82,6 +87,19 @@ class _Process(subprocess.Popen):
 def start_geofix(*args, **options):
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True} | options
     return _Process([*GEOFIX, *map(str, args)], **pipes)
+
+
+def program(name, package):
+    """A program that only tests need. In CI it must be there."""
+    if not shutil.which(name):
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"needs {name}: install {package}")
+    return name
+
+
+def gpsd_reports(data, kind="TPV"):
+    command = [program("gpsdecode", "gpsd-clients")]
+    lines = subprocess.run(command, input=data, capture_output=True, timeout=60).stdout.splitlines()
+    return [report for report in map(json.loads, lines) if report["class"] == kind]
 
 
 def rows_of(text):

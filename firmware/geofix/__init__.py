@@ -27,9 +27,18 @@ if TYPE_CHECKING:
     from geofix.halley import ecef2geodetic as ecef2geodetic
 
 
+def _has_geoid() -> bool:
+    """Whether `geofix deploy --geoid` has installed one."""
+    try:
+        open(__file__[: -len("__init__.py")] + "geoid.bin").close()
+    except OSError:
+        return False
+    return True
+
+
 def __getattr__(name: str) -> object:
     # MicroPython asks here before it looks for a submodule, so those must be known too.
-    modules = "halley newton bowring ellipsoid precise receiver local methods tracker"
+    modules = "halley newton bowring ellipsoid precise receiver local utm geoid methods tracker"
     if name not in _HOMES and name not in modules.split():
         raise AttributeError(name)
     home = "geofix." + _HOMES.get(name, name)

@@ -1,5 +1,6 @@
 """A check for each viper module, named after it. The right values are from PROJ and by hand."""
 
+import sys
 from array import array
 
 TYPE_CHECKING = False
@@ -9,6 +10,7 @@ if TYPE_CHECKING:
 # One place, in each of its forms.
 _LLH = (-458765432, 1705001234, 30123, -11, 46, 4)
 _ECEF = (-438719892, 73415560, -455572627, -15, -30, -14)
+_SIGNED, _I32, _LON_LAT = 16, 12, 3  # as in text.py and binary.py
 
 
 def _converts(convert: "Any", kernel: "Any") -> bool:
@@ -34,7 +36,86 @@ def checked(module: "Any") -> bool:
     return _converts(module._convert, module)
 
 
-def scanner(module: "Any") -> bool:
-    sentence, window = b"$GPGLL,4404.5,N*01\r\n", bytearray(256)
-    module.fill(window, 0, len(sentence), sentence)
-    return module.scan(window, 0) > 1 and not window[module.BAD]
+def angles(module: "Any") -> bool:
+    work = array("i", _LLH)
+    module.unit_vector(array("i", (-300_000_000, 0, 0, 0, 0, 0)), 0, work)
+    sine = module.times(1_000_000, work[module.SIN])
+    return (sine, module.polar(-3000, -4000, work), work[0]) == (-500_000, 233_130, 5000)
+
+
+class _Protocol:
+    """Its messages are three bytes long."""
+
+    longest = 80
+
+    def __init__(self) -> None:
+        self.parsers: dict[int, Any] = {}
+
+    def frame(self, data: bytearray, at: int, end: int) -> int:
+        return 3
+
+    def parse(self, data: bytearray, at: int) -> bool:
+        return bytes(data[at : at + 3]) == b"\x05ab"
+
+
+def window(module: "Any") -> bool:
+    data, copy = bytearray(80), array("i", _ECEF)
+    state = array("H", [0, 0, 60, 0, 0, 0, 0, 1 << 5] + [0] * 15)
+    module.copy_words(array("i", _LLH), copy)
+    module.fill(data, b"xx\x05ab", state, 0, 5)
+    module.scan(state, data, {5: [_Protocol()]}, 0)
+    return (tuple(state[:7]), tuple(copy)) == ((45, 45, 60, 0, 1, 0, 2), _LLH)
+
+
+def _split(text: "Any", sentence: bytes) -> "bytearray | None":
+    data = bytearray(40) + sentence + bytes(12)
+    return data if text.frame_sentence(_Protocol(), data, 40, len(data)) == len(sentence) else None
+
+
+def text(module: "Any") -> bool:
+    data, llh = _split(module, b"$GPGLL,4404.5,S,-1.25*05"), array("i", _LLH)
+    return (
+        data is not None
+        and (module.put_angle(data, 1, llh, 0), llh[0], llh[3]) == (2, -440_750_000, 0)
+        and (module.number(data, 3, 3 + _SIGNED), module.letter(data, 2, 0)) == (-1250, 83)
+    )
+
+
+def satellites(module: "Any") -> bool:
+    data = _split(sys.modules["geofix.receiver._text"], b"$GPGSV,1,1,1,7,,,,9,,,,1*5B")
+    counts = bytearray(b"\xff")
+    module.listing()(data, counts, 0)
+    return counts[0] == 2
+
+
+def words(module: "Any") -> bool:
+    data, llh = bytearray(b"\xfe\xff\xff\xff" + bytes(4)), array("i", _LLH)
+    frame = bytearray(b"\xb5\x62\x0a\x04\x00\x00\x0e\x34")
+    read = module.integer(data, 0, _I32, 10), module.frame_ubx(_Protocol(), frame, 0, 8)
+    return module.put_position(data, 0, 0, llh, _LON_LAT) and (read, llh[1]) == ((-20, 8), -2)
+
+
+def doubles(module: "Any") -> bool:
+    parts = array("i", _LLH)
+    module.unpack(bytearray(b"\x18\x2d\x44\x54\xfb\x21\x09\xc0"), 0, 8, parts)  # minus pi
+    module.put_sum(parts, 3, 7, 10, 1)
+    return tuple(parts[:4]) == (-1, 3, 141_592_654, 71)
+
+
+def near(module: "Any") -> bool:
+    """By GeographicLib, the two are 1056.848 m apart, at 46.520 degrees."""
+    other = array("i", (-458700000, 1705100000, 0, 0, 0, 0))
+    length = module.distance_mm(array("i", _LLH), other)
+    sums = array("i", [0] * 9)
+    module.accumulate(sums, array("i", (-1, 0, 0, 2, 3, 0)))
+    bearing = module.bearing_mdeg(array("i", _LLH), other)
+    return (
+        abs(length - 1_056_848) < 2 and abs(bearing - 46_520) < 2 and (sums[1], sums[7]) == (-1, 2)
+    )
+
+
+def crossings(module: "Any") -> bool:
+    """One edge, which passes a millimetre to the north."""
+    edge = array("i", [0, -9] + [0] * 13 + [0, 9] + [0] * 9 + [10, 0, 0, 1 << 29])
+    here = array("i", [0] * 6)
+    return module.is_odd(edge, 30, here, here) and not module.is_odd(edge, 15, here, here)

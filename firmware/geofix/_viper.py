@@ -13,7 +13,7 @@ try:
     from micropython import const
 except ImportError:
 
-    def const(value: int) -> int:
+    def const(value: object) -> object:
         return value
 
     class micropython:

@@ -1,6 +1,7 @@
 from collections.abc import Callable
 from typing import Any, TypeVar
 
+_Value = TypeVar("_Value")
 _Function = TypeVar("_Function", bound=Callable[..., object])
 
 # Each is both a cast and an argument's type.
@@ -12,5 +13,5 @@ class micropython:
     @staticmethod
     def viper(function: _Function) -> _Function: ...
 
-def const(value: int) -> int: ...
+def const(value: _Value) -> _Value: ...
 def load(name: str) -> None: ...

@@ -2,10 +2,11 @@ import datetime
 import itertools
 
 import pytest
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 import field_cases
+import messages
 from geofix.receiver import Decoder, _calendar
 from geofix_host.checks import compare
 from geofix_host.onboard.decoding import FIELDS
@@ -13,7 +14,9 @@ from geofix_host.simulator import simulation
 from support import VALID_EPOCHS, gga, nmea, rmc, ubx
 
 TRACK = b"".join(data for _, data in simulation.track(3))
-EVERYTHING = b"".join(case[0] for case in field_cases.CASES.values() if len(case[0]) < 1000)
+EVERYTHING = b"".join(map(messages.framed, messages.TEXT | messages.BINARY)) + b"".join(
+    case[0] for case in field_cases.CASES.values() if len(case[0]) < 1000
+)
 
 
 def decode(*pieces, **options):
@@ -31,20 +34,20 @@ def plain(fixes):
 
 
 def outcome(*pieces):
-    fixes, decoder = decode(*pieces)
+    fixes, decoder = decode(*pieces, protocols="all")
     return plain(fixes), decoder.good, decoder.bad, decoder.skipped
 
 
 @pytest.mark.parametrize("name", field_cases.CASES)
 def test_field_case(name):
-    fixes, decoder = decode(field_cases.CASES[name][0])
+    fixes, decoder = decode(field_cases.CASES[name][0], **field_cases.options(name))
     field_cases.check(name, plain(fixes), decoder.bad)
 
 
 @pytest.mark.parametrize("name", VALID_EPOCHS)
 def test_capture_agrees_with_pynmea2_and_pyubx2(captures, name):
     data = (captures / name).read_bytes()
-    fixes = plain(decode(data, earliest_date=19800101)[0])
+    fixes = plain(decode(data, earliest_date=19800101, protocols="all")[0])
     verdict = compare.judge_decoding(fixes, compare.host_epochs(data), (0, 0, 0))
     assert verdict.differences == []
     assert verdict.board_valid == VALID_EPOCHS[name]
@@ -90,48 +93,55 @@ def test_a_damaged_byte_never_moves_a_fix(at, flip):
         )
 
 
-FIELD = st.sampled_from(
-    [
-        "",
-        "A",
-        "V",
-        "N",
-        "S",
-        "E",
-        "W",
-        "0",
-        "1",
-        "-1",
-        ".",
-        "120000.0",
-        "4404.5",
-        "99999999999",
-        "-.5",
-        "x",
-    ]
-)
+FIELD = st.sampled_from(",A,V,N,S,E,W,0,1,-1,.,120000.0,4404.5,9100.0,99999999999,-.5,x".split(","))
 
 
-@given(
-    st.sampled_from(["GGA", "RMC", "GLL", "GNS", "VTG", "GSA", "GSV", "GST", "ZDA"]),
-    st.lists(FIELD, max_size=25),
-)
-def test_any_fields_under_a_good_checksum(kind, fields):
-    fixes, decoder = decode(nmea(",".join(["GP" + kind, *fields])[:150]))
+def sound_fixes(data):
+    """How many valid fixes a message gives. Whatever it holds, they are on the globe."""
+    fixes, decoder = decode(data, protocols="all", earliest_date=19800101)
     assert decoder.good + decoder.bad == 1
-    assert all(abs(float(fix.degrees()[0])) <= 90 for fix in fixes if fix.valid)
+    valid = [fix for fix in fixes if fix.valid]
+    assert all(abs(fix.latitude) <= 90 and abs(fix.longitude) <= 180 for fix in valid)
+    return len(valid)
 
 
-@given(
-    st.sampled_from([1, 2, 3, 6, 7, 0x13, 0x14, 0x20, 0x61]),
-    st.binary(min_size=92, max_size=92),
-    st.integers(0, 100),
-)
-def test_any_payload_under_a_good_checksum(message_id, payload, length):
-    payload = bytes(8) + payload
-    fixes, decoder = decode(simulation._frame(message_id, payload[:length]))
-    assert decoder.good + decoder.bad == 1
-    assert all(abs(float(fix.degrees()[1])) <= 180.0000001 for fix in fixes if fix.valid)
+@pytest.mark.parametrize("name", messages.TEXT)
+def test_changed_fields_under_a_good_checksum(name):
+    counts = []
+
+    @given(st.dictionaries(st.integers(1, 20), FIELD, max_size=2))
+    def check(changes):
+        fields = messages.TEXT[name].split(",")
+        body = ",".join(changes.get(index, field) for index, field in enumerate(fields))
+        counts.append(sound_fixes(f"{body}\r\n".encode() if body[0] == "+" else nmea(body)))
+
+    check()
+    assert 0 < sum(counts) < len(counts)
+
+
+@pytest.mark.parametrize("name", messages.BINARY)
+def test_changed_payloads_under_a_good_checksum(name):
+    frame, payload = messages.BINARY[name]
+    counts = []
+
+    @given(st.dictionaries(st.integers(1, len(payload) - 1), st.integers(0, 255), max_size=6))
+    def check(changes):
+        counts.append(sound_fixes(frame(bytes(changes.get(*each) for each in enumerate(payload)))))
+
+    check()
+    assert 0 < sum(counts) < len(counts)
+    assert not any(sound_fixes(frame(payload[:length])) for length in range(4, len(payload) - 8, 4))
+
+
+MIXED = [messages.framed(name) for name in messages.TEXT | messages.BINARY if "+" not in name]
+
+
+@given(st.sampled_from(MIXED), st.sampled_from(MIXED), st.integers(0, 200), st.integers(1, 255))
+def test_a_damaged_message_gives_no_fix_and_hides_no_other(first, second, at, flip):
+    at %= len(first.rstrip(b"\r\n"))
+    assume(flip != 32 or not first.startswith(b"$"))  # a checksum's letters may be of either case
+    damaged = first[:at] + bytes([first[at] ^ flip]) + first[at + 1 :]
+    assert outcome(damaged + second)[0] == outcome(second)[0] != []
 
 
 def test_text_forms():

@@ -1,6 +1,8 @@
+import pytest
+
 from fake_uart import FakeUart
-from geofix.receiver import Reader
-from support import gga, rmc
+from geofix.receiver import Reader, UbloxI2C
+from support import gga, nmea, rmc
 
 
 def drain(reader):
@@ -37,3 +39,87 @@ def test_a_read_that_gives_none(ticks):
     uart = FakeUart(gga())
     uart.readinto = lambda buffer, count: None
     assert drain(Reader(uart)) == []
+
+
+class Receiver(FakeUart):
+    """Sends `epoch(second)` 150 ms into each second of the board's clock, and pulses at its start."""
+
+    def __init__(self, ticks, epoch):
+        super().__init__()
+        self.ticks, self.epoch, self.sent = ticks, epoch, 0
+
+    def any(self):
+        while self.sent * 1000 + 150 <= self.ticks[0]:
+            self.waiting += self.epoch(self.sent)
+            self.sent += 1
+        return super().any()
+
+    def value(self):
+        self.ticks[0] += 1
+        return int(self.ticks[0] % 1000 < 100)
+
+
+def dated(second):
+    return rmc(f"1200{second:02}.00") + gga(clock=f"1200{second:02}.00")
+
+
+def test_a_fix_that_lay_in_the_uart_is_known_to_be_old(ticks):
+    reader = Reader(Receiver(ticks, dated))
+    assert reader.wait(2000).age_ms() < 40
+    ticks[0] += 15_000
+    assert drain(reader)[0].age_ms() >= 15_000
+    ticks[0] += 15_000
+    assert reader.wait(2000).clock() == "12:00:31.000"
+
+
+@pytest.mark.parametrize(
+    ("gate", "second"),
+    [
+        ({}, 1),
+        ({"satellites": 9}, 4),
+        ({"hdop": 1.2}, 3),
+        ({"quality": 5}, 3),
+        ({"quality": 4}, 4),
+        ({"accuracy_mm": 50}, 5),
+        ({"satellites": 30}, None),
+    ],
+)
+def test_gates(ticks, gate, second):
+    def improving(n):
+        quality, hdop = [0, 1, 2, 5, 4][min(n, 4)], max(30 - 6 * n, 6) / 10
+        fix = f"GNGGA,12000{n}.00,4404.1,N,12118.7,W,{quality},{5 + n},{hdop},1.0,M,2.0,M,,"
+        return nmea(fix, *[f"GNGST,12000{n}.00,,,,,0.03,0.04,0.1"] * (n > 4))
+
+    fix = Reader(Receiver(ticks, improving)).wait(8000, **gate)
+    assert (fix and fix.time_ms // 1000 % 60) == second
+    assert fix or ticks[0] == 8000
+
+
+@pytest.mark.parametrize(("has_pulse", "late_ms"), [(True, 0), (False, 145)])
+def test_setting_the_clock(ticks, has_pulse, late_ms):
+    settings = []
+    rtc = type("RTC", (), {"datetime": lambda _, value: settings.append((value, ticks[0]))})()
+    receiver = Receiver(ticks, dated)
+    assert Reader(receiver).set_clock(
+        pps=receiver if has_pulse else None, utc_offset_min=780, rtc=rtc
+    )
+    assert settings == [((2026, 12, 25, 4, 1, 0, 1, 0), 1000 + late_ms)]
+    assert not Reader(FakeUart()).set_clock(500, rtc=rtc)
+
+
+def test_a_ublox_on_i2c(ticks):
+    class Bus(FakeUart):
+        def readfrom_mem_into(self, address, register, buffer):
+            assert address == 0x42
+            buffer[:] = (
+                self.read(len(buffer)) if register == 0xFF else self.any().to_bytes(2, "big")
+            )
+
+        def writeto(self, address, data):
+            self.write(data)
+
+    bus = Bus(gga() * 5)
+    reader = Reader(UbloxI2C(bus))
+    assert reader.wait(100).degrees()[0] == "44.068724278"
+    reader.uart.write(bytes(65))
+    assert [len(piece) for piece in bus.written] == [32, 31, 2]

@@ -1,14 +1,18 @@
 import gzip
 import itertools
+from dataclasses import astuple
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 import field_cases
+import messages
 from geofix_host.checks import compare
+from geofix_host.formats.readers.epochs import epochs
 from geofix_host.formats.readers.frames import frames
-from support import VALID_EPOCHS, columns, geofix, gga, rmc, rows_of
+from geofix_host.onboard import decoding
+from support import VALID_EPOCHS, columns, geofix, gga, gpsd_reports, rmc, rows_of
 
 STREAM = b"".join(case[0] for case in field_cases.CASES.values())
 TWO = gga() + rmc() + gga(clock="120001.00")
@@ -27,7 +31,64 @@ def test_a_row_for_each_valid_epoch(captures, name):
 @pytest.mark.parametrize("name", field_cases.CASES)
 def test_the_host_finds_the_field_cases_fixes(name):
     data, expected, _ = field_cases.CASES[name]
-    assert len(compare.host_epochs(data)) == sum(fix.get("valid", True) for fix in expected)
+    options = field_cases.options(name)
+    decoding.begin(decoding.ANY_DATE, options)
+    fixes = [
+        dict(zip(["llh", "ecef", *decoding.FIELDS], row, strict=True))
+        for row in decoding.feed(data, True)
+    ]
+    verdict = compare.judge_decoding(
+        fixes, compare.host_epochs(data, options.get("altitude")), (0, 0, 0)
+    )
+    assert verdict.differences == []
+    assert verdict.host_valid == sum(fix.get("valid", True) for fix in expected)
+
+
+def rounded(value):
+    if isinstance(value, tuple):
+        return tuple(map(rounded, value))
+    return round(value, 8) if isinstance(value, float) else value
+
+
+@pytest.mark.parametrize("name", VALID_EPOCHS)
+def test_the_quick_reading_gives_the_libraries_epochs(captures, name):
+    data = (captures / name).read_bytes() + STREAM
+    quick, judged = (
+        [rounded(astuple(epoch)) for epoch in epochs(frames([data], slow), by_libraries=slow)]
+        for slow in (False, True)
+    )
+    assert quick == judged
+    assert len(quick) > 50
+
+
+@pytest.mark.parametrize("name", ["sirfstar5-mid2-us.bin", "skytraq-venus838-a8-us.bin"])
+def test_sirf_and_skytraq_against_gpsd(captures, name):
+    data = (captures / name).read_bytes()
+    if "skytraq" in name:  # Debian 12's gpsd has message DF, and not A8
+        data = messages.a8_as_df(data)
+    # gpsd reports after each message, so its last report of an instant has all that is known.
+    theirs = {r["time"]: r for r in gpsd_reports(data) if "lat" in r and "time" in r}
+    rows = rows_of(geofix("convert", captures / name).stdout)
+    assert {row["time"] for row in rows} >= set(theirs)
+    assert len(theirs) >= len(rows) - 2
+    for row in (row for row in rows if row["time"] in theirs):
+        report = theirs[row["time"]]
+        assert float(row["lat_deg"]) == pytest.approx(report["lat"], abs=2e-9)
+        assert float(row["lon_deg"]) == pytest.approx(report["lon"], abs=2e-9)
+        assert float(row["height_m"]) == pytest.approx(report["altHAE"], abs=1e-3)
+
+
+def test_casic_against_the_nmea_beside_it(captures):
+    found = list(frames([(captures / "quectel-l76k-nmea-casic-us.bin").read_bytes()]))
+    binary, text = (
+        list(epochs([frame for frame in found if frame.protocol == name], by_libraries=True))
+        for name in ("casic", "nmea")
+    )
+    assert len(binary) == 130
+    for ours, theirs in zip(binary, text, strict=True):
+        assert ours.time == theirs.time
+        assert ours.lat_lon == pytest.approx(theirs.lat_lon, abs=1e-7)
+        assert ours.msl_m == pytest.approx(theirs.msl_m, abs=0.06)
 
 
 def test_against_gpsds_own_reading(captures):
@@ -46,8 +107,6 @@ def test_against_gpsds_own_reading(captures):
 @pytest.mark.parametrize(
     ("name", "message"),
     [
-        ("skytraq-venus838-a8-us.bin", "SkyTraq"),
-        ("sirfstar5-mid2-us.bin", "SiRF"),
         ("ublox-nofix-nmea-ubx.ubx", "no fix in 90 of 90"),
         ("unicore-um621-fixloss-us.nmea", "--geoid-separation"),
     ],

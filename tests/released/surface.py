@@ -29,6 +29,7 @@ DOCUMENTED = {
     "geofix_host.errors": "GeofixError BoardError BoardTimeout LinkError",
 }
 BOARD = "run evaluate call time copy write_file read_file feed_uart reset"
+FIX_METHODS = "copy in_view clock iso_time degrees degrees_minutes dms"
 CAPTURE = (
     "$GNRMC,120000.00,A,4404.1234567,N,12118.7654321,W,1.0,90.0,241226,,,A*67\r\n"
     "$GNGGA,120000.00,4404.1234567,N,12118.7654321,W,4,12,0.6,1130.250,M,-21.500,M,,*73\r\n"
@@ -76,6 +77,9 @@ def surface():
     from geofix.receiver import Decoder, Fix
     from geofix_host.link.board import Board, BoardInfo, Timing
 
+    for thing, names in ((Fix(), FIX_METHODS), (Decoder(print), "acknowledged")):
+        for name in names.split():
+            getattr(thing, name)  # which loads it
     ordered = {f"board.{name}": _arguments(getattr(Board, name)) for name in BOARD.split()}
     for module, names in DOCUMENTED.items():
         for name in names.split():
@@ -83,7 +87,7 @@ def surface():
             ordered[f"{module}.{name}"] = [] if "errors" in module else _arguments(thing)
             for method in _public(thing) if inspect.isclass(thing) else []:
                 if inspect.isfunction(function := getattr(thing, method)):
-                    ordered[f"{module}.{name}.{method}"] = _arguments(function)
+                    ordered[f"{module}.{name}.{method}"] = _arguments(function)[1:]
     ordered["convert's columns"] = _run("convert -").splitlines()[0].split(",")
     for kind in (BoardInfo, Timing):
         ordered[kind.__name__] = [field.name for field in fields(kind)]

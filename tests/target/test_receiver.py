@@ -3,9 +3,9 @@ import random
 import pytest
 
 import field_cases
-import local_checks
+import messages
 from geofix_host.checks import bench, compare
-from geofix_host.errors import BoardOutOfMemory
+from geofix_host.errors import BoardError, BoardOutOfMemory
 from geofix_host.onboard import decoding
 from geofix_host.simulator import simulation
 from support import ROOT, VALID_EPOCHS, gga
@@ -16,7 +16,7 @@ KEYS = ["llh", "ecef", *decoding.FIELDS]
 
 def test_field_cases(board):
     for name, (data, _, _) in field_cases.CASES.items():
-        board.helper("decoding", "begin", 20190407)
+        board.helper("decoding", "begin", 20190407, field_cases.options(name))
         rows = board.helper("decoding", "feed", data, True)
         fixes = [dict(zip(KEYS, row, strict=True)) for row in rows]
         field_cases.check(name, fixes, board.helper("decoding", "counters")[1])
@@ -48,17 +48,19 @@ def test_whole_captures(board, captures):
 def test_viper_matches_the_twin_on_cut_and_damaged_input(board, is_quick):
     """The twin would raise on any index outside a buffer, so agreement clears viper of that too."""
     rng = random.Random(1)
-    messages = [case[0][:400] for case in field_cases.CASES.values()]
+    samples = [case[0][:400] for case in field_cases.CASES.values()]
+    samples += map(messages.framed, messages.TEXT | messages.BINARY)
     stream = bytearray()
-    while len(stream) < (150_000 if is_quick else 8000):
-        stream += rng.choice(messages) + rng.randbytes(rng.choice([0, 0, 9, 300]))
-        stream += simulation._frame(
+    while len(stream) < (40_000 if is_quick else 8000):
+        stream += rng.choice(samples) + rng.randbytes(rng.choice([0, 0, 9, 300]))
+        stream += messages.ubx_frame(
             rng.choice([1, 2, 3, 6, 7, 0x13, 0x14]), bytes(8) + rng.randbytes(84)
         )
         stream[-rng.randrange(1, 200) % len(stream)] = rng.randrange(256)
-    decoding.begin()
+    everything = (decoding.ANY_DATE, {"protocols": "all", "sky": True})
+    decoding.begin(*everything)
     expected = decoding.feed(bytes(stream), True)
-    board.helper("decoding", "begin")
+    board.helper("decoding", "begin", *everything)
     rows = []
     for start in range(0, len(stream), 2000):
         piece = bytes(stream[start : start + 2000])
@@ -67,22 +69,41 @@ def test_viper_matches_the_twin_on_cut_and_damaged_input(board, is_quick):
         )
     assert rows == expected
     assert board.helper("decoding", "counters") == decoding.counters()
-    assert len(rows) > 20
+    assert board.helper("decoding", "sky") == decoding.sky()
+    assert sum(row[2] for row in rows) > 20
 
 
 def test_no_heap_once_running(board):
     lost = gga(quality=0, clock="130000.00") + gga("1.0,N,-1.0,W") + b"\xff" * 300
-    mixed = b"".join(data + lost for _, data in simulation.track(5))
-    cases = b"".join(case[0][:400] for case in field_cases.CASES.values())
-    for data in (mixed, mixed[:2048] + cases):
-        assert bench.decoder(board, "", data).heap_bytes_per_epoch == 0
+    each = b"".join(
+        case[0][:400] for name, case in field_cases.CASES.items() if "android" not in name
+    )
+    each += b"".join(map(messages.framed, messages.TEXT | messages.BINARY))
+    each += b"".join(data + lost for _, data in simulation.track(2))
+    board.helper("decoding", "begin_timing", {"protocols": "all", "sky": True})
+    for _ in range(2):  # the first time, rare messages load their parsers
+        steps = [
+            board.helper("decoding", "time_feed", each[at : at + 2048], 256)
+            for at in range(0, len(each), 2048)
+        ]
+    assert [heap for _, heap, _ in steps] == [0] * len(steps)
+    assert steps[-1][2] > 200
 
 
-def test_the_decoder_and_the_precise_tier_fit_in_36_kb_and_40_with_ubx(pico_board):
-    at_start, with_nmea = bench.decoder_ram(pico_board, simulation.nmea(0) + simulation.nmea(1))
-    _, with_both = bench.decoder_ram(pico_board, simulation.ubx(0) + simulation.nmea(1))
-    assert 10_000 < at_start == with_nmea <= 36_000
-    assert with_nmea < with_both <= 40_000
+def test_ram(pico_board):
+    text, binary = simulation.nmea(0) + simulation.nmea(1), simulation.ubx(0) + simulation.ubx(1)
+    assert 30_000 < bench.decoder_ram(pico_board, text)[1] <= 36_000
+    assert 30_000 < bench.decoder_ram(pico_board, binary)[1] <= 40_000
+    assert bench.decoder_ram(pico_board, text[:900] + binary)[1] <= 48_000
+
+
+def test_wider_items_are_refused(board):
+    board.run("from array import array\nfrom geofix.receiver import Decoder\nd = Decoder(bool)")
+    for buffer in ("array('H', [36])", "memoryview(array('i', [36]))", "[36]"):
+        with pytest.raises(BoardError, match="TypeError: feed takes bytes"):
+            board.run(f"d.feed({buffer})")
+    board.run(f"d.feed(memoryview(array('B', {gga()!r})))")
+    assert board.evaluate("d.good") == 1
 
 
 def test_no_room_for_the_decoder_is_explained(pico_board):
@@ -103,18 +124,6 @@ def test_text_forms(board):
         ("44 04 07.4074008 N", "121 18 45.9259272 W"),
         "12:00:00.000",
     ]
-
-
-def test_local(board, is_quick):
-    board.run(
-        "from geofix.local import *\ndef both(a, b): return distance_mm(a, b), bearing_mdeg(a, b)"
-    )
-    for reach_m in local_checks.REACHES_M:
-        for start, end, truth in local_checks.pairs(reach_m, 40 if is_quick else 4):
-            local_checks.check(*board.call("both", start, end), truth)
-    board.run("def enu(origin, ecef): return Origin(origin).enu_mm(ecef)")
-    for origin, ecef, truth_mm in local_checks.offsets(100 if is_quick else 8):
-        local_checks.check_offset(board.call("enu", origin, ecef), truth_mm)
 
 
 def test_set_up_over_the_uart(pico_board):

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
 _LAST_WORD = const(5)
 _PROBE = const(-0x1234567)  # negative, and too long for 16 bits or a float
-_UNFIT = "the input and the output must be two array('i') of six words"
+_UNFIT = const("the input and the output must be two array('i') of six words")
 _OUT_OF_RANGE = (  # by direction
     "height outside -100 km to 2000 km, or an angle or fine word out of range",
     "height outside -100 km to 2000 km, or a fine word out of range",

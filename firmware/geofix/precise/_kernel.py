@@ -12,8 +12,6 @@ The caller's output array is the only work space, so calls are re-entrant and ne
 docs/architecture.md explains the spellings `0 - x` and `p[i + 0]`.
 """
 
-from array import array
-
 from geofix._viper import const, micropython, ptr32
 from geofix.precise._sines import SINES
 
@@ -82,6 +80,7 @@ _ANGLE = const(2)
 # The direction of a conversion, and the plane of a turn.
 TO_ECEF = const(0)
 TO_LLH = const(1)
+_REFUSED = const(-1)
 _EQUATOR = const(0)
 _MERIDIAN = const(2)
 
@@ -171,7 +170,7 @@ def _turn(work: ptr32, sines: ptr32, kind: int) -> object:
         series = ((((((top * q0) >> 7) + (series & 255) * q1) >> 8) + top * q1) >> 7) + _HALF_E_A
         series += _HALF_E_A
         top = series >> 15
-        # This top limb passes 2^15 near the poles, so the products are halved before they are added.
+        # This top limb passes 2^15 near the poles, so each product is halved before the sum.
         bulge_q9 = (((series & _LIMB) * q1) >> 1) + ((top * q0) >> 1)
         bulge_q9 = ((bulge_q9 + (1 << 13)) >> 14) + top * q1
         top = bulge_q9 >> 15
@@ -247,6 +246,7 @@ def convert(source: ptr32, target: object, direction: int) -> bool:
     """Fill in six words from six others. Outside the domain, leave them and return False."""
     work = ptr32(target)
     # 1. Refuse words that are out of range. A fine word must not carry an angle past its limit.
+    # A `return` here would be too long a jump for MicroPython 1.25 to compile on a Pico.
     axis = 3
     while axis:
         axis -= 1
@@ -254,11 +254,11 @@ def convert(source: ptr32, target: object, direction: int) -> bool:
         fine = source[axis + _FINE]
         limit = ((_LIMITS >> (axis << 3)) & 255) * _LIMIT_UNIT
         if (_MOST_FINE - fine) | (fine + _MOST_FINE) < 0:
-            return False
+            direction = _REFUSED
         if coarse >= limit and (coarse > limit or (fine > 0 and axis != _HEIGHT)):
-            return False
+            direction = _REFUSED
         if coarse <= 0 - limit and (coarse < 0 - limit or fine < 0):
-            return False
+            direction = _REFUSED
     height_mm = source[_HEIGHT]
     tenths = source[_HEIGHT + _FINE]
     if direction == TO_LLH:
@@ -268,9 +268,9 @@ def convert(source: ptr32, target: object, direction: int) -> bool:
         z = source[_Z] >> 16
         r_squared = x * x + y * y + z * z
         if (r_squared - _NEAREST_SQUARED) | (_FARTHEST_SQUARED - r_squared) < 0:
-            return False
+            direction = _REFUSED
     elif height_mm < _LOWEST_MM or (_MOST_TENTHS - tenths) | (tenths + _MOST_TENTHS) < 0:
-        return False
+        direction = _REFUSED
     # The height can still prove to be out of range.
     kept0 = work[0]
     kept1 = work[1]
@@ -281,7 +281,7 @@ def convert(source: ptr32, target: object, direction: int) -> bool:
 
     # 2. Make three positive pairs, with a bit of `signs` for each axis that was negative.
     signs = 0
-    axis = 3
+    axis = 0 if direction == _REFUSED else 3
     while axis:
         axis -= 1
         coarse = source[axis + 0]
@@ -343,7 +343,7 @@ def convert(source: ptr32, target: object, direction: int) -> bool:
         work[_HEIGHT + _FINE] = tenths
         signs = (signs >> _Z) << _LAT | signs & 1 << _LON
         axis = 2  # the height is finished
-    else:
+    elif direction == TO_ECEF:
         signs = (signs & 1 << _LAT) << _Z | signs & 1 << _Y
         lon_e7 = work[_LON]
         lon_q12 = work[_LON + _FINE]
@@ -373,12 +373,4 @@ def convert(source: ptr32, target: object, direction: int) -> bool:
         fine = work[axis + _FINE] + _HALF_Q12
         work[axis + 0] = ((fine >> 12) + work[axis + 0]) * sign
         work[axis + _FINE] = ((((fine & _FRACTION) * 100 + _HALF_Q12) >> 12) - 50) * sign
-    return True
-
-
-def cos_and_sin(angle_e9: int) -> "tuple[int, int]":
-    """Of an angle from 0 to 90 degrees, times 2^42. The results are long integers."""
-    angle_e7, rest_e9 = divmod(angle_e9, 100)
-    work = array("i", (1 << 29, 0, angle_e7, 0, 0, (rest_e9 << 12) // 100))
-    _turn(work, SINES, TO_ECEF | _EQUATOR)
-    return (work[_A] << 12) + work[_A + _FINE] << 1, (work[_B] << 12) + work[_B + _FINE] << 1
+    return direction != _REFUSED

@@ -4,16 +4,12 @@ import sys
 
 from machine import I2C, UART, Pin
 
-from geofix._viper import const
 from geofix.receiver import BAUD_RATES
+from geofix.receiver._reader import buffer_bytes
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
-
-_LONGEST_PAUSE_MS = const(320)
-_BITS_A_BYTE = const(10)
-_SMALLEST_BUFFER = const(512)
 
 
 class _Pico:
@@ -31,8 +27,7 @@ def _installed_board() -> "Any":
 
 
 def uart_of(board: "Any", baud: int) -> UART:
-    room = max(baud // _BITS_A_BYTE * _LONGEST_PAUSE_MS // 1000, _SMALLEST_BUFFER)
-    return UART(board.UART, baud, tx=Pin(board.TX), rx=Pin(board.RX), rxbuf=room)
+    return UART(board.UART, baud, tx=Pin(board.TX), rx=Pin(board.RX), rxbuf=buffer_bytes(baud))
 
 
 def i2c_of(board: "Any") -> "I2C | None":
@@ -50,5 +45,6 @@ def open_uart(baud: "int | None" = None, board: "Any" = None) -> UART:
     if not baud:
         from geofix.receiver.setup import find_baud_rate
 
-        baud = find_baud_rate(lambda rate: uart_of(board, rate))
+        protocols = getattr(board, "PROTOCOLS", ("nmea", "ubx"))
+        baud = find_baud_rate(lambda rate: uart_of(board, rate), protocols=protocols)
     return uart_of(board, baud or BAUD_RATES[0])

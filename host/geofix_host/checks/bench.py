@@ -3,12 +3,14 @@
 import io
 import json
 from array import array
+from collections.abc import Sequence
 from contextlib import redirect_stdout
 from dataclasses import dataclass
 
 import numpy as np
 
 from geofix_host.checks import trial
+from geofix_host.checks.compare import decoder_options
 from geofix_host.errors import GeofixError
 from geofix_host.formats import tracklog
 from geofix_host.geodesy import points, words
@@ -126,23 +128,27 @@ def simulated_streams() -> dict[str, bytes]:
     }
 
 
-def decoder_ram(board: Board, data: bytes) -> tuple[int, int]:
+def decoder_ram(board: Board, data: bytes, protocols: Sequence[str] = ()) -> tuple[int, int]:
     """Bytes for the precise tier and a Decoder: when new, and after it has read `data`."""
-    at_start, running = board.run_alone(footprint.report, data).split()
+    at_start, running = board.run_alone(
+        footprint.report, data, " ".join(protocols) or "nmea ubx"
+    ).split()
     return int(at_start), int(running)
 
 
-def decoder(board: Board, name: str, data: bytes) -> DecoderCost:
-    """The bytes go in 256 at a time, as from a UART. The first 2 kB only warm the decoder up."""
-    ram_at_start, ram = decoder_ram(board, data[:2048])
-    board.remote(decoding.begin_timing)()
+def decoder(board: Board, name: str, data: bytes, with_sky: bool = False) -> DecoderCost:
+    """The bytes go in 256 at a time, as from a UART. The heap counts from the third epoch on."""
+    options = decoder_options(data)
+    ram_at_start, ram = decoder_ram(board, data[:2048], options.get("protocols", ()))
+    board.remote(decoding.begin_timing)(options | {"sky": with_sky})
     steps = [
         board.remote(decoding.time_feed)(data[start : start + 2048], 256)
         for start in range(0, len(data), 2048)
     ]
-    epochs, later_epochs = steps[-1][2], steps[-1][2] - steps[0][2]
+    warm = next((index for index, step in enumerate(steps) if step[2] >= 2), len(steps) - 1)
+    epochs, later_epochs = steps[-1][2], steps[-1][2] - steps[warm][2]
     per_byte = sum(step[0] for step in steps) / len(data)
-    heap = sum(step[1] for step in steps[1:]) / later_epochs if later_epochs else None
+    heap = sum(step[1] for step in steps[warm + 1 :]) / later_epochs if later_epochs else None
     pace = per_byte if board.info.has_clock else None
     instructions = per_byte if board.info.counts_instructions else None
     return DecoderCost(name, len(data), epochs, pace, heap, ram, ram_at_start, instructions)

@@ -10,9 +10,10 @@ from geofix.precise._text import UNKNOWN
 from geofix_host.errors import BoardError, GeofixError
 from geofix_host.formats.convert import both_forms
 from geofix_host.formats.readers import capture
-from geofix_host.formats.readers.epochs import Epoch, epochs
-from geofix_host.formats.readers.frames import frames
+from geofix_host.formats.readers.epochs import epochs
+from geofix_host.formats.readers.frames import frames, protocols_in
 from geofix_host.formats.readers.model import Options, Positions
+from geofix_host.formats.readers.timeline import Epoch
 from geofix_host.geodesy import points, reference, words
 from geofix_host.geodesy.points import Sample
 from geofix_host.link.board import Board
@@ -55,14 +56,28 @@ class DecodeVerdict:
         return not self.differences
 
 
-def host_epochs(data: bytes) -> list[Epoch]:
-    return [epoch for epoch in epochs(frames([data])) if epoch.valid]
+def host_epochs(data: bytes, altitude: str | None = None) -> list[Epoch]:
+    valid = [epoch for epoch in epochs(frames([data]), by_libraries=True) if epoch.valid]
+    for epoch in valid if altitude == "ellipsoid" else ():
+        if epoch.doubtful_m is not None:
+            epoch.msl_m = None
+            epoch.height_m = (
+                epoch.doubtful_m if epoch.height_step >= epoch.msl_step else epoch.height_m
+            )
+    return valid
 
 
-def board_epochs(board: Board, data: bytes) -> list[dict[str, Any]]:
+def decoder_options(data: bytes, altitude: str | None = None) -> dict[str, Any]:
+    """The usual protocols, and any other that the data is in. A default is left unsaid."""
+    others = sorted(protocols_in(data) - {"nmea", "ubx"})
+    options: dict[str, Any] = {"protocols": ["nmea", "ubx", *others]} if others else {}
+    return options | ({"altitude": altitude} if altitude else {})
+
+
+def board_epochs(board: Board, data: bytes, altitude: str | None = None) -> list[dict[str, Any]]:
     """Each Fix from the board's decoder, as a dictionary."""
     try:
-        board.remote(decoding.begin)()
+        board.remote(decoding.begin)(decoding.ANY_DATE, decoder_options(data, altitude))
     except BoardError as error:
         raise GeofixError(
             f"{board.port} cannot load the decoder ({error.last_line}): "

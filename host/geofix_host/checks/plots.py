@@ -1,4 +1,4 @@
-"""Pictures of `accuracy` and `bench`. matplotlib is an extra."""
+"""Pictures of `accuracy`, `bench` and `convert`. matplotlib is an extra."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -11,6 +11,7 @@ from geofix_host.formats.writers.output import replacing
 
 if TYPE_CHECKING:
     from geofix_host.checks.bench import MethodCost
+    from geofix_host.formats.writers.plot import Sketch
 
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00")  # safe for colour-blind eyes
 _MARKERS = "os^Dv"
@@ -112,4 +113,10 @@ def bench_plot(costs: "list[MethodCost]", where: str, path: Path) -> None:
             weight="bold",
         )
     panel.margins(0.09)
+    _save(figure, path)
+
+
+def track_plot(sketch: "Sketch", name: str, is_track: bool, path: Path) -> None:
+    figure = _figure("", 11, 5)
+    sketch.draw(figure, name, is_track)
     _save(figure, path)

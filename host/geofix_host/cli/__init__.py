@@ -70,8 +70,11 @@ for _command in (
 
 
 def main() -> None:
-    # So that `kill` too stops the emulator and takes the board out of raw mode.
-    signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
+    # So that `kill` and a closed terminal too stop the emulator and tidy up.
+    for name in ("SIGTERM", "SIGHUP"):
+        ending = getattr(signal, name, None)
+        if ending and signal.getsignal(ending) != signal.SIG_IGN:  # which nohup asks for
+            signal.signal(ending, lambda number, frame: sys.exit(128 + number))
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # a pipe on Windows lacks most characters
             stream.reconfigure(errors="backslashreplace")

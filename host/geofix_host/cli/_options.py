@@ -72,20 +72,57 @@ output = click.option("-o", "--output", type=NEW_FILE, help="Instead of standard
 output_format = click.option(
     "--format",
     "format_name",
-    type=click.Choice(["csv", "gpx", "geojson", "jsonl"], case_sensitive=False),
+    type=click.Choice(
+        ["csv", "gpx", "kml", "geojson", "geojson-line", "jsonl"], case_sensitive=False
+    ),
     help="By default from the output's name, or else CSV.",
 )
+geoid = click.option(
+    "--geoid",
+    is_flag=False,
+    flag_value="egm96",
+    metavar="[FILE.gtx]",
+    help="Where sea level is: by EGM96, or by a geoid file of your own.",
+)
+
+
+def _lat_lon(ctx: click.Context, param: click.Parameter, text: str | None) -> Any:
+    try:
+        lat, lon = map(float, text.split(",")) if text else (0, 0)
+    except ValueError:
+        lat = lon = math.nan
+    if not (abs(lat) <= 90 and abs(lon) <= 180):
+        raise click.BadParameter("give degrees, such as 46.5,8.0")
+    return text and (lat, lon)
+
+
+around = click.option(
+    "--around", callback=_lat_lon, metavar="LAT,LON", help="The region to cut from the geoid."
+)
+
+
+def geoid_for_a_board(name: str | None, middle: tuple[float, float] | None) -> bytes | None:
+    if middle and not name:
+        raise click.UsageError("--around is for --geoid")
+    from geofix_host.geodesy.geoids import board_file
+
+    return board_file(name, middle) if name else None
+
+
 _READING = (
     click.option(
         "--columns", metavar="NAMES", help="A table's columns in order: name,x,y,z or -,lon,lat,h."
     ),
     click.option(
         "--units",
-        type=click.Choice(["m", "km", "cm", "mm", "ft"]),
+        type=click.Choice(["m", "km", "cm", "mm", "ft", "usft"]),
         help="Of lengths whose heading gives none.",
     ),
     click.option(
-        "--from", "given", type=click.Choice(["ecef", "llh"]), help="For a table that has both."
+        "--from",
+        "given",
+        type=click.Choice(["ecef", "llh", "utm"]),
+        help="For a table that has several.",
     ),
     click.option(
         "--geoid-separation",
@@ -95,6 +132,20 @@ _READING = (
     click.option(
         "--height", type=_METRES, help="Above the ellipsoid, for positions that have no height."
     ),
+    geoid,
+    click.option(
+        "--altitude",
+        type=click.Choice(["sea-level", "ellipsoid"]),
+        help="What an altitude is above, where the input leaves that open.",
+    ),
+    click.option(
+        "--earliest-date",
+        type=click.DateTime(["%Y-%m-%d", "%Y%m%d"]),
+        callback=lambda ctx, param, value: value and value.date(),
+        metavar="DATE",
+        help="A capture's earlier dates are moved on by 1024 weeks.",
+    ),
+    click.option("--zone", metavar="ZONE", help="Of a UTM table that names none: 32T or 56south."),
     click.option("--skip-bad-rows", is_flag=True, help="Report bad rows and go on."),
     baud,
     click.option(

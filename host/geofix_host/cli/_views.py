@@ -67,7 +67,9 @@ def _values(report: Report) -> list[tuple[str, str, str | None, str]]:
             (
                 label,
                 short,
-                f"{value:.{decimals}f}" if isinstance(value, int | float) else None,
+                f"{value:.{decimals}f}"
+                if isinstance(value, int | float) and abs(value) < 1e12
+                else None,
                 unit,
             )
         )

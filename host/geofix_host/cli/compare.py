@@ -39,7 +39,7 @@ def compare(
 ) -> None:
     """Check a board's answers against the CPython reference.
 
-    INPUT is a capture, a table, an SP3 orbit, - for standard input, or a receiver's serial port.
+    INPUT is any file that `convert` reads, - for standard input, or a receiver's serial port.
     """
     from geofix_host.formats.readers.model import Options
     from geofix_host.session import live
@@ -136,8 +136,10 @@ def _compare_decoding(
     else:
         data, name = read_bytes(source, reading), label(source)
     with options.board_or_emulator(port, firmware) as board:
-        fixes = board_epochs(board, data)
-        verdict = judge_decoding(fixes, host_epochs(data), board.remote(decoding.counters)())
+        fixes = board_epochs(board, data, reading.altitude)
+        verdict = judge_decoding(
+            fixes, host_epochs(data, reading.altitude), board.remote(decoding.counters)()
+        )
     if not verdict.host_valid and verdict.passed:
         raise GeofixError(
             f"{name} has no valid epoch, for the host or for the board "

@@ -1,5 +1,6 @@
 """geofix convert."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -7,7 +8,7 @@ import click
 
 from geofix_host.cli import _options as options
 from geofix_host.errors import GeofixError
-from geofix_host.formats.writers.output import format_for, replacing
+from geofix_host.formats.writers.output import format_for, replacing, write_text
 from geofix_host.geodesy import catalog
 from geofix_host.messages import note
 
@@ -20,6 +21,17 @@ from geofix_host.messages import note
 @click.option(
     "--ellipsoid", default="wgs84", help="A name such as grs80, or axis,1/f such as 6378388,297."
 )
+@click.option("--utm", is_flag=True, help="Add the zone, band, easting and northing.")
+@click.option("--utm-zone", type=click.IntRange(1, 60), metavar="N", help="--utm, all in one zone.")
+@click.option(
+    "--mgrs",
+    type=click.IntRange(0, 8),
+    is_flag=False,
+    flag_value=5,
+    metavar="[DIGITS]",
+    help="Add an MGRS reference, with 5 digits each way or these.",
+)
+@options.plot
 @options.reading
 def convert(
     source: str,
@@ -27,31 +39,48 @@ def convert(
     format_name: str | None,
     name: str | None,
     ellipsoid: str,
+    utm: bool,
+    utm_zone: int | None,
+    mgrs: int | None,
+    plot: Path | None,
     **flags: Any,
 ) -> None:
     """Give each position as both ECEF and latitude, longitude and height.
 
-    INPUT is a capture, a table, an SP3 orbit, - for standard input, or a receiver's serial port.
+    INPUT is a file of positions in nearly any format, - for standard input, or a receiver's serial
+    port. Ctrl-C ends a recording from a port, and keeps it.
     """
     from geofix_host.formats.convert import converted, ellipsoid_named
     from geofix_host.formats.readers.model import Options
-    from geofix_host.formats.writers.formats import FORMATS
+    from geofix_host.formats.writers.formats import FOR_MAPS, FORMATS, WITHOUT_ECEF
+    from geofix_host.formats.writers.grids import Grids
+    from geofix_host.formats.writers.plot import Sketch
     from geofix_host.session.inputs import open_positions
     from geofix_host.session.live import is_port
+    from geofix_host.session.recording import Recording
 
-    reading, shape = Options(**flags), ellipsoid_named(ellipsoid)
-    format_name = format_for(output, format_name)
+    shape, format_name = ellipsoid_named(ellipsoid), format_for(output, format_name)
     methods = catalog.choose([name] if name and name != "reference" else [], default=[])
+    reading = Options(**flags, needs_height=bool(methods) or format_name not in WITHOUT_ECEF)
     if len(methods) > 1:
         raise click.UsageError("convert takes one --method")
     if output and output.is_file() and Path(source).is_file() and output.samefile(source):
         raise GeofixError(f"{output} is the input: write to another file")
-    if format_name in ("gpx", "geojson") and shape.name.lower() not in ("wgs84", "grs80"):
+    if format_name in FOR_MAPS and shape.name.lower() not in ("wgs84", "grs80"):
         note(f"Programs that read {format_name} will take these coordinates for WGS 84.")
-    table = converted(open_positions(source, reading), reading, shape, next(iter(methods), None))
-    live = is_port(source)
-    with replacing(output) as file:
-        for text in FORMATS[format_name](table):
-            file.write(text.encode())
-            if live:
-                file.flush()
+    if plot:
+        from geofix_host.checks import plots
+
+        plots.require(plot)
+    grids, sketch, is_live = Grids(utm or bool(utm_zone), utm_zone, mgrs), Sketch(), is_port(source)
+    with Recording(is_live) as recording:
+        positions = open_positions(source, reading, recording.is_over)
+        table = converted(positions, reading, shape, next(iter(methods), None), grids)
+        blocks = recording.keeping(sketch.watching(table.blocks) if plot else table.blocks)
+        with replacing(output) as file:
+            write_text(
+                file, FORMATS[format_name](replace(table, blocks=blocks, is_live=is_live)), is_live
+            )
+        if plot:
+            plots.track_plot(sketch, positions.name, table.is_track, plot)
+            note(f"Wrote {plot}")

@@ -15,15 +15,24 @@ from geofix_host.cli import _printing as printing
 )
 @click.option("--no-tracker", is_flag=True, help="Install the board file, but leave main.py alone.")
 @click.option("--methods", is_flag=True, help="Install the papers' other methods too.")
+@options.geoid
+@options.around
 @options.firmware
 def deploy(
-    port: str, board_name: str | None, no_tracker: bool, methods: bool, firmware: Path | None
+    port: str,
+    board_name: str | None,
+    no_tracker: bool,
+    methods: bool,
+    geoid: str | None,
+    around: tuple[float, float] | None,
+    firmware: Path | None,
 ) -> None:
     """Install the library in /lib/geofix, and check its answers there."""
     from geofix_host.deploy import install, profiles
     from geofix_host.session.connect import connect
 
     profile = profiles.load(board_name) if board_name else None
+    model = options.geoid_for_a_board(geoid, around)
     with connect(port, firmware, bare=True) as board:
-        done = install.deploy(board, ["methods"] if methods else [], profile, not no_tracker)
+        done = install.deploy(board, ["methods"] if methods else [], profile, not no_tracker, model)
     printing.deployment(board, done, has_tracker=bool(profile) and not no_tracker)

@@ -21,8 +21,18 @@ from geofix_host.messages import note
     type=click.Path(exists=True, file_okay=False, path_type=Path),
     help="A Pico's BOOTSEL drive. By default it is found.",
 )
+@options.geoid
+@options.around
 @click.option("--yes", is_flag=True, help="Erase the board's files without asking.")
-def flash(board_name: str, port: str, firmware: Path | None, drive: Path | None, yes: bool) -> None:
+def flash(
+    board_name: str,
+    port: str,
+    firmware: Path | None,
+    drive: Path | None,
+    geoid: str | None,
+    around: tuple[float, float] | None,
+    yes: bool,
+) -> None:
     """Put MicroPython on a bare board, and then the tracker."""
     from geofix_host.deploy import builds, install, profiles
     from geofix_host.session import flashing
@@ -35,6 +45,7 @@ def flash(board_name: str, port: str, firmware: Path | None, drive: Path | None,
     if port.startswith("emu:"):
         raise click.UsageError("an emulator has MicroPython already: use `geofix emulate`")
     profile = profiles.load(board_name)
+    model = options.geoid_for_a_board(geoid, around)
     build = builds.build_for(profile, firmware)
     if drive and not build.takes_uf2:
         raise click.UsageError(f"an {build.chip} has no BOOTSEL drive: leave out --drive")
@@ -44,5 +55,5 @@ def flash(board_name: str, port: str, firmware: Path | None, drive: Path | None,
     else:
         board = flashing.flash_esp32(build, file, port, confirm)
     with closing(board):
-        done = install.deploy(board, profile=profile)
+        done = install.deploy(board, profile=profile, geoid=model)
     printing.deployment(board, done, has_tracker=True)

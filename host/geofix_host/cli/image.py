@@ -10,8 +10,16 @@ from geofix_host.cli import _options as options
 @click.command()
 @options.board_to_make
 @options.firmware_to_write
+@options.geoid
+@options.around
 @click.option("-o", "--output", type=options.NEW_FILE, required=True, help="The UF2 file to make.")
-def image(board_name: str, firmware: Path | None, output: Path) -> None:
+def image(
+    board_name: str,
+    firmware: Path | None,
+    geoid: str | None,
+    around: tuple[float, float] | None,
+    output: Path,
+) -> None:
     """Make one file to drag onto a Pico, with MicroPython, the tracker and the board file."""
     from geofix_host.deploy import profiles
     from geofix_host.deploy.image import tracker_uf2
@@ -21,7 +29,9 @@ def image(board_name: str, firmware: Path | None, output: Path) -> None:
         raise click.UsageError("the output's name must end in .uf2")
     if firmware and output.exists() and output.samefile(firmware):
         raise click.UsageError("the output is the firmware itself: write to another file")
-    data = tracker_uf2(profiles.load(board_name), firmware)
+    data = tracker_uf2(
+        profiles.load(board_name), firmware, options.geoid_for_a_board(geoid, around)
+    )
     with replacing(output) as file:
         file.write(data)
     print(f"Wrote {output}. Hold BOOTSEL while you plug the board in, and copy it to the drive.")

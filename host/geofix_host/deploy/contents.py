@@ -15,6 +15,10 @@ def library_files(architecture: str | None, parts: Iterable[str], mpy: int) -> d
     return {f"{LIBRARY}/{name}": data for name, data in files.items()}
 
 
+def geoid_file(data: bytes) -> dict[str, bytes]:
+    return {f"{LIBRARY}/geoid.bin": data}
+
+
 def startup_files(profile: str, with_tracker: bool = True) -> dict[str, bytes]:
     return {"/geofix_board.py": _signed(profile)} | (
         {"/main.py": _signed(MAIN)} if with_tracker else {}

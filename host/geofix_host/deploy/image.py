@@ -1,16 +1,15 @@
 """One UF2 file that holds MicroPython, geofix and a board file."""
 
-from collections.abc import Iterable
 from pathlib import Path
 
 from geofix_host.compiler import cpus
 from geofix_host.deploy.builds import build_for
-from geofix_host.deploy.contents import board_files
+from geofix_host.deploy.contents import board_files, geoid_file
 from geofix_host.errors import GeofixError
 from geofix_host.formats import pico_firmware, uf2
 
 
-def tracker_uf2(profile: str, firmware: Path | None, parts: Iterable[str] = ()) -> bytes:
+def tracker_uf2(profile: str, firmware: Path | None, geoid: bytes | None = None) -> bytes:
     build = build_for(profile, firmware)
     if not build.takes_uf2:
         raise GeofixError(f"an {build.chip} takes no UF2 file: use `geofix flash` for it")
@@ -19,5 +18,6 @@ def tracker_uf2(profile: str, firmware: Path | None, parts: Iterable[str] = ()) 
     micropython = pico_firmware.read(original.flash, str(path))
     # A Pico 2 can also run RISC-V firmware, whose first versions had no native code.
     cpu = None if original.is_risc_v else build.cpu
-    files = board_files(cpus.mpy_of(cpu, micropython.version), {"tracker", *parts}, profile)
+    files = board_files(cpus.mpy_of(cpu, micropython.version), ["tracker"], profile)
+    files |= geoid_file(geoid) if geoid else {}
     return uf2.write(uf2.Uf2(original.family, micropython.flash(files)))

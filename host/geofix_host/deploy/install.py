@@ -28,7 +28,11 @@ class Deployment:
 
 
 def deploy(
-    board: Board, parts: Iterable[str] = (), profile: str | None = None, with_tracker: bool = True
+    board: Board,
+    parts: Iterable[str] = (),
+    profile: str | None = None,
+    with_tracker: bool = True,
+    geoid: bytes | None = None,
 ) -> Deployment:
     """Install the library, `parts`, and with the source of a board file that and the tracker."""
     info = board.info
@@ -49,6 +53,11 @@ def deploy(
         note(f"Installing the plain twin, which is as exact but slower, because {problem}.")
         if problem := _install(board, None, parts, result):
             raise GeofixError(f"geofix is installed but does not work: {problem}")
+    if geoid:
+        present = board.remote(files.walk)(LIBRARY, False)
+        written, unchanged = _replace(board, contents.geoid_file(geoid), present, [], [])
+        result.written += written
+        result.unchanged += unchanged
     # Last, so that a board never starts a tracker whose library is not all there.
     if profile is not None:
         profiles.try_on(board, profile, with_tracker)

@@ -10,7 +10,8 @@ from geofix.ellipsoid import WGS84, Ellipsoid
 from geofix.methods.ellipsoids import NAMED
 from geofix_host.errors import GeofixError
 from geofix_host.formats.readers.model import Block, Options, Positions, bad_row
-from geofix_host.formats.writers.formats import Rows, Table
+from geofix_host.formats.writers.grids import NO_GRIDS, Grids
+from geofix_host.formats.writers.table import Rows, Table
 from geofix_host.geodesy import reference, words
 from geofix_host.geodesy.catalog import Method
 from geofix_host.geodesy.reference import Points
@@ -66,31 +67,35 @@ def converted(
     options: Options,
     ellipsoid: Ellipsoid = WGS84,
     method: Method | None = None,
+    grids: Grids = NO_GRIDS,
 ) -> Table:
     """Reads the first block at once, so that a file with no position writes nothing."""
     if method and method.integer and ellipsoid is not WGS84:
         raise GeofixError(f"{method.name} is for WGS 84 only: drop --ellipsoid, or use halley")
+    if grids != NO_GRIDS and ellipsoid.name.lower() not in ("wgs84", "grs80"):
+        raise GeofixError("--utm and --mgrs are for WGS 84 only: drop --ellipsoid")
 
     def blocks() -> Iterator[Rows]:
         for block in positions.blocks:
             llh, ecef = both_forms(block, ellipsoid)
-            if method is None:
-                yield Rows(llh, ecef, block.carried)
-                continue
-            if method.forward:
-                ecef = _by_method(method, llh, ellipsoid)
-            else:
-                llh = _by_method(method, ecef, ellipsoid)
-            kept = ~np.isnan(llh + ecef).any(axis=1)
-            for line in itertools.compress(block.lines, ~kept):
-                reason = f"outside the domain of {method.name} ({method.domain})"
-                bad_row(positions.name, line, reason, options)
-            if kept.any():
-                carried = [list(itertools.compress(cells, kept)) for cells in block.carried]
-                yield Rows(llh[kept], ecef[kept], list(carried))
+            if method:
+                if method.forward:
+                    ecef = _by_method(method, llh, ellipsoid)
+                else:
+                    llh = _by_method(method, ecef, ellipsoid)
+                kept = ~np.isnan(llh + ecef).any(axis=1)
+                for line in itertools.compress(block.lines, ~kept):
+                    reason = f"outside the domain of {method.name} ({method.domain})"
+                    bad_row(positions.name, line, reason, options, bool(kept.any()))
+                llh, ecef, block = llh[kept], ecef[kept], block.where(kept)
+            if len(llh):
+                added = block.added + grids.columns(llh)
+                yield Rows(llh, ecef, block.carried, added, block.msl, block.starts, block.marks)
 
     rest = blocks()
     first = next(rest, None)
     if first is None:
         raise GeofixError(f"{positions.name} has no valid position")
-    return Table(positions.carried_names, itertools.chain([first], rest), positions.is_track)
+    added_names = positions.added_names + grids.names()
+    all_blocks = itertools.chain([first], rest)
+    return Table(positions.carried_names, all_blocks, positions.is_track, added_names=added_names)

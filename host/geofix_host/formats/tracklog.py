@@ -1,22 +1,21 @@
 """Reading a tracker's log. docs/tracker.md has the format."""
 
-import datetime
 import hashlib
 import re
 import struct
 import zlib
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
-import numpy as np
-
 from geofix_host.errors import GeofixError
-from geofix_host.formats.readers.epochs import Epoch
-from geofix_host.formats.writers.formats import Rows, Table
-from geofix_host.geodesy import reference
+from geofix_host.formats.convert import converted
+from geofix_host.formats.readers import records
+from geofix_host.formats.readers.model import Cell, Options, Positions
+from geofix_host.formats.readers.timeline import Epoch, calendar_day
+from geofix_host.formats.writers.table import Table
 from geofix_host.link.board import Board
-from geofix_host.messages import progress
+from geofix_host.messages import note, progress
 from geofix_host.onboard import files
 
 FOLDER = "/geofix_log"
@@ -33,6 +32,12 @@ _FIELDS = [
     "satellites",
     "hdop_x100",
 ]
+_MARK, _FOLLOWS_LOSS = 1 << 11, 1 << 12  # flags in a record's mask, with no value after them
+_LONGEST_BLOCK = 65_545
+_COLUMNS = (
+    ["time", "msl_m", "speed_m_s", "course_deg", "quality", "satellites", "hdop"],
+    ["marked"],
+)
 Record = dict[str, Any]
 
 
@@ -40,6 +45,7 @@ Record = dict[str, Any]
 class Log:
     records: list[Record] = field(default_factory=list)
     damaged_bytes: int = 0
+    end: int = 0  # of the last whole block, in the last file
 
 
 def _records(payload: bytes) -> Iterator[Record]:
@@ -55,7 +61,7 @@ def _records(payload: bytes) -> Iterator[Record]:
                 zigzag, shift = zigzag | (byte & 127) << shift, shift + 7
             last[name] += ~(zigzag >> 1) if zigzag & 1 else zigzag >> 1
             record[name] = last[name]
-        yield record
+        yield record | {"is_mark": bool(known & _MARK), "follows_loss": bool(known & _FOLLOWS_LOSS)}
 
 
 def parse(contents: list[bytes]) -> Log:
@@ -72,15 +78,19 @@ def parse(contents: list[bytes]) -> Log:
                 continue
             if version != 1:
                 raise GeofixError(f"the log is in format {version}: a newer geofix can read it")
-            log.records += _records(data[at + 5 : end])
+            try:
+                log.records += list(_records(data[at + 5 : end]))
+            except RuntimeError:  # it ends in the middle of a record
+                at += 1
+                continue
             log.damaged_bytes -= length + 9
-            at = end + 4
+            at = log.end = end + 4
     return log
 
 
-def fetch(board: Board) -> dict[str, bytes]:
+def fetch(board: Board, folder: str = FOLDER) -> dict[str, bytes]:
     """The log's files, oldest first, each checked against the board's own digest."""
-    paths = sorted(p for p in board.remote(files.walk)(FOLDER) if re.search(r"/\d{8}\.gfx$", p))
+    paths = sorted(p for p in board.remote(files.walk)(folder) if re.search(r"/\d{8}\.gfx$", p))
     contents = {}
     with progress(f"Reading {len(paths)} log files", len(paths)) as advance:
         for path in paths:
@@ -96,25 +106,52 @@ def erase(board: Board, paths: Iterable[str]) -> None:
 
 
 def _time(record: Record) -> str | None:
-    date = record["date"] and datetime.datetime.strptime(str(record["date"]), "%Y%m%d").date()
+    packed = record["date"] or 0
+    date = calendar_day(packed // 10000, packed // 100 % 100, packed % 100)
     return Epoch(0, 0, record["time_ms"], date).time
 
 
-def as_table(records: list[Record]) -> Table:
-    def scaled(name: str, per_unit: float) -> list[Any]:
-        return [None if record[name] is None else record[name] / per_unit for record in records]
+def is_log(head: bytes) -> bool:
+    return head.startswith(b"GF\x01") or (b"GF\x01" in head and bool(parse([head]).records))
 
-    llh = np.array(
-        [scaled("lat_e9", 1e9), scaled("lon_e9", 1e9), scaled("height_e4", 1e4)], float
-    ).T
-    carried = {
-        "time": [_time(record) for record in records],
-        "msl_m": scaled("msl_mm", 1000),
+
+def _position(number: int, record: Record) -> records.Record:
+    def scaled(name: str, per_unit: float) -> float | None:
+        return None if record[name] is None else record[name] / per_unit
+
+    cells: dict[str, Cell] = {
+        "time": _time(record),
         "speed_m_s": scaled("speed_mm_s", 1000),
         "course_deg": scaled("course_mdeg", 1000),
-        "quality": [record["quality"] for record in records],
-        "satellites": [record["satellites"] for record in records],
+        "quality": record["quality"],
+        "satellites": record["satellites"],
         "hdop": scaled("hdop_x100", 100),
+        "marked": 1 if record["is_mark"] else None,
     }
-    rows = Rows(llh, reference.geodetic2ecef(llh), list(carried.values()))
-    return Table(list(carried), [rows], is_track=True, decimals=(9, 4))
+    point = (scaled("lat_e9", 1e9), scaled("lon_e9", 1e9), scaled("height_e4", 1e4))
+    flags = (record["follows_loss"], record["is_mark"])
+    return records.Record(number, point, cells, scaled("msl_mm", 1000), False, *flags)
+
+
+def as_positions(name: str, found: Iterable[Record], options: Options) -> Positions:
+    rows = (_position(number, record) for number, record in enumerate(found, 1))
+    return records.positions(name, rows, options, True, _COLUMNS)
+
+
+def read(name: str, chunks: Iterable[bytes], options: Options) -> Positions:
+    def found() -> Iterator[Record]:
+        rest, damaged = b"", 0
+        for chunk in chunks:
+            log = parse([rest + chunk])
+            yield from log.records
+            rest = (rest + chunk)[log.end :][-_LONGEST_BLOCK:]  # a block may go on in the next
+            damaged += log.damaged_bytes - len(rest)
+        if damaged + len(rest):
+            note(f"{name}: {damaged + len(rest)} bytes are damaged, and were passed over")
+
+    return as_positions(name, found(), options)
+
+
+def as_table(found: list[Record]) -> Table:
+    options = Options(needs_height=False)
+    return replace(converted(as_positions("the log", found, options), options), decimals=(9, 4))

@@ -224,13 +224,13 @@ class Board:
         self.run(f"{start}_geofix_{module} = _geofix_module({name!r}, {bare!a})")
         self._loaded.add(module)
 
-    def run_alone(self, function: Callable[[bytes], None], data: bytes) -> str:
+    def run_alone(self, function: Callable[..., None], *args: bytes | str) -> str:
         """What a function of onboard/ prints, in an interpreter that holds nothing else."""
         module = function.__module__.rpartition(".")[2]
         self.reset()
         with _with_remedies():
             self.run(_without_prose((_ONBOARD / f"{module}.py").read_text()))
-            return self.run(f"{function.__name__}({data!r})", timeout=60)
+            return self.run(f"{function.__name__}(*{args!r})", timeout=60)
 
     def remote(
         self, function: Callable[_Arguments, _Result], timeout: float = 60

@@ -19,7 +19,7 @@ _REMEDIES = {
     errno.EAGAIN: "is busy: close Thonny, mpremote or the terminal that holds it",
     errno.ECONNREFUSED: "refused the connection: is `geofix emulate` running there?",
 }
-BARE_BOARD_HELP = "`geofix flash --board NAME` installs it"
+BARE_BOARD_HELP = "`geofix flash --board NAME` installs it, by BOOTSEL or esptool"
 # On Windows pyserial gives no errno, only the text of the error that it met.
 _WINDOWS_REMEDIES = {
     "FileNotFoundError": _REMEDIES[errno.ENOENT],

@@ -25,15 +25,31 @@ FIELDS = [
     "horizontal_accuracy_mm",
     "vertical_accuracy_mm",
     "accuracy_mm",
+    "velocity_mm_s",
+    "correction_age_ms",
+    "correction_station",
+    "dead_reckoning",
+    "height_modelled",
 ]
-_ANY_DATE = 19800101  # captures are old, and their dates are right
+ANY_DATE = 19800101  # captures are old, and their dates are right
 _state: "dict[str, Any]" = {}
 
 
-def _decoder(on_fix: "Any", earliest_date: int = _ANY_DATE) -> "Any":
-    from geofix.receiver import Decoder
+def _decoder(on_fix: "Any", earliest_date: int = ANY_DATE, options: "Any" = None) -> "Any":
+    """`options` are more of Decoder's arguments, and "sky" to keep a Sky as well."""
+    from geofix import receiver
 
-    return Decoder(on_fix, earliest_date)
+    options = dict(options or {})
+    with_sky = options.pop("sky", False)
+    if hasattr(receiver, "BAUD_RATES"):  # or else it is the first release, which has no geoid
+        options["geoid"] = options.get("geoid", False)
+    decoder = receiver.Decoder(on_fix, earliest_date, **options)
+    _state["sky"] = receiver.Sky(decoder) if with_sky else ()
+    return decoder
+
+
+def sky() -> "list[Any]":
+    return list(_state["sky"])
 
 
 def position_text(stream: bytes) -> "list[Any]":
@@ -46,14 +62,14 @@ def position_text(stream: bytes) -> "list[Any]":
     return found
 
 
-def begin(earliest_date: int = _ANY_DATE) -> None:
+def begin(earliest_date: int = ANY_DATE, options: "Any" = None) -> None:
     rows: list[Any] = []
 
     def keep(fix: "Any") -> None:
         words = [None if part is None else list(part) for part in (fix.llh, fix.ecef)]
-        rows.append(words + [getattr(fix, name) for name in FIELDS])
+        rows.append(words + [getattr(fix, name, None) for name in FIELDS])
 
-    _state["rows"], _state["decoder"] = rows, _decoder(keep, earliest_date)
+    _state["rows"], _state["decoder"] = rows, _decoder(keep, earliest_date, options)
 
 
 def feed(data: bytes, last: bool, piece_bytes: int = 4096) -> "list[Any]":
@@ -72,13 +88,13 @@ def counters() -> "tuple[int, int, int]":
     return decoder.good, decoder.bad, decoder.skipped
 
 
-def begin_timing() -> None:
+def begin_timing(options: "Any" = None) -> None:
     epochs = _state["epochs"] = [0]
 
     def count(fix: "Any") -> None:
         epochs[0] += 1
 
-    _state["decoder"] = _decoder(count)
+    _state["decoder"] = _decoder(count, ANY_DATE, options)
 
 
 def time_feed(data: bytes, piece_bytes: int) -> "tuple[int, int, int]":

@@ -8,13 +8,13 @@ def _in_use() -> int:
     return gc.mem_alloc()
 
 
-def report(data: bytes) -> None:
+def report(data: bytes, name: str) -> None:
     """Prints the bytes kept by the precise tier and a new Decoder, then once it has read `data`."""
     before = _in_use()
     from geofix.precise import ecef2geodetic, geodetic2ecef  # noqa: F401
     from geofix.receiver import Decoder
 
-    decoder = Decoder(bool)
+    decoder = Decoder(bool) if name == "nmea ubx" else Decoder(bool, protocols=name)
     made = _in_use()
     decoder.feed(data)
     print(made - before, _in_use() - before)

@@ -5,9 +5,10 @@ from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 
 from geofix_host.compiler.build import PARTS
-from geofix_host.deploy.contents import board_files
+from geofix_host.deploy.contents import LIBRARY, board_files
 from geofix_host.emulators.table import Choices, Emulator, Running, emulator_at
 from geofix_host.errors import GeofixError
+from geofix_host.geodesy.geoids import EGM96
 from geofix_host.link.board import Board
 from geofix_host.link.ports import find
 from geofix_host.link.rig import Rig
@@ -17,7 +18,11 @@ def start_emulator(
     emulator: Emulator, choices: Choices, bare: bool = False, profile: str | None = None
 ) -> Running:
     """With all of geofix unless `bare`, and given the source of a board file, as a tracker."""
-    return emulator.start(lambda mpy: {} if bare else board_files(mpy, PARTS, profile), choices)
+    # Under this name geofix.geoid finds it, and a decoder uses it only if it is asked to.
+    geoid = {f"{LIBRARY}/{EGM96.name}": EGM96.read_bytes()}
+    return emulator.start(
+        lambda mpy: {} if bare else board_files(mpy, PARTS, profile) | geoid, choices
+    )
 
 
 @contextmanager

@@ -49,9 +49,13 @@ def listen(
 
 
 def limited(
-    port: str, baud: int | None, seconds: float | None, patience_s: float = 15
+    port: str,
+    baud: int | None,
+    seconds: float | None,
+    is_over: Callable[[], bool] = lambda: False,
+    patience_s: float = 15,
 ) -> Iterator[bytes]:
-    """`listen`, ended by `seconds`, by the line's closing, or by a long wait for any message."""
+    """`listen`, until `seconds` pass, `is_over`, the line closes, or it is long silent."""
     started = last_heard = time.monotonic()
     began = False
     with closing(listen(port, baud)) as chunks:  # type: ignore[type-var]
@@ -61,7 +65,7 @@ def limited(
                 yield chunk
                 now = time.monotonic()
                 last_heard = now if chunk else last_heard
-                if seconds is not None and now - started >= seconds:
+                if is_over() or (seconds is not None and now - started >= seconds):
                     return
                 if seconds is None and now - last_heard > patience_s:
                     note(f"{port}: no receiver's message for {patience_s:.0f} s; check the wiring")

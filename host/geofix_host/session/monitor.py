@@ -7,8 +7,9 @@ from contextlib import suppress
 from typing import Any, BinaryIO
 
 from geofix_host.errors import GeofixError
-from geofix_host.formats.readers.epochs import Epoch, epochs
+from geofix_host.formats.readers.epochs import epochs
 from geofix_host.formats.readers.frames import frames, has_messages
+from geofix_host.formats.readers.timeline import Epoch
 from geofix_host.geodesy import reference
 from geofix_host.session import live
 
@@ -27,7 +28,16 @@ def _report_of(epoch: Epoch) -> Report:
         lat, lon, height = reference.ecef2geodetic(epoch.ecef)[0].tolist()
     else:
         (lat, lon), height = epoch.lat_lon, epoch.height_m
-    return report | {"mode": None, "lat": lat, "lon": lon, "altHAE": height, "altMSL": epoch.msl_m}
+    return report | {
+        "mode": None,
+        "lat": lat,
+        "lon": lon,
+        "altHAE": height,
+        "altMSL": epoch.msl_m,
+        "speed": epoch.speed_m_s,
+        "track": epoch.course_deg,
+        "eph": epoch.accuracy_m,
+    }
 
 
 def _console_report(line: bytes) -> Report | None:
@@ -63,8 +73,7 @@ def watch(
     while True:
         try:
             for epoch in epochs(frames(chunks())):
-                if epoch.verdicts or epoch.valid:
-                    on_report(_report_of(epoch))
+                on_report(_report_of(epoch))
         except GeofixError as error:
             if not opened:
                 raise

@@ -14,7 +14,7 @@ def paced(capture: bytes) -> Bursts:
     """A capture cut into its epochs, at the receiver's own pace. Gaps shrink to two seconds."""
     found = list(epochs(frames([capture])))
     if not found:
-        raise GeofixError("the capture has no NMEA or UBX epoch to replay")
+        raise GeofixError("the capture has no epoch to replay")
     starts = [0, *(epoch.offset for epoch in found[1:]), len(capture)]
     seconds = [0.0]
     for before, after in itertools.pairwise(found):

@@ -1,82 +1,120 @@
 """Positions from a receiver's bytes: the finest of each valid epoch."""
 
+import datetime
+import math
 from collections.abc import Iterable, Iterator
 
-import numpy as np
-
-from geofix_host.errors import GeofixError
-from geofix_host.formats.readers.epochs import Epoch, Triple, epochs
+from geofix_host.formats.readers import records
+from geofix_host.formats.readers.epochs import epochs
 from geofix_host.formats.readers.frames import frames
-from geofix_host.formats.readers.model import Block, Options, Positions
+from geofix_host.formats.readers.heights import SEA_LEVEL_FLAGS, knows_sea_level
+from geofix_host.formats.readers.model import Options, Positions
+from geofix_host.formats.readers.records import Record
+from geofix_host.formats.readers.timeline import Epoch, Triple
 from geofix_host.messages import note
 
+COLUMNS = (["time", "msl_m", "satellites"], ["quality", "speed_m_s", "course_deg", "accuracy_m"])
 _MOST_COMPLAINTS = 10
+_ROLLOVER = datetime.timedelta(weeks=1024)
+_LAST_ROLLOVER = datetime.date(2019, 4, 7)
+_POLAR_SQUASH = 0.99330562  # 1 - e^2
 
 
 def read(name: str, chunks: Iterable[bytes], options: Options, live: bool = False) -> Positions:
-    blocks = _blocks(name, chunks, options, 1 if live else 4096)
-    return Positions(name, ["time", "msl_m", "satellites"], blocks, is_track=True)
+    found = _Capture(name, options, live).records(chunks)
+    return records.positions(name, found, options, True, COLUMNS, 1 if live else records.BLOCK_ROWS)
 
 
-def _blocks(name: str, chunks: Iterable[bytes], options: Options, size: int) -> Iterator[Block]:
-    damaged = 0
-
-    def complain(line: int, reason: str) -> None:
-        nonlocal damaged
-        damaged += 1
-        if damaged <= _MOST_COMPLAINTS:
-            note(f"{name}, line {line}: left out: {reason}")
-
-    lost = heightless = found = 0
-    kept: list[tuple[Epoch, Triple]] = []
-    for epoch in epochs(frames(chunks), complain):
-        if not epoch.valid:
-            lost += bool(epoch.verdicts or epoch.ecefs or epoch.angles)
-        elif point := _point(name, epoch, options):
-            found += 1
-            kept.append((epoch, point))
-        else:
-            heightless += 1
-        if len(kept) == size:
-            yield _block(kept)
-            kept = []
-    if kept:
-        yield _block(kept)
-    if damaged > _MOST_COMPLAINTS:
-        note(f"{name}: {damaged} damaged messages in all were left out")
-    if lost:
-        note(f"{name}: the receiver had no fix in {lost} of {lost + heightless + found} epochs")
-    if heightless:
-        message = f"{name}: no height came with {heightless} of the fixes (no GGA, GNS or UBX)"
-        if not found:
-            raise GeofixError(f"{message}: give one with --height METRES")
-        note(f"{message}, so they are left out: --height METRES keeps them")
+def _ground_motion(ecef: Triple, velocity: Triple) -> tuple[float, float | None]:
+    (x, y, z), (vx, vy, vz) = ecef, velocity
+    lat, lon = math.atan2(z, math.hypot(x, y) * _POLAR_SQUASH), math.atan2(y, x)
+    east = vy * math.cos(lon) - vx * math.sin(lon)
+    north = vz * math.cos(lat) - (vx * math.cos(lon) + vy * math.sin(lon)) * math.sin(lat)
+    speed = math.hypot(east, north)
+    return speed, math.degrees(math.atan2(east, north)) % 360 if speed else None
 
 
-def _point(name: str, epoch: Epoch, options: Options) -> Triple | None:
-    if epoch.ecef:
-        return epoch.ecef
-    height = epoch.height_m
-    if height is None and epoch.msl_m is not None:
-        if options.geoid_separation is None:
-            raise GeofixError(
-                f"{name}, line {epoch.line}: the receiver sent no geoid separation, so its height "
-                "above the ellipsoid is unknown: give --geoid-separation METRES"
+class _Capture:
+    def __init__(self, name: str, options: Options, live: bool) -> None:
+        self._name, self._options = name, options
+        self._today = datetime.datetime.now(datetime.UTC).date()
+        # A live receiver's date is today's, give or take the host's clock being wrong by years.
+        self._earliest = options.earliest_date or (self._today - _ROLLOVER / 2 if live else None)
+        self._damaged = 0
+        self._told: set[str] = set()
+
+    def _tell_once(self, subject: str, message: str) -> None:
+        if subject not in self._told:
+            self._told.add(subject)
+            note(f"{self._name}: {message}")
+
+    def _complain(self, line: int, reason: str) -> None:
+        self._damaged += 1
+        if self._damaged <= _MOST_COMPLAINTS:
+            note(f"{self._name}, line {line}: left out: {reason}")
+
+    def records(self, chunks: Iterable[bytes]) -> Iterator[Record]:
+        lost = count = 0
+        was_lost = False
+        for epoch in epochs(frames(chunks), self._complain):
+            count += 1
+            if epoch.valid:
+                yield self._record(epoch, was_lost)
+            was_lost = not epoch.valid
+            lost += was_lost
+        if self._damaged > _MOST_COMPLAINTS:
+            note(f"{self._name}: {self._damaged} damaged messages in all were left out")
+        if lost:
+            note(f"{self._name}: the receiver had no fix in {lost} of {count} epochs")
+
+    def _record(self, epoch: Epoch, starts_segment: bool) -> Record:
+        if epoch.date and epoch.date < (self._earliest or _LAST_ROLLOVER):
+            epoch.date = self._mended(epoch.date)
+        if epoch.doubtful_m is not None and not epoch.sent_ecef:
+            self._settle_altitude(epoch)
+        speed, course, accuracy = epoch.speed_m_s, epoch.course_deg, epoch.accuracy_m
+        if speed is None and epoch.sent_ecef and epoch.ecef_velocity:
+            speed, course = _ground_motion(epoch.sent_ecef, epoch.ecef_velocity)
+        cells = {
+            "time": epoch.time,
+            "satellites": epoch.satellites,
+            "quality": epoch.quality,
+            "speed_m_s": speed and round(speed, 3),
+            "course_deg": course and round(course, 3),
+            "accuracy_m": accuracy and round(accuracy, 4),
+        }
+        ecef = epoch.ecef
+        point = ecef or (*epoch.lat_lon, epoch.height_m)
+        return Record(epoch.line, point, cells, epoch.msl_m, bool(ecef), starts_segment)
+
+    def _mended(self, date: datetime.date) -> datetime.date:
+        if not self._earliest and date + _ROLLOVER <= self._today:
+            self._tell_once(
+                "date",
+                f"its date is {date}. If the receiver's week number has rolled over and it is "
+                f"really {date + _ROLLOVER}, give --earliest-date {_LAST_ROLLOVER}",
             )
-        height = epoch.msl_m + options.geoid_separation
-    height = options.height if height is None else height
-    return None if height is None else (*epoch.lat_lon, height)
+        while self._earliest and date < self._earliest:
+            date += _ROLLOVER
+        return date
 
-
-def _block(kept: list[tuple[Epoch, Triple]]) -> Block:
-    found = [epoch for epoch, _ in kept]
-    return Block(
-        np.array([point for _, point in kept]),
-        np.array([epoch.ecef is not None for epoch in found]),
-        [epoch.line for epoch in found],
-        [
-            [epoch.time for epoch in found],
-            [None if epoch.msl_m is None else round(epoch.msl_m, 4) for epoch in found],
-            [epoch.satellites for epoch in found],
-        ],
-    )
+    def _settle_altitude(self, epoch: Epoch) -> None:
+        if epoch.height_step < epoch.msl_step:  # another message gave the height
+            return
+        if self._options.altitude == "ellipsoid":
+            epoch.height_m, epoch.msl_m = epoch.doubtful_m, None
+            return
+        if knows_sea_level(self._options):
+            epoch.height_m = None
+        elif epoch.has_zero_separation:
+            self._tell_once(
+                "zero",
+                "the receiver's geoid separation is 0, so both heights come out the same: "
+                f"give {SEA_LEVEL_FLAGS} for the real one",
+            )
+        if not self._options.altitude:
+            self._tell_once(
+                "altitude",
+                "the receiver sends no geoid separation, so its altitude is assumed to be above "
+                "sea level: --altitude ellipsoid says otherwise",
+            )

@@ -2,8 +2,9 @@
 
 import csv
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from geofix_host.formats.readers.headers import names_a_position
@@ -16,6 +17,9 @@ _GROUPED = re.compile(
     r"\s*[-+−]?[1-9][0-9]{0,2}(?P<gap>[,. '\xa0\u202f])[0-9]{3}((?P=gap)[0-9]{3})*"
     r"(?P<decimals>(?!(?P=gap))[.,][0-9]+)?\s*"
 )
+_THREE = r"([-+]?\d+\.\d+) +([-+]?\d+\.\d+) +([-+]?\d+\.\d+)"
+_NAME = r'([^\W\d][^\t\n"]{0,200}?)'
+_NAMED_ROWS = [re.compile(rf" *{a} +{b} *\n") for a, b in ((_THREE, _NAME), (_NAME, _THREE))]
 COMMENT_MARKS = ("#", "%", "//")
 
 
@@ -127,7 +131,7 @@ def detect(head: list[str]) -> Dialect | None:
     best, most = ranked[0], max(counts[ranked[0]], default=0)
     full = [row for row, count in zip(rows, counts[best], strict=True) if count == most >= 2]
     for separator in ranked:
-        if most and not any(counts[separator]):
+        if most > 1 and not any(counts[separator]):
             break
         line = _header_line(head, separator, full[0] if full else None)
         if line is not None and (not full or line < full[-1]):
@@ -141,3 +145,19 @@ def detect(head: list[str]) -> Dialect | None:
 
 def _titles(lines: list[str]) -> int:
     return sum(not is_remark(line) for line in lines)
+
+
+def for_names_with_spaces(head: list[str]) -> Callable[[str], str] | None:
+    """For rows of three numbers and a name, all parted by spaces: what puts tabs in their place."""
+    rows = [line for line in head if not is_remark(line)]
+    if len({len(row.split()) for row in rows}) < 2 and all(len(row.split()) <= 4 for row in rows):
+        return None
+    for pattern in _NAMED_ROWS:
+        if all(pattern.fullmatch(row) for row in rows):
+            return partial(_with_tabs, pattern)
+    return None
+
+
+def _with_tabs(pattern: re.Pattern[str], line: str) -> str:
+    found = None if is_remark(line) else pattern.fullmatch(line)
+    return "\t".join(found.groups()) + "\n" if found else line

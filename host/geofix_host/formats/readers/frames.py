@@ -1,59 +1,114 @@
-"""Cutting a receiver's bytes into NMEA sentences and UBX frames, and naming other protocols."""
+"""Cutting a receiver's bytes into messages, and checking each one's sum."""
 
 import re
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+import struct
+from collections.abc import Callable, Iterable, Iterator
 from functools import reduce
+from itertools import accumulate
 from operator import xor
+from typing import NamedTuple
 
-_SENTENCE = rb"\$[A-Z][A-Z0-9]{3,15},[ -#%-)+-~]{0,400}(?:\*([0-9A-Fa-f]{2}))?"
-_MESSAGE = re.compile(_SENTENCE + rb"|\xb5\x62.{2}(.)\x00", re.DOTALL)
-_LONGEST = 512  # no match, and no frame that is read, is longer
-_UNFINISHED = re.compile(rb"(\$[ -#%-~]{0,420}|\xb5(\x62.{0,3})?)\Z", re.DOTALL)
+_FIELDS = rb"[ -#%-)+-~]{0,400}"
+# Each protocol's pattern is a whole text message, or else the header of a binary one.
+_PATTERNS = {
+    "nmea": rb"\$[A-Z][A-Z0-9]{3,15}," + _FIELDS + rb"(?:\*[0-9A-Fa-f]{2})?",
+    "ubx": rb"\xb5\x62...\x00",
+    "casic": rb"\xba\xce.\x00..",
+    "skytraq": rb"\xa0\xa1\x00[^\x00]",
+    "sirf": rb"\xa0\xa2\x00[^\x00]",
+    "modem": rb"\+(?:[CU]GNSINF|CGNSSINFO|QGPSLOC): [ -),-~]{0,200}[\r\n]?",
+}
+_EVERY_MESSAGE = re.compile(b"|".join(_PATTERNS.values()), re.DOTALL)
+# Most of a capture is about satellites, and passing it over inside the search saves most time.
+_THOSE_READ = {
+    "nmea": _PATTERNS["nmea"].replace(rb"\$", rb"\$(?!..GS[AV],)", 1),
+    "ubx": rb"\xb5\x62\x01[\x01-\x03\x06\x07\x12-\x14\x20].\x00",
+}
+_MESSAGES_READ = re.compile(b"|".join((_PATTERNS | _THOSE_READ).values()), re.DOTALL)
+_HEADER_BYTES = 24  # enough of any message to match its pattern
+_WRONG_SUM = "a wrong checksum"
 
 
-@dataclass(frozen=True)
-class Frame:
+class Frame(NamedTuple):
+    protocol: str
     data: bytes
     line: int
     offset: int
     damage: str | None = None
 
 
-def _damage(match: re.Match[bytes], data: bytes) -> str | None:
-    if match[2] is not None:
-        from pyubx2 import isvalid_checksum
-
-        whole = len(data) == match[2][0] + 8
-        return None if whole and isvalid_checksum(data) else "a UBX frame with a wrong checksum"
-    if match[1] is None:
+def _sentence_damage(data: bytes) -> str | None:
+    if data[-3] != ord("*"):
         return "a sentence that is cut short or has no checksum"
-    return None if reduce(xor, data[1:-3]) == int(match[1], 16) else "a wrong checksum"
+    return None if reduce(xor, data[1:-3]) == int(data[-2:], 16) else _WRONG_SUM
 
 
-def frames(chunks: Iterable[bytes]) -> Iterator[Frame | None]:
-    """An empty chunk means that a live line has gone quiet, and is passed on as None."""
+def _ubx_damage(data: bytes) -> str | None:
+    body = data[2:-2]
+    is_good = (sum(body) & 255, sum(accumulate(body)) & 255) == (data[-2], data[-1])
+    return None if is_good else f"a UBX frame with {_WRONG_SUM}"
+
+
+def _casic_damage(data: bytes) -> str | None:
+    *words, stated = struct.unpack_from(f"<{(len(data) - 2) // 4}I", data, 2)
+    is_good = len(data) % 4 == 2 and sum(words) & 0xFFFFFFFF == stated
+    return None if is_good else f"a CASIC frame with {_WRONG_SUM}"
+
+
+def _skytraq_damage(data: bytes) -> str | None:
+    is_good = data.endswith(b"\r\n") and not reduce(xor, data[4:-2])
+    return None if is_good else f"a SkyTraq frame with {_WRONG_SUM}"
+
+
+def _sirf_damage(data: bytes) -> str | None:
+    is_good = data[-4:] == struct.pack(">H", sum(data[4:-4]) & 0x7FFF) + b"\xb0\xb3"
+    return None if is_good else f"a SiRF frame with {_WRONG_SUM}"
+
+
+def _modem_damage(data: bytes) -> str | None:
+    return None if data[-1] in b"\r\n" else "a modem's line that is cut short"
+
+
+# By its first bytes: the protocol, where its length byte is, its overhead, and its check.
+_Kind = tuple[str, int, int, Callable[[bytes], str | None]]
+_TEXT: dict[int, _Kind] = {
+    ord("$"): ("nmea", 0, 0, _sentence_damage),
+    ord("+"): ("modem", 0, 0, _modem_damage),
+}
+_BINARY: dict[bytes, _Kind] = {
+    b"\xb5\x62": ("ubx", 4, 8, _ubx_damage),
+    b"\xba\xce": ("casic", 2, 10, _casic_damage),
+    b"\xa0\xa1": ("skytraq", 3, 7, _skytraq_damage),
+    b"\xa0\xa2": ("sirf", 3, 8, _sirf_damage),
+}
+
+
+def frames(chunks: Iterable[bytes], everything: bool = False) -> Iterator[Frame | None]:
+    """The messages that are read, or all. An empty chunk, a quiet line, is passed on as None."""
+    search = (_EVERY_MESSAGE if everything else _MESSAGES_READ).search
     rest, line, passed = b"", 1, 0
     pieces = iter(chunks)
     while True:
         chunk = next(pieces, None)
-        rest += chunk or b""
+        rest += b"\n" if chunk is None else chunk
         at = counted = 0
-        while match := _MESSAGE.search(rest, at):
-            start = match.start()
-            end = match.end() if match[2] is None else start + match[2][0] + 8
-            open_ended = match[2] is None and match[1] is None and end + 3 > len(rest)
-            if chunk is not None and (end > len(rest) or open_ended):
-                at = start
+        while match := search(rest, at):
+            start, end = match.span()
+            kind = _TEXT.get(rest[start]) or _BINARY[rest[start : start + 2]]
+            protocol, length_at, overhead, check = kind
+            if overhead:
+                end = start + rest[start + length_at] + overhead
+            data = rest[start:end]
+            damage = check(data) if end <= len(rest) else "a frame that is cut short"
+            if damage and chunk is not None and end + 3 * (not overhead) > len(rest):
+                at = start  # the rest of it may be on its way
                 break
             line += rest.count(b"\n", counted, start)
             counted = start
-            damage = _damage(match, rest[start:end])
-            yield Frame(rest[start:end], line, passed + start, damage)
+            yield Frame(protocol, data, line, passed + start, damage)
             at = start + 1 if damage else end
         else:
-            tail = _UNFINISHED.search(rest, max(at, len(rest) - _LONGEST))
-            at = tail.start() if tail else len(rest)
+            at = max(at, len(rest) - _HEADER_BYTES)
         line += rest.count(b"\n", counted, at)
         rest, passed = rest[at:], passed + at
         if chunk is None:
@@ -62,18 +117,9 @@ def frames(chunks: Iterable[bytes]) -> Iterator[Frame | None]:
             yield None
 
 
+def protocols_in(data: bytes) -> set[str]:
+    return {frame.protocol for frame in frames([data], True) if frame and not frame.damage}
+
+
 def has_messages(data: bytes) -> bool:
-    return any(frame and not frame.damage for frame in frames([data]))
-
-
-def foreign_protocol(data: bytes) -> str | None:
-    """The name of a binary protocol that geofix does not read, if `data` is in one."""
-    for name, start, overhead, ending in (
-        ("SkyTraq", b"\xa0\xa1", 7, b"\r\n"),
-        ("SiRF", b"\xa0\xa2", 8, b"\xb0\xb3"),
-    ):
-        for match in re.finditer(start + b"(?=(..))", data, re.DOTALL):
-            end = match.start() + int.from_bytes(match[1], "big") + overhead
-            if data[end - 2 : end] == ending:
-                return name
-    return None
+    return any(frame and not frame.damage for frame in frames([data], True))

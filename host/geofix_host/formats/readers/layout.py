@@ -1,12 +1,16 @@
 """Which columns of a table are the position, and in which units. It asks rather than guesses."""
 
 import math
+import re
 import statistics
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from geofix_host.errors import GeofixError
+from geofix_host.formats.readers import cells as special
+from geofix_host.formats.readers import grid
 from geofix_host.formats.readers.dialect import is_number, ungrouped
-from geofix_host.formats.readers.headers import LENGTHS, Heading, interpret
+from geofix_host.formats.readers.headers import LENGTHS, UNITS, Heading, interpret
+from geofix_host.formats.readers.heights import SEA_LEVEL_FLAGS, knows_sea_level
 from geofix_host.formats.readers.model import Options
 from geofix_host.messages import note
 
@@ -21,8 +25,11 @@ class Layout:
     is_ecef: bool
     indices: list[int]  # two if the height comes from a flag
     scales: list[float]
-    height_offset: float
+    missing_height: float  # for a table that has none
     decimal_comma: bool | None  # None until a row shows which
+    is_sea_level: bool = False
+    cell_units: tuple[str | None, ...] = (None, None, None)  # written after each number
+    zone_indices: tuple[int, ...] | None = None  # for UTM; none if the zone comes from a flag
 
 
 def _value(cell: str) -> float:
@@ -75,15 +82,18 @@ def _pick(name: str, names: list[str], options: Options) -> list[tuple[int, Head
         if heading := interpret(text):
             found.setdefault(heading.role, []).append((index, heading))
     has_ecef, has_llh = found.keys() >= {"x", "y", "z"}, found.keys() >= {"lat", "lon"}
-    if has_ecef and options.given != "llh":
+    heights = [role for role in ["h", "alt", "msl"] + ["z"] * (not has_ecef) if role in found][:1]
+    if has_ecef and options.given in (None, "ecef"):
         roles = ["x", "y", "z"]
         if has_llh and not options.given:
             note(f"{name} has both forms: reading x, y, z (--from llh reads the other)")
-    elif has_llh and options.given != "ecef":
-        heights = ["h", "alt", "msl"] + ["z"] * (not has_ecef)
-        roles = ["lat", "lon", *[role for role in heights if role in found][:1]]
+    elif has_llh and options.given in (None, "llh"):
+        roles = ["lat", "lon", *heights]
+    elif found.keys() >= {"east", "north"} and options.given in (None, "utm"):
+        roles = ["east", "north", *heights]
     else:
-        wanted = {"ecef": "x, y and z", "llh": "lat and lon"}.get(options.given or "", "a position")
+        forms = {"ecef": "x, y and z", "llh": "lat and lon", "utm": "easting and northing"}
+        wanted = forms.get(options.given or "", "a position")
         raise GeofixError(f"{name} has no columns for {wanted}: name them with {_EXAMPLE}")
     for role in roles:
         if len(found[role]) > 1:
@@ -107,25 +117,77 @@ def _scales(
     return scales
 
 
-def _height_offset(
-    name: str, names: list[str], picked: list[tuple[int, Heading]], options: Options
-) -> float:
-    if len(picked) == 2:
-        if options.height is None:
-            raise GeofixError(f"{name} has no height column: give one with --height METRES")
-        return options.height
-    index, heading = picked[2]
-    if heading.role == "msl" and options.geoid_separation is None:
-        raise GeofixError(
-            f"{name}: {names[index]!r} is above sea level, and ECEF needs the height above the "
-            "ellipsoid: give --geoid-separation METRES (0 if they are the same thing here)"
-        )
-    if heading.role == "alt" and options.geoid_separation is None:
+def _is_sea_level(name: str, title: str, role: str, options: Options) -> bool:
+    if role == "msl" and options.altitude != "ellipsoid":
+        if options.needs_height and not knows_sea_level(options):
+            raise GeofixError(
+                f"{name}: {title!r} is above sea level, and ECEF needs the height above the "
+                f"ellipsoid: give {SEA_LEVEL_FLAGS}; or --altitude ellipsoid, if that is what it is"
+            )
+        return True
+    if role != "alt" or options.altitude == "ellipsoid":
+        return False
+    if options.altitude:
+        return _is_sea_level(name, title, "msl", options)
+    if not knows_sea_level(options):
         note(
-            f"{name}: taking {names[index]!r} as above the ellipsoid; "
-            "if it is above sea level, give --geoid-separation METRES"
+            f"{name}: taking {title!r} as above the ellipsoid; "
+            f"if it is above sea level, give {SEA_LEVEL_FLAGS}"
         )
-    return options.geoid_separation or 0.0 if heading.role in ("msl", "alt") else 0.0
+    return knows_sea_level(options)
+
+
+def _with_cell_units(
+    picked: list[tuple[int, Heading]], rows: list[list[str]]
+) -> tuple[list[tuple[int, Heading]], tuple[str | None, ...]]:
+    """For a table with a unit after each number."""
+    first = next((row for row in rows if len(row) > max(index for index, _ in picked)), None)
+    units = [(first and special.unit_of(first[index])) or None for index, _ in picked]
+    pairs = zip(picked, units, strict=True)
+    return [(i, replace(h, unit=unit or h.unit)) for (i, h), unit in pairs], (*units, None)
+
+
+def _refuse_doubtful_feet(
+    name: str, names: list[str], picked: list[tuple[int, Heading]], rows: list[list[str]]
+) -> None:
+    """Survey programs name the unit once, in a column about the coordinate system."""
+    open_titles = [names[i] for i, h in picked if not h.unit and h.role not in ("lat", "lon")]
+    for title, cell in zip(names, rows[0], strict=False):
+        found = re.search(
+            r"(?i)\b(ftUS|us-?ft|US survey f[eo]+t)\b|\(ft\)|^ *(ft|feet|foot) *$", cell
+        )
+        if open_titles and found:
+            raise GeofixError(
+                f"{name}: {open_titles[-1]!r} has no unit, and {title!r} mentions feet: "
+                f"give --units {'usft' if found[1] else 'ft'}, or --units m"
+            )
+
+
+def _zone_indices(
+    name: str, names: list[str], rows: list[list[str]], north: int, options: Options
+) -> tuple[int, ...]:
+    roles = {heading.role: i for i, text in enumerate(names) if (heading := interpret(text))}
+    indices = () if options.zone else tuple(roles[r] for r in ("zone", "band") if r in roles)
+    zone = options.zone or "".join(rows[0][i].strip() for i in indices if i < len(rows[0]))
+    if not grid.is_zone(zone):
+        raise GeofixError(
+            f"{name} has eastings and northings. If they are UTM, give the zone with its band or "
+            "side, such as --zone 32T or --zone 56south"
+        )
+    northings = _sample(rows, [north])
+    if "band" not in roles and northings and grid.may_mean_south(zone, northings[0][0]):
+        note(
+            f"{name}: taking S as the band north of the equator; "
+            f"--zone {zone[:-1]}south says otherwise"
+        )
+    return indices
+
+
+def is_units_row(header: list[str], row: list[str]) -> bool:
+    """Some programs put the units in a row of their own, under the header."""
+    under = [cell for text, cell in zip(header, row, strict=False) if interpret(text)]
+    words = [cell.strip(" ()[]").lower() for cell in under]
+    return any(word in UNITS for word in words) and not any(map(is_number, under))
 
 
 def decide(name: str, header: list[str] | None, rows: list[list[str]], options: Options) -> Layout:
@@ -141,9 +203,16 @@ def decide(name: str, header: list[str] | None, rows: list[list[str]], options: 
         names = header or _guess_names(name, rows, options)
         picked = _pick(name, names, options)
     indices = [index for index, _ in picked]
-    while not names[-1] and not any(cell.strip() for row in rows for cell in row[len(names) - 1 :]):
+    used = max((i + 1 for row in rows for i, cell in enumerate(row) if cell.strip()), default=0)
+    while not names[-1] and len(names) > used:
         names = names[:-1]  # a separator at the end of every line
     is_ecef = picked[0][1].role == "x"
+    picked, cell_units = _with_cell_units(picked, rows)
+    if not options.units:
+        _refuse_doubtful_feet(name, names, picked, rows)
+    for index, heading in picked:
+        if heading.remark and not heading.unit:
+            note(f"{name}: {names[index]!r} names no unit, so it is read in the usual one")
     scales = _scales(name, names, picked, options)
     sample = _sample(rows, indices)
     if is_ecef and sample and not options.units and not all(h.unit for _, h in picked):
@@ -156,11 +225,27 @@ def decide(name: str, header: list[str] | None, rows: list[list[str]], options: 
             )
     cells = [ungrouped(row[i]) for row in rows if len(row) > max(indices) for i in indices]
     commas, points = (sum(mark in cell for cell in cells) for mark in ",.")
+    if len(picked) == 2 and options.height is None and options.needs_height:
+        likely = (text for text in names if re.search(r"(?i)h(eigh)?t|alt|elev|ellip|höhe", text))
+        if title := next(likely, None):
+            raise GeofixError(f"{name}: if {title!r} is the height, name it h with {_EXAMPLE}")
+        if others := [i for i, cell in enumerate(rows[0]) if i not in indices and is_number(cell)]:
+            raise GeofixError(
+                f"{name} has no column named as a height. If one of its {len(others)} other "
+                f"numbers is that, name it h with {_EXAMPLE}. "
+                "If none is, give one with --height METRES"
+            )
+        raise GeofixError(f"{name} has no height column: give one with --height METRES")
     return Layout(
         [text or f"column_{index + 1}" for index, text in enumerate(names)],
         is_ecef,
         indices,
         scales,
-        0.0 if is_ecef else _height_offset(name, names, picked, options),
+        math.nan if options.height is None else options.height,
         commas > points if commas or points else None,
+        len(picked) == 3 and _is_sea_level(name, names[indices[2]], picked[2][1].role, options),
+        cell_units,
+        _zone_indices(name, names, rows, indices[1], options)
+        if picked[0][1].role == "east"
+        else None,
     )

@@ -1,13 +1,19 @@
 """What every reader takes and gives."""
 
+import datetime
+import itertools
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
 
 from geofix_host.errors import GeofixError
 from geofix_host.geodesy.reference import Points
 from geofix_host.messages import note
 
 LONGEST_LINE = 65_536  # characters
+MOST_COLUMNS = 1024
 Cell = str | int | float | None
 
 
@@ -17,27 +23,46 @@ class Options:
 
     columns: str | None = None
     units: str | None = None
-    given: str | None = None  # "ecef" or "llh", for a table that has both
+    given: str | None = None  # "ecef", "llh" or "utm", for a table that has several
     geoid_separation: float | None = None
     height: float | None = None
     skip_bad_rows: bool = False
     baud: int | None = None
     count: int | None = None
     seconds: float | None = None
+    geoid: str | None = None  # "egm96", or a .gtx file
+    altitude: str | None = None  # "sea-level" or "ellipsoid", for one that could be either
+    earliest_date: datetime.date | None = None
+    zone: str | None = None
+    needs_height: bool = True  # False if the output can do without
 
 
 @dataclass
 class Block:
-    """Some positions, each ECEF or else latitude, longitude and height."""
+    """Some positions, each ECEF or else latitude, longitude and height. A height may be NaN."""
 
     points: Points
     is_ecef: Points
     lines: Sequence[int]
     carried: list[Sequence[Cell]] = field(default_factory=list)  # a sequence for each column
+    added: list[Sequence[Cell]] = field(default_factory=list)  # columns after the coordinates
+    msl: Points | None = None  # heights above sea level
+    starts: Points | None = None  # whether each begins a new segment of a track
+    marks: Points | None = None  # whether each is a marked point, and no part of the track
+
+    def where(self, kept: Points) -> "Block":
+        def some(cells: Sequence[Any]) -> list[Any]:
+            return list(itertools.compress(cells, kept))
+
+        msl, starts, marks = (
+            None if each is None else each[kept] for each in (self.msl, self.starts, self.marks)
+        )
+        carried, added = ([some(cells) for cells in each] for each in (self.carried, self.added))
+        columns: Any = (carried, added, msl, starts, marks)
+        return Block(self.points[kept], self.is_ecef[kept], some(self.lines), *columns)
 
     def head(self, count: int) -> "Block":
-        carried = [column[:count] for column in self.carried]
-        return Block(self.points[:count], self.is_ecef[:count], self.lines[:count], carried)
+        return self.where(np.arange(len(self.points)) < count)
 
 
 @dataclass
@@ -46,11 +71,12 @@ class Positions:
     carried_names: list[str]
     blocks: Iterator[Block]
     is_track: bool = False
+    added_names: list[str] = field(default_factory=list)
 
 
-def bad_row(name: str, line: int, reason: str, options: Options) -> None:
-    """Stop at a bad row, or with --skip-bad-rows report it."""
+def bad_row(name: str, line: int, reason: str, options: Options, any_good: bool = True) -> None:
+    """Stop at a bad row, or with --skip-bad-rows report it. That is no advice unless `any_good`."""
     message = f"{name}, line {line}: {reason}"
     if not options.skip_bad_rows:
-        raise GeofixError(f"{message}. Mend it, or pass --skip-bad-rows")
+        raise GeofixError(f"{message}. Mend it{', or pass --skip-bad-rows' * any_good}")
     note(f"{message}; skipped")

@@ -1,40 +1,62 @@
 """Opens a file or standard input, and finds its kind from its content."""
 
 import gzip
-import io
 import itertools
+import os
 import re
 import sys
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack
 from dataclasses import replace
 from typing import Any
 
 from geofix_host.errors import GeofixError
-from geofix_host.formats.readers import frames, sp3, table, text
+from geofix_host.formats import tracklog
+from geofix_host.formats.readers import (
+    archives,
+    base_station,
+    capture,
+    frames,
+    geojson,
+    gnsslogger,
+    gpx,
+    json_lines,
+    kml,
+    rtklib,
+    sinex,
+    sp3,
+    table,
+    text,
+)
 from geofix_host.formats.readers.model import Block, Options, Positions
-from geofix_host.messages import note, printable
+from geofix_host.messages import note, printable, progress
 
 _CHUNK_BYTES = 1 << 17
-_OTHER_FILES = {
-    b"PK\x03\x04": "a zip archive or a spreadsheet: unpack it, or save it as CSV",
-    b"\xd0\xcf\x11\xe0": "a spreadsheet: save it as CSV",
-    b"\x1f\x9d": "packed with compress: unpack it with `gzip -d`",
-    b"BZh9": "packed with bzip2: unpack it",
-    b"\xfd7zXZ": "packed with xz: unpack it",
+_LONG_RUN_BYTES = 16 << 20
+_TO_GPX = "convert it to GPX first, for example with GPSBabel"
+_TO_NMEA = "set the receiver to NMEA"
+_OTHER_FORMATS = {
+    rb"\xd0\xcf\x11\xe0": "an old Excel file: save it as xlsx or CSV",
+    rb"\x1f\x9d": "packed with compress: unpack it with `gzip -d`",
+    rb"BZh9": "packed with bzip2: unpack it",
+    rb"\xfd7zXZ": "packed with xz: unpack it",
+    rb"7z\xbc\xaf|Rar!|\x28\xb5\x2f\xfd": "a packed archive: unpack it",
+    rb"\0\0\x27\x0a": "a shapefile: export it as GeoJSON or CSV",
+    rb"SQLite format 3": "a GeoPackage or another SQLite database: export it as GeoJSON or CSV",
+    rb"PAR1": "a Parquet table: export it as CSV",
+    rb"%PDF|\x89PNG|\xff\xd8\xff|II\*\0|MM\0\*": "a picture or a PDF, and not a list of positions",
+    rb".{8}\.FIT": f"a Garmin FIT file: {_TO_GPX}",
+    rb".{0,500}<TrainingCenterDatabase": f"a TCX file: {_TO_GPX}",
+    rb"A\w{3}.{0,80}\nHFDTE": f"an IGC flight log: {_TO_GPX}",
+    rb".{60}(C?RINEX VERS|RINEX VERSION)": "RINEX, which holds measurements: solve it with RTKLIB",
 }
-
-
-class _Rejoined(io.RawIOBase):
-    """A stream whose first bytes were taken for a look. A pipe cannot be wound back."""
-
-    def __init__(self, head: bytes, rest: Any) -> None:
-        self._head, self._rest = head, rest
-
-    def read(self, size: int = -1) -> bytes:
-        data, self._head = self._head[:size], self._head[size:]
-        return data or self._rest.read(size)
+# These come with NMEA or UBX at times, which is then read.
+_OTHER_RECEIVERS = {
+    rb"\$@.{2}[\xa0-\xff][\x0f\x2f\x4f]": f"in Septentrio's SBF: {_TO_NMEA}",
+    rb"\xaa\x44[\x12\x13\xb5]|#BEST(POS|NAV|XYZ)": f"in NovAtel's or Unicore's format: {_TO_NMEA}",
+}
+_LineReader = Callable[[str, Iterator[str], Options], Positions]
 
 
 def label(name: str) -> str:
@@ -45,13 +67,22 @@ def _file_chunks(name: str) -> Iterator[bytes]:
     try:
         with ExitStack() as opened:
             file: Any = sys.stdin.buffer if name == "-" else opened.enter_context(open(name, "rb"))
-            chunk = file.read(_CHUNK_BYTES)
-            if chunk.startswith(b"\x1f\x8b"):
-                file = opened.enter_context(gzip.GzipFile(fileobj=_Rejoined(chunk, file)))
-                chunk = file.read(_CHUNK_BYTES)
-            while chunk:
-                yield chunk
-                chunk = file.read(_CHUNK_BYTES)
+            size = 0 if name == "-" else os.fstat(file.fileno()).st_size
+            advance = None
+            if size > _LONG_RUN_BYTES:
+                advance = opened.enter_context(progress(f"Reading {label(name)}", size))
+
+            def raw() -> Iterator[bytes]:
+                while chunk := file.read(_CHUNK_BYTES):
+                    if advance:
+                        advance(len(chunk))
+                    yield chunk
+
+            head, chunks = _peek(raw())
+            if head.startswith(b"\x1f\x8b"):
+                unpacked = opened.enter_context(gzip.GzipFile(fileobj=text.Stream(chunks)))
+                chunks = iter(lambda: unpacked.read(_CHUNK_BYTES), b"")
+            yield from chunks
     except (EOFError, zlib.error, gzip.BadGzipFile) as error:
         raise GeofixError(f"{label(name)} is a damaged or unfinished gzip file") from error
     except OSError as error:
@@ -68,44 +99,79 @@ def open_file(name: str) -> tuple[bytes, Iterator[bytes]]:
     head, chunks = _peek(_file_chunks(name))
     if encoding := text.wide_encoding(head):
         head, chunks = _peek(text.as_utf8(chunks, encoding))
+        # What an XML file says of its encoding is no longer true.
+        head = re.sub(rb"""\A(<\?xml[^>]*?) encoding=["'][^"']*["']""", rb"\1", next(chunks))
+        chunks = itertools.chain([head], chunks)
     if not head.strip(b" \t\r\n\xef\xbb\xbf"):
         raise GeofixError(f"{label(name)} is empty")
-    for signature, what in _OTHER_FILES.items():
-        if head.startswith(signature):
+    for signature, what in _OTHER_FORMATS.items():
+        if re.match(signature, head, re.DOTALL):
             raise GeofixError(f"{label(name)} is {what}")
-    if (protocol := frames.foreign_protocol(head)) and not re.search(rb"\$G\w(GGA|RMC|GLL)", head):
-        raise GeofixError(
-            f"{label(name)} is in {protocol}'s binary protocol, which geofix does not read: "
-            "set the receiver to NMEA"
-        )
     return head, chunks
+
+
+def is_capture(head: bytes) -> bool:
+    return frames.has_messages(head) or bool(re.search(rb"(?m)^\$G[A-Z]{4},", head))
+
+
+def _line_reader(head: bytes) -> _LineReader | None:
+    if sp3.SIGNATURE.match(head):
+        return sp3.read
+    if sinex.SIGNATURE.match(head):
+        return sinex.read
+    if rtklib.SIGNATURE.search(head):
+        return rtklib.read
+    # The app can log NMEA as well, or alone.
+    if gnsslogger.SIGNATURE.search(head) and (b"\nFix," in head or not is_capture(head)):
+        return gnsslogger.read
+    return None
+
+
+def _read(name: str, head: bytes, chunks: Iterator[bytes], options: Options) -> Positions:
+    if head.startswith(b"PK\x03\x04"):
+        return archives.read(name, chunks, options)
+    for module in (gpx, kml):
+        if module.SIGNATURE.match(head[:8192]):
+            return module.read(name, head, chunks, options)
+    if geojson.SIGNATURE.match(head):
+        return geojson.read(name, head, chunks, options)
+    if tracklog.is_log(head):
+        return tracklog.read(name, chunks, options)
+    if reader := _line_reader(head):
+        return reader(name, text.lines(name, chunks), options)
+    if is_capture(head):
+        return capture.read(name, chunks, options)
+    if json_lines.REPORTS.search(head):
+        return json_lines.read_reports(name, text.lines(name, chunks), options)
+    if json_lines.ROWS.match(head[:65536].partition(b"\n")[0]):
+        return json_lines.read_rows(name, text.lines(name, chunks), options)
+    if base_station.is_rtcm(head):
+        return base_station.read(name, chunks, options)
+    for signature, what in _OTHER_RECEIVERS.items():
+        if re.search(signature, head, re.DOTALL):
+            raise GeofixError(f"{name} is {what}")
+    if b"\0" in head.rstrip(b"\0"):
+        raise GeofixError(
+            f"{name} is binary (it has zero bytes), with no known message in its first 128 kB"
+        )
+    if re.match(rb"(\xef\xbb\xbf)?\s*(<[?!a-zA-Z]|[{\[]\s*[\"{])", head):
+        raise GeofixError(f"{name} is XML, HTML or JSON of some kind, but not GPX, KML or GeoJSON")
+    return table.read(name, text.lines(name, chunks), options)
 
 
 def positions_in(
     name: str, head: bytes | None, chunks: Iterator[bytes], options: Options
 ) -> Positions:
     """`head` is the first bytes of a file, or None for a live receiver."""
-    if head is not None and sp3.SIGNATURE.match(head):
-        positions = sp3.read(name, text.lines(name, chunks), options)
-    elif head is None or _is_capture(head):
-        from geofix_host.formats.readers import capture  # pyubx2 is slow to import
-
-        positions = capture.read(name, chunks, options, live=head is None)
-    elif b"\0" in head.rstrip(b"\0"):
-        raise GeofixError(
-            f"{name} is binary (it has zero bytes), and has no NMEA or UBX in its first 128 kB"
-        )
+    if head is None:
+        positions = capture.read(name, chunks, options, live=True)
     else:
-        positions = table.read(name, text.lines(name, chunks), options)
+        positions = _read(name, head, chunks, options)
     if positions.is_track and (options.columns or options.units):
-        note(f"{name} is a receiver's capture, so --columns and --units do not apply")
+        note(f"{name} is not a table, so --columns and --units do not apply")
     if options.count is None:
         return positions
     return replace(positions, blocks=_first(positions.blocks, options.count))
-
-
-def _is_capture(head: bytes) -> bool:
-    return frames.has_messages(head) or bool(re.search(rb"(?m)^\$G[A-Z]{4},", head))
 
 
 def _first(blocks: Iterator[Block], count: int) -> Iterator[Block]:

@@ -4,6 +4,7 @@ import codecs
 import io
 import itertools
 from collections.abc import Iterable, Iterator
+from typing import Any
 
 from geofix_host.errors import GeofixError
 from geofix_host.formats.readers.model import LONGEST_LINE
@@ -53,3 +54,19 @@ def _batches(name: str, chunks: Iterable[bytes]) -> Iterator[list[str]]:
         yield batch
     if rest.strip("\x1a"):  # DOS ends a file with Ctrl-Z
         yield [rest + "\n"]
+
+
+class Stream(io.RawIOBase):
+    """Chunks as a file, for libraries that read one. A pipe cannot be wound back."""
+
+    def __init__(self, chunks: Iterable[bytes]) -> None:
+        self._chunks, self._rest = filter(None, chunks), memoryview(b"")
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        self._rest = self._rest or memoryview(next(self._chunks, b""))
+        count = min(len(buffer), len(self._rest))
+        buffer[:count], self._rest = self._rest[:count], self._rest[count:]
+        return count

@@ -1,22 +1,38 @@
 """Where results go. A file is replaced only by a whole new one."""
 
 import os
+import re
 import shutil
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
 from geofix_host.errors import GeofixError
+from geofix_host.messages import printable
 
-_SUFFIXES = {".gpx": "gpx", ".geojson": "geojson", ".jsonl": "jsonl", ".ndjson": "jsonl"}
+_SUFFIXES = {
+    ".gpx": "gpx",
+    ".kml": "kml",
+    ".geojson": "geojson",
+    ".jsonl": "jsonl",
+    ".ndjson": "jsonl",
+}
+_NOT_WRITTEN = (
+    ".shp .shx .dbf .gpkg .sqlite .gdb .fgb .gml .kmz .dxf .dwg .tab .mif .xlsx .xls .ods .parquet "
+    ".nmea .ubx .pos .snx .sp3 .gfx .tcx .fit .igc .xml .html .pdf .png .svg .zip .gz"
+).split()
 
 
 def format_for(path: Path | None, chosen: str | None) -> str:
     suffix = path.suffix.lower() if path else ""
     if suffix == ".json" and not chosen:
         raise GeofixError("a .json file could be either: give --format geojson or --format jsonl")
+    if suffix in _NOT_WRITTEN and not chosen:
+        raise GeofixError(
+            f"geofix does not write {suffix} files: use .csv, .gpx, .kml, .geojson or .jsonl"
+        )
     return chosen or _SUFFIXES.get(suffix, "csv")
 
 
@@ -48,3 +64,14 @@ def replacing(path: Path | None) -> Iterator[BinaryIO]:
     finally:
         with suppress(OSError):
             draft.unlink()
+
+
+def write_text(file: BinaryIO, pieces: Iterable[str], at_once: bool = False) -> None:
+    """At a terminal, a control character from the input is shown and not obeyed."""
+    is_terminal = file.isatty()
+    for text in pieces:
+        if is_terminal:
+            text = re.sub(r"[\0-\x08\x0b-\x1f\x7f-\x9f]", lambda found: printable(found[0]), text)
+        file.write(text.encode(errors="replace"))
+        if at_once:
+            file.flush()

@@ -1,0 +1,49 @@
+"""MediaTek's PMTK sentences, as in Quectel's L70 to L86 and Adafruit's Ultimate GPS."""
+
+from geofix.receiver.setup import _reader, ask_sentence, nmea_sentence
+from geofix.receiver.setup._shared import check_baud, checked_period_ms, follow_to, switches, wake
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+    from typing import Any
+
+_SUCCEEDED = "3"
+_BAUD_RATES = (4800, 9600, 19200, 38400, 57600, 115200)
+_SENTENCES = ("GLL", "RMC", "VTG", "GGA", "GSA", "GSV", "ZDA")  # in PMTK314's order
+_UNUSED_BEFORE_ZDA = 11
+
+
+def _command(uart: "Any", number: int, values: "Sequence[int]", timeout_ms: int) -> bool:
+    body = f"PMTK{number}," + ",".join(map(str, values))
+    answer = ask_sentence(uart, body, f"PMTK001,{number}", timeout_ms)
+    return answer is not None and answer[2:3] == [_SUCCEEDED]
+
+
+def mediatek_set_rate(uart: "Any", rate_hz: int, timeout_ms: int = 1200) -> bool:
+    """Set the fixes a second. False if it would not."""
+    return _command(uart, 220, [checked_period_ms(rate_hz, 10)], timeout_ms)
+
+
+def mediatek_set_sentences(
+    uart: "Any", names: "Sequence[str] | str", timeout_ms: int = 1200
+) -> bool:
+    """Turn these sentences on, and the others off."""
+    on = switches(names, _SENTENCES)
+    return _command(uart, 314, on[:-1] + [0] * _UNUSED_BEFORE_ZDA + [on[-1], 0], timeout_ms)
+
+
+def mediatek_set_baud(uart: "Any", baud: int) -> bool:
+    """Move the receiver and the UART to this rate."""
+    check_baud(baud, _BAUD_RATES)
+    reader = _reader(uart)
+    reader.uart.write(nmea_sentence(f"PMTK251,{baud}"))
+    return follow_to(reader, baud)
+
+
+def mediatek_standby(uart: "Any", timeout_ms: int = 1200) -> bool:
+    return _command(uart, 161, [0], timeout_ms)
+
+
+def mediatek_wake(uart: "Any", timeout_ms: int = 3000) -> bool:
+    return wake(_reader(uart), timeout_ms)

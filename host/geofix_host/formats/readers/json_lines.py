@@ -1,0 +1,100 @@
+"""A JSON object on each line: the tracker's console, gpsd's reports, or geofix's own output."""
+
+import json
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
+
+from geofix_host.formats.readers import records
+from geofix_host.formats.readers.capture import COLUMNS
+from geofix_host.formats.readers.headers import interpret
+from geofix_host.formats.readers.model import Cell, Options, Positions
+from geofix_host.formats.readers.records import Record, finite
+from geofix_host.messages import note
+
+REPORTS = re.compile(rb'\{"class": ?"(TPV|SKY)"')
+ROWS = re.compile(
+    rb'(?i)(\xef\xbb\xbf)?\s*\{[^\n]*"(lat|latitude|lat_deg)": ?[-"\d][^\n]*\}\s*(\n|$)'
+)
+COORDINATES = ("lat_deg", "lon_deg", "height_m", "x_m", "y_m", "z_m")
+_QUALITIES = {2: 2, 3: 4, 4: 5, 5: 6, 7: 7, 8: 8, 9: 3}  # by gpsd's status
+
+
+def as_cells(fields: Mapping[str, Any]) -> dict[str, Cell]:
+    """Without geofix's own coordinates. A value that is no number or text is kept as its JSON."""
+    return {
+        key: value if value is None or type(value) in (str, int, float) else json.dumps(value)
+        for key, value in fields.items()
+        if key not in COORDINATES
+    }
+
+
+def _parsed(text: str) -> dict[str, Any]:
+    try:
+        found = json.loads(text, parse_constant=lambda name: None)
+    except RecursionError as error:
+        raise ValueError("it is nested too deeply") from error
+    if not isinstance(found, dict):
+        raise ValueError("it is not a JSON object")
+    return found
+
+
+def read_rows(name: str, lines: Iterable[str], options: Options) -> Positions:
+    def rows() -> Iterator[Record]:
+        checker = records.RowChecker(name, options)
+        told: set[str] = set()
+        for number, line in enumerate(lines, 1):
+            if line.strip():
+                with checker.at(number):
+                    yield _row(name, number, _parsed(line), options, told)
+
+    return records.positions(name, rows(), options)
+
+
+def _row(name: str, line: int, fields: dict[str, Any], options: Options, told: set[str]) -> Record:
+    found: dict[str, float | None] = {}
+    for key in list(fields):
+        if (heading := interpret(key)) and heading.role in ("lat", "lon", "h", "alt", "msl"):
+            value = finite(fields[key] if key == "msl_m" else fields.pop(key))
+            found.setdefault(heading.role, value and value * (heading.scale or 1))
+    height, msl = found.get("h"), found.get("msl")
+    if height is None and msl is None:
+        height, msl = records.either_height(name, found.get("alt"), "ellipsoid", options, told)
+    angles = records.place(found.get("lat"), found.get("lon"))
+    return Record(line, (*angles, height), as_cells(fields), msl)
+
+
+def read_reports(name: str, lines: Iterable[str], options: Options) -> Positions:
+    return records.positions(name, _reports(name, lines), options, True, COLUMNS)
+
+
+def _reports(name: str, lines: Iterable[str]) -> Iterator[Record]:
+    """A console also has start-up messages, and lines that a reset or an unplugging cut short."""
+    was_lost, damaged = False, 0
+    for number, line in enumerate(lines, 1):
+        if (start := line.rfind('{"class":')) < 0:
+            continue
+        try:
+            report = _parsed(line[start:])
+            if report["class"] == "TPV":
+                if "lat" in report:
+                    yield _fix(number, report, was_lost)
+                was_lost = "lat" not in report
+        except ValueError:
+            damaged += 1
+    if damaged:
+        note(f"{name}: {damaged} damaged reports were left out")
+
+
+def _fix(line: int, report: dict[str, Any], starts_segment: bool) -> Record:
+    status, satellites = finite(report.get("status")), finite(report.get("uSat"))
+    cells: dict[str, Cell] = {
+        "time": str(report["time"]) if report.get("time") else None,
+        "satellites": satellites and int(satellites),
+        "quality": _QUALITIES.get(int(status or 1), 1),
+        "speed_m_s": finite(report.get("speed")),
+        "course_deg": finite(report.get("track")),
+        "accuracy_m": finite(report.get("eph")),
+    }
+    point = (*records.place(report["lat"], report.get("lon")), finite(report.get("altHAE")))
+    return Record(line, point, cells, finite(report.get("altMSL")), starts_segment=starts_segment)

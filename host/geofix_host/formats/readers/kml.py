@@ -1,0 +1,76 @@
+"""KML: points, lines, polygons' rings and gx:Track. A record's line is its placemark's number."""
+
+import re
+from collections.abc import Iterator
+from xml.etree.ElementTree import Element
+
+from geofix_host.formats.readers import records
+from geofix_host.formats.readers.model import Cell, Options, Positions
+from geofix_host.formats.readers.records import Record, finite
+from geofix_host.formats.readers.xml_events import elements, local_name, text_of
+
+SIGNATURE = re.compile(rb"(?s)(\xef\xbb\xbf)?\s*(<[?!].*?)?<(\w+:)?kml[\s>]")
+# In geofix's own files these hold a value for each vertex, with - for none.
+HEIGHTS, TIMES = "geofix:height_m", "geofix:time"
+_SHAPES = ("Point", "LineString", "LinearRing", "Track")
+
+
+def read(name: str, head: bytes, chunks: Iterator[bytes], options: Options) -> Positions:
+    is_track = bool(re.search(rb"[<:](LineString|Track)[\s>]|geofix:time", head))
+
+    def found() -> Iterator[Record]:
+        checker = records.RowChecker(name, options)
+        told: set[str] = set()
+        for number, placemark in enumerate(elements(name, chunks, ["Placemark"]), 1):
+            with checker.at(number):
+                yield from list(_points(name, number, placemark, options, told))
+
+    return records.positions(name, found(), options, is_track)
+
+
+def _cells(placemark: Element) -> dict[str, Cell]:
+    cells: dict[str, Cell] = {}
+    for element in placemark.iter():
+        if local_name(element) == "Data":
+            cells[element.get("name", "")] = element.findtext("{*}value")
+        elif local_name(element) == "SimpleData":
+            cells[element.get("name", "")] = element.text
+        elif local_name(element) == "TimeStamp":
+            cells.setdefault("time", text_of(element, "when"))
+    title = text_of(placemark, "name")
+    return cells if title is None or title in cells.values() else {"name": title} | cells
+
+
+def _vertices(shape: Element) -> list[tuple[list[str], str | None]]:
+    if local_name(shape) == "Track":
+        times = iter([(each.text or "").strip() for each in shape if local_name(each) == "when"])
+        places = [(each.text or "").split() for each in shape if local_name(each) == "coord"]
+        return [(each, next(times, None)) for each in places]
+    text = re.sub(r"\s*,\s*", ",", " ".join((text_of(shape, "coordinates") or "").split()))
+    return [(each.split(","), None) for each in text.split()]
+
+
+def _points(
+    name: str, number: int, placemark: Element, options: Options, told: set[str]
+) -> Iterator[Record]:
+    cells = _cells(placemark)
+    heights, times = (iter(str(cells.pop(key, None) or "").split()) for key in (HEIGHTS, TIMES))
+    for shape in (each for each in placemark.iter() if local_name(each) in _SHAPES):
+        vertices = [(values, time) for values, time in _vertices(shape) if values]
+        is_absolute = text_of(shape, "altitudeMode") == "absolute"
+        is_above_ground = "relative" in (text_of(shape, "altitudeMode") or "")
+        # Programs write 0 for a place that simply lies on the ground.
+        has_altitudes = is_absolute or any(finite(v[2]) for v, _ in vertices if len(v) > 2)
+        for index, (values, time) in enumerate(vertices):
+            lon, lat, altitude = [*values, None, None][:3]
+            altitude_m = finite(altitude) if has_altitudes and not is_above_ground else None
+            if own := next(heights, None):
+                height, msl = finite(own.strip("-") and own), altitude_m if is_absolute else None
+            else:
+                usually = "sea-level" if is_absolute else "ellipsoid"
+                height, msl = records.either_height(name, altitude_m, usually, options, told)
+            time = time or next(times, "-")
+            carried = cells if time == "-" else cells | {"time": time}
+            is_mark = local_name(shape) == "Point" and cells.get("marked") == "1"
+            point = (*records.place(lat, lon), height)
+            yield Record(number, point, carried, msl, False, not index, is_mark)

@@ -1,0 +1,83 @@
+"""CASIC, the binary protocol of the ATGM336H and Quectel's L76K."""
+
+import math
+import struct
+
+from geofix_host.formats.readers.timeline import (
+    ESTIMATED,
+    WEEK_MS,
+    Epoch,
+    Timeline,
+    calendar_day,
+    checked_angles,
+)
+
+_DEAD_RECKONING = 4
+_FIXES = (_DEAD_RECKONING, 6, 7, 8)
+_STEP_M = 1e-4
+
+
+def finite(*values: float) -> None:
+    if not all(abs(value) < 1e7 for value in values):
+        raise ValueError("one of its numbers is out of range")
+
+
+def _admit(timeline: Timeline, kind: str, uptime_ms: int, state: int, satellites: int) -> Epoch:
+    epoch = timeline.admit(kind, "uptime", uptime_ms, state in _FIXES)
+    epoch.quality = ESTIMATED if state == _DEAD_RECKONING else epoch.quality or 1
+    epoch.satellites = satellites
+    return epoch
+
+
+def _deviation_m(variance: float) -> float | None:
+    return math.sqrt(variance) if 0 < variance < math.inf else None
+
+
+def _pv(payload: bytes, timeline: Timeline) -> None:
+    uptime_ms, state, satellites, *values = struct.unpack_from("<IB2xB8x2d3f20x2f8x", payload)
+    lon, lat, height, separation, variance, speed, course = values
+    if state in _FIXES:
+        finite(height, separation, speed, course)
+        checked_angles(lat, lon)
+    epoch = _admit(timeline, "CASIC-PV", uptime_ms, state, satellites)
+    if state in _FIXES:
+        epoch.offer_angles(_STEP_M, (lat, lon))
+        epoch.offer_heights(_STEP_M, height, height - separation)
+        epoch.speed_m_s, epoch.course_deg = speed, course % 360
+        epoch.accuracy_m = _deviation_m(variance)
+
+
+def _sol(payload: bytes, timeline: Timeline) -> None:
+    uptime_ms, state, scale, satellites, week, *values = struct.unpack_from(
+        "<IBxBxB5xH4d4f8x", payload
+    )
+    seconds, x, y, z, variance, vx, vy, vz = values
+    if state in _FIXES:
+        finite(seconds, x, y, z, vx, vy, vz)
+    epoch = _admit(timeline, "CASIC-SOL", uptime_ms, state, satellites)
+    if state in _FIXES:
+        epoch.offer_ecef(1.01 * _STEP_M, (x, y, z))
+        epoch.ecef_velocity = (vx, vy, vz)
+        epoch.accuracy_m = epoch.accuracy_m or _deviation_m(variance)
+        if scale == 0 and 0 <= seconds * 1000 <= WEEK_MS:  # GPS time
+            epoch.stamps["week"] = round(seconds * 1000)
+            timeline.offer_week(week, epoch.stamps["week"])
+
+
+def _timeutc(payload: bytes, timeline: Timeline) -> None:
+    uptime_ms, ms, year, *values = struct.unpack_from("<I8xHH6B2x", payload)
+    month, day, hour, minute, second, valid = values
+    if hour > 23 or minute > 59 or second > 60 or ms > 999:
+        raise ValueError("it has no time of day")
+    epoch = timeline.admit("CASIC-UTC", "uptime", uptime_ms, None)
+    if valid:
+        epoch.time_ms = epoch.stamps["utc"] = (hour * 3600 + minute * 60 + second) * 1000 + ms
+        epoch.date = calendar_day(year, month, day) or epoch.date
+
+
+_READERS = {b"\x01\x02": _sol, b"\x01\x03": _pv, b"\x01\x10": _timeutc}
+
+
+def read(data: bytes, timeline: Timeline) -> None:
+    if reader := _READERS.get(data[4:6]):
+        reader(data[6:-4], timeline)

@@ -1,0 +1,58 @@
+"""SiRF's binary protocol."""
+
+import struct
+
+from geofix_host.formats.readers.timeline import (
+    ESTIMATED,
+    WEEK_MS,
+    Epoch,
+    Timeline,
+    calendar_day,
+    checked_angles,
+)
+
+_MEASURED, _GEODETIC = 2, 41
+_SOLUTION, _DEAD_RECKONING, _DIFFERENTIAL = 0x07, 7, 0x80
+_WEEKS_IN_2019 = 2048  # message 2 has only ten bits of the week
+
+
+def _admit(timeline: Timeline, kind: str, week_ms: int, mode: int, satellites: int) -> Epoch:
+    if week_ms > WEEK_MS:
+        raise ValueError("its time is past the end of the week")
+    epoch = timeline.admit(kind, "week", week_ms, bool(mode & _SOLUTION))
+    is_estimated = mode & _SOLUTION == _DEAD_RECKONING
+    epoch.quality = ESTIMATED if is_estimated else 2 if mode & _DIFFERENTIAL else 1
+    epoch.satellites = satellites
+    return epoch
+
+
+def _measured(payload: bytes, timeline: Timeline) -> None:
+    x, y, z, vx, vy, vz, *values = struct.unpack_from(">x3i3hB2xHIB12x", payload)
+    mode, week, hundredths, satellites = values
+    epoch = _admit(timeline, "SIRF-2", hundredths * 10, mode, satellites)
+    epoch.offer_ecef(1, (x, y, z))
+    epoch.ecef_velocity = (vx / 8, vy / 8, vz / 8)
+    timeline.offer_week(_WEEKS_IN_2019 + week % 1024, hundredths * 10)
+
+
+def _geodetic(payload: bytes, timeline: Timeline) -> None:
+    mode, week_ms, year, month, day, *values = struct.unpack_from(
+        ">4xB2xIH4BH4x4ixHH6xI34xB2x", payload
+    )
+    hour, minute, ms, lat, lon, height, msl, speed, course, accuracy, satellites = values
+    angles = checked_angles(lat / 1e7, lon / 1e7)
+    epoch = _admit(timeline, "SIRF-41", week_ms, mode, satellites)
+    epoch.offer_angles(0.011, angles)
+    epoch.offer_heights(0.011, height / 100, msl / 100)
+    epoch.speed_m_s, epoch.course_deg = speed / 100, course / 100 % 360
+    epoch.accuracy_m = accuracy / 100 or None
+    if (date := calendar_day(year, month, day)) and hour < 24 and minute < 60 and ms < 61_000:
+        epoch.date, epoch.time_ms = date, (hour * 60 + minute) * 60_000 + ms
+        timeline.state_leap(week_ms, epoch.time_ms or 0)
+
+
+def read(data: bytes, timeline: Timeline) -> None:
+    if data[4] == _MEASURED:
+        _measured(data[4:-4], timeline)
+    elif data[4] == _GEODETIC:
+        _geodetic(data[4:-4], timeline)

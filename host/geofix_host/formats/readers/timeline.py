@@ -1,0 +1,194 @@
+"""Sorting a receiver's messages into epochs, by the rules in docs/receiver.md."""
+
+import datetime
+from dataclasses import dataclass, field
+
+DAY_MS = 86_400_000
+WEEK_MS = 7 * DAY_MS
+ESTIMATED = 6  # the quality of dead reckoning
+_GPS_START = datetime.date(1980, 1, 6)
+_LAST_WEEK = 11_000
+_DATE_LASTS_MS = 600_000
+_SAME_INSTANT_MS = 10
+_LEAP_MS = range(10_000, 30_001)
+_NONE_YET = float("inf")
+
+Triple = tuple[float, float, float]
+
+
+@dataclass(slots=True)
+class Epoch:
+    """Of each kind of position it keeps the first of the finest. Steps are in metres."""
+
+    line: int
+    offset: int
+    time_ms: int | None = None
+    date: datetime.date | None = None
+    sent_ecef: Triple | None = None
+    lat_lon: tuple[float, float] = (0, 0)
+    height_m: float | None = None
+    msl_m: float | None = None
+    # An altitude that came with no geoid separation, or with 0, and so might be either height.
+    doubtful_m: float | None = None
+    has_zero_separation: bool = False
+    satellites: int | None = None
+    quality: int | None = None
+    speed_m_s: float | None = None
+    course_deg: float | None = None
+    accuracy_m: float | None = None  # horizontal, or else 3-D
+    ecef_velocity: Triple | None = None
+    verdict: bool | None = None
+    plausible: bool = False  # a position with no flag looks like a fix
+    is_reportable: bool = False
+    ecef_step: float = _NONE_YET
+    angle_step: float = _NONE_YET
+    height_step: float = _NONE_YET
+    msl_step: float = _NONE_YET
+    kinds: set[str] = field(default_factory=set)
+    stamps: dict[str, int] = field(default_factory=dict)  # its time, by "utc", "week" or "uptime"
+
+    @property
+    def valid(self) -> bool:
+        believed = self.plausible if self.verdict is None else self.verdict
+        return believed and (self.sent_ecef is not None or self.angle_step < _NONE_YET)
+
+    @property
+    def ecef(self) -> Triple | None:
+        """The receiver's ECEF, unless it sent a finer latitude and longitude with a height."""
+        has_finer = self.angle_step < self.ecef_step and self.height_m is not None
+        return None if has_finer else self.sent_ecef
+
+    @property
+    def time(self) -> str | None:
+        """ISO 8601, or the time of day alone if no date came with it."""
+        if self.time_ms is None:
+            return None
+        minutes = min(self.time_ms // 60_000, 1439)
+        clock = f"{minutes // 60:02}:{minutes % 60:02}:{self.time_ms / 1000 - minutes * 60:06.3f}Z"
+        return f"{self.date}T{clock}" if self.date else clock
+
+    def offer_ecef(self, step: float, ecef: Triple) -> None:
+        if step < self.ecef_step and any(ecef):
+            self.ecef_step, self.sent_ecef = step, ecef
+
+    def offer_angles(self, step: float, lat_lon: tuple[float, float]) -> None:
+        if step < self.angle_step:
+            self.angle_step, self.lat_lon = step, lat_lon
+
+    def offer_heights(self, step: float, height_m: float | None, msl_m: float | None) -> None:
+        if height_m is not None and step < self.height_step:
+            self.height_step, self.height_m = step, height_m
+        if msl_m is not None and step < self.msl_step:
+            self.msl_step, self.msl_m, self.doubtful_m = step, msl_m, None
+
+    def offer_altitude(self, altitude_m: float, separation_m: float | None) -> None:
+        """As NMEA and the modems give it. Without a separation it is taken for sea level."""
+        step = 0.1
+        if step < self.msl_step:
+            height_m = None if separation_m is None else altitude_m + separation_m
+            self.offer_heights(step, height_m, altitude_m)
+            self.doubtful_m = None if separation_m else altitude_m
+            self.has_zero_separation = separation_m == 0
+
+
+def checked_angles(lat: float, lon: float) -> tuple[float, float]:
+    if not (abs(lat) <= 90 and abs(lon) <= 180):
+        raise ValueError("the position is off the globe")
+    return lat, lon
+
+
+def calendar_day(year: int, month: int, day: int) -> datetime.date | None:
+    """None for a day that does not exist, such as the zeros of a receiver that has no date."""
+    try:
+        return datetime.date(year, month, day) if 1980 <= year <= 2200 else None
+    except ValueError:
+        return None
+
+
+class Timeline:
+    """`finished` collects the epochs that have ended."""
+
+    def __init__(self, by_libraries: bool) -> None:
+        self.by_libraries = by_libraries  # pynmea2 and pyubx2 read the fields, slowly
+        self.finished: list[Epoch] = []
+        self.line = self.offset = 0  # of the message in hand
+        self.has_status = False  # the stream has UBX's PVT, SOL or STATUS
+        self.leap_ms = 18_000
+        self.current = Epoch(0, 0)
+        self._is_closed = self._leap_is_stated = False
+        self._suspected_leap_ms = 0
+        self._last_dated: tuple[datetime.date, int] | None = None
+
+    def state_leap(self, week_ms: int, utc_ms: float) -> None:
+        leap_s = round((week_ms - utc_ms) / 1000) % 86_400
+        if leap_s < 60:
+            self.leap_ms, self._leap_is_stated = leap_s * 1000, True
+
+    def admit(
+        self, kind: str, clock: str, stamp: int | None, verdict: bool | None, is_exact: bool = True
+    ) -> Epoch:
+        """The epoch that a message belongs to. A time in whole seconds is not exact."""
+        epoch = self.current
+        same: bool | None = None
+        if stamp is not None:
+            if clock in epoch.stamps:
+                same = epoch.stamps[clock] == stamp
+            elif epoch.stamps:
+                same = self._agrees(clock, stamp)
+        if same is None or (same and not is_exact):
+            agrees = verdict is None or epoch.verdict in (None, verdict)
+            same = agrees and kind not in epoch.kinds
+        if not (same and epoch.kinds) or (self._is_closed and kind in epoch.kinds):
+            self.close()
+            epoch = self.current = Epoch(self.line, self.offset)
+            self._is_closed = False
+        epoch.kinds.add(kind)
+        if stamp is not None:
+            epoch.stamps[clock] = stamp
+            if clock == "utc":
+                epoch.time_ms = stamp
+        if verdict is not None:
+            epoch.is_reportable = True
+            epoch.verdict = verdict and epoch.verdict is not False
+        return epoch
+
+    def _agrees(self, clock: str, stamp: int) -> bool | None:
+        stamps = self.current.stamps | {clock: stamp}
+        if clock == "uptime" or not {"utc", "week"} <= stamps.keys():
+            return None
+        ahead_ms = (stamps["week"] - stamps["utc"] + DAY_MS // 2) % DAY_MS - DAY_MS // 2
+        leap_ms = round(ahead_ms, -3)
+        if abs(ahead_ms - leap_ms) >= _SAME_INSTANT_MS:
+            return False
+        if leap_ms == self.leap_ms:
+            self._suspected_leap_ms = 0
+        elif not self._leap_is_stated and leap_ms in _LEAP_MS:
+            if (leap_ms > self.leap_ms) == (clock == "utc"):  # time would run backwards
+                self.leap_ms, self._suspected_leap_ms = self._suspected_leap_ms or leap_ms, 0
+            elif not self._is_closed:
+                self._suspected_leap_ms = leap_ms
+        return leap_ms == self.leap_ms
+
+    def offer_week(self, week: int, week_ms: int) -> None:
+        epoch = self.current
+        if epoch.date is None and 0 <= week < _LAST_WEEK:
+            utc_ms = week_ms - self.leap_ms
+            epoch.time_ms = utc_ms % DAY_MS if epoch.time_ms is None else epoch.time_ms
+            days = round((utc_ms - epoch.time_ms) / DAY_MS)
+            epoch.date = _GPS_START + datetime.timedelta(week * 7 + days)
+
+    def close(self) -> None:
+        epoch = self.current
+        if self._is_closed or not epoch.is_reportable:
+            return
+        self._is_closed = True
+        if epoch.time_ms is None and "week" in epoch.stamps:
+            epoch.time_ms = (epoch.stamps["week"] - self.leap_ms) % DAY_MS
+        if epoch.time_ms is not None:
+            now_ms = min(epoch.time_ms, DAY_MS - 1)
+            if epoch.date is None and self._last_dated:
+                date, then_ms = self._last_dated
+                if (now_ms - then_ms) % DAY_MS <= _DATE_LASTS_MS:
+                    epoch.date = date + datetime.timedelta(now_ms < then_ms)
+            self._last_dated = (epoch.date, now_ms) if epoch.date else None
+        self.finished.append(epoch)

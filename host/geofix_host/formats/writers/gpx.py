@@ -1,0 +1,59 @@
+"""GPX: a track in segments, or waypoints."""
+
+import tempfile
+from collections.abc import Iterator
+
+from geofix_host.formats.readers.gpx import ON_THE_ELLIPSOID
+from geofix_host.formats.writers.table import Row, Table, spilled, xml
+
+_OPENING = (
+    '<?xml version="1.0" encoding="UTF-8"?>\n<gpx version="1.1" creator="geofix" '
+    'xmlns="http://www.topografix.com/GPX/1/1" xmlns:g="urn:geofix:gpx:1">\n'
+)
+
+
+def _point(tag: str, row: Row) -> str:
+    lat, lon, height = row.numbers[:3]
+    known = {name: cell for name, cell in row.cells.items() if cell not in (None, "")}
+    elevation = height if row.msl_m is None else row.msl_m
+    body = f"<ele>{elevation}</ele>" if elevation != "" else ""
+    if row.time:
+        body += f"<time>{row.time}</time>"
+    if height and row.msl_m is not None:
+        body += f"<geoidheight>{float(height) - row.msl_m:.4f}</geoidheight>"
+    if (title := row.title(any_will_do=tag == "wpt")) is not None:
+        body += f"<name>{xml(title)}</name>"
+    if height and row.msl_m is None:
+        body += f"<cmt>{ON_THE_ELLIPSOID}</cmt>"
+    if known:
+        fields = (f'<g:field name="{xml(k)}">{xml(v)}</g:field>' for k, v in known.items())
+        body += f"<extensions>{''.join(fields)}</extensions>"
+    lon = "-" + lon if float(lon) == 180 else lon  # GPX stops short of +180
+    return f'<{tag} lat="{lat}" lon="{lon}">{body}</{tag}>\n'
+
+
+def _track(table: Table, marks: list[str]) -> Iterator[str]:
+    yield "<trk><trkseg>\n"
+    for block in table.rows():
+        marks += [_point("wpt", row) for row in block if row.is_mark]
+        yield "".join(
+            "</trkseg><trkseg>\n" * row.starts_segment + _point("trkpt", row)
+            for row in block
+            if not row.is_mark
+        )
+    yield "</trkseg></trk>\n"
+
+
+def as_gpx(table: Table) -> Iterator[str]:
+    yield _OPENING
+    marks: list[str] = []
+    if not table.is_track:
+        yield from ("".join(_point("wpt", row) for row in block) for block in table.rows())
+    elif table.is_live:
+        yield from _track(table, marks)
+    else:
+        with tempfile.TemporaryFile("w+", encoding="utf-8") as track:  # waypoints must come first
+            track.writelines(_track(table, marks))
+            yield from marks
+            yield from spilled(track)
+    yield "</gpx>\n"

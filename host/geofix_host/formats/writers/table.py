@@ -1,0 +1,152 @@
+"""What every writer is given."""
+
+import datetime
+import itertools
+import math
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from html import escape
+from typing import IO, Any
+
+import numpy as np
+
+from geofix_host.formats.readers.model import Cell
+from geofix_host.formats.writers.digits import comma_separated
+from geofix_host.geodesy.reference import Points
+
+COORDINATES = ["lat_deg", "lon_deg", "height_m", "x_m", "y_m", "z_m"]
+_NOT_XML = re.compile("[^\t\n\r -\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
+_ISO_TIME = re.compile(r"\d{4}-\d\d-\d\dT\d\d:\d\d:[0-5]\d(\.\d+)?(Z|[-+]\d\d:\d\d)?")
+_TITLES = ("name", "station", "site", "id", "satellite")
+# A gap is a pause of this long, and this many times the usual one.
+_SHORTEST_GAP_S, _GAP_RATIO = 10, 5
+_FIRST_GAP_S = 300  # while the usual pause is not yet known
+
+
+@dataclass(frozen=True)
+class Rows:
+    """NaN stands for a height, and so an ECEF, that is not known. The rest is as in a Block."""
+
+    llh: Points
+    ecef: Points
+    carried: list[Sequence[Cell]]
+    added: list[Sequence[Cell]] = field(default_factory=list)
+    msl: Points | None = None
+    starts: Points | None = None
+    marks: Points | None = None
+
+
+@dataclass(slots=True)
+class Row:
+    numbers: list[str]  # the six coordinates
+    cells: dict[str, Cell]
+    msl_m: float | None
+    time: str | None  # if it has one in ISO 8601
+    starts_segment: bool  # never the first row
+    is_mark: bool
+
+    def title(self, any_will_do: bool) -> Cell:
+        known = {name.lower(): cell for name, cell in self.cells.items() if cell not in (None, "")}
+        spare = next(iter(known.values()), None) if any_will_do else None
+        return next((known[key] for key in _TITLES if key in known), spare)
+
+
+class _Gaps:
+    def __init__(self) -> None:
+        self._last: float | None = None
+        self._usual_s: float | None = None
+
+    def is_after_one(self, time: str | None) -> bool:
+        try:
+            now = (
+                datetime.datetime.fromisoformat(time or "").replace(tzinfo=datetime.UTC).timestamp()
+            )
+        except ValueError:
+            return False
+        pause_s, self._last = abs(now - (self._last or now)), now
+        longest_s = (
+            max(_SHORTEST_GAP_S, _GAP_RATIO * self._usual_s) if self._usual_s else _FIRST_GAP_S
+        )
+        if (
+            pause_s
+        ):  # a gap counts only a little, so that a slower pace is learnt but one gap is not
+            self._usual_s = min(pause_s, 2 * self._usual_s if self._usual_s else pause_s)
+        return pause_s > longest_s
+
+
+@dataclass(frozen=True)
+class Table:
+    carried_names: list[str]
+    blocks: Iterable[Rows]
+    is_track: bool
+    decimals: tuple[int, int] = (11, 6)  # of a degree and of a metre: a micrometre
+    added_names: list[str] = field(default_factory=list)
+    is_live: bool = False
+
+    def names(self) -> list[str]:
+        """The carried columns' names, changed where they would clash, and then the added ones."""
+        taken, names = {*COORDINATES, *self.added_names}, []
+        for name in self.carried_names:
+            while name in taken:
+                name = f"input_{name}"
+            taken.add(name)
+            names.append(name)
+        return names + self.added_names
+
+    def numbers(self, rows: Rows) -> str:
+        places = [self.decimals[0]] * 2 + [self.decimals[1]] * 4
+        return comma_separated(np.hstack([rows.llh, rows.ecef]), places)
+
+    def rows(self) -> Iterator[list[Row]]:
+        """A block at a time."""
+        names, gaps, has_begun = self.names(), _Gaps(), False
+        time_name = next((name for name in names if name.lower() == "time"), "")
+        for block in self.blocks:
+            rows = []
+            notes: list[Any] = [
+                itertools.repeat(default) if each is None else each.tolist()
+                for each, default in (
+                    (block.msl, math.nan),
+                    (block.starts, False),
+                    (block.marks, False),
+                )
+            ]
+            columns = (self.numbers(block).splitlines(), *notes, *block.carried, *block.added)
+            for line, msl, starts, is_mark, *values in zip(*columns, strict=False):
+                cells = dict(zip(names, values, strict=True))
+                time = cells.get(time_name)
+                time = time if _ISO_TIME.fullmatch(str(time)) else None
+                if not is_mark:
+                    starts = (gaps.is_after_one(time) or starts) and has_begun
+                    has_begun = True
+                msl = None if math.isnan(msl) else round(msl, 4)
+                rows.append(Row(line.split(","), cells, msl, time, starts, is_mark))
+            yield rows
+
+    def segments(self, marks: list[Row]) -> Iterator[Iterator[Row]]:
+        """Each unbroken run of the track. Marked points are put aside in `marks`."""
+        count = 0
+
+        def numbered() -> Iterator[tuple[int, Row]]:
+            nonlocal count
+            for row in itertools.chain.from_iterable(self.rows()):
+                if row.is_mark:
+                    marks.append(row)
+                else:
+                    count += row.starts_segment
+                    yield count, row
+
+        for _, group in itertools.groupby(numbered(), lambda pair: pair[0]):
+            yield (row for _, row in group)
+
+
+def spilled(file: IO[str]) -> Iterator[str]:
+    """What has been written to a temporary file."""
+    file.seek(0)
+    return iter(lambda: file.read(1 << 16), "")
+
+
+def xml(cell: Cell) -> str:
+    text = escape(_NOT_XML.sub("\ufffd", str(cell)))
+    return text.replace("\r", "&#13;").replace("\n", "&#10;").replace("\t", "&#9;")
