@@ -46,3 +46,11 @@ def offsets(count):
 
 def check_offset(enu_mm, truth_mm):
     assert np.linalg.norm(np.array(enu_mm) - truth_mm) <= 2 + 1e-6 * np.linalg.norm(truth_mm)
+
+
+# The date line, the equator, UTM's limits, zone edges, and the Norway and Svalbard zones.
+ZONE_EDGES = [
+    *[(0.000001, 179.999999), (-0.000001, -179.999999), (83.9999, 10.0), (-79.9999, -60.00001)],
+    *[(47.3, 5.9999999), (47.3, 6.0000001), (60.1, 3.0001), (60.1, 2.9999), (64.01, 4.0)],
+    *[(78.2, 8.999), (78.2, 9.001), (78.2, 20.999), (78.2, 32.9), (78.2, 33.1), (71.99, 8.9)],
+]

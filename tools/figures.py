@@ -15,7 +15,7 @@ import numpy as np
 import papers
 from matplotlib.image import imsave
 
-from geofix_host.checks import accuracy, bench, plots, trial
+from geofix_host.checks import accuracy, bench, geometry, plots, trial
 from geofix_host.cli._printing import length, number
 from geofix_host.cli.methods import METHOD_COLUMNS, method_row
 from geofix_host.deploy import profiles
@@ -112,6 +112,13 @@ def decoder() -> None:
     )
 
 
+def near() -> None:
+    with connect("emu:pico") as board:
+        costs = geometry.costs(board)
+    rows = [[f"`{c.call}`", number(c.median_us, ".0f"), c.heap_bytes] for c in costs]
+    put("near", ["Call", "Median, µs", "Heap, bytes"], rows)
+
+
 def tracker() -> None:
     with connect("emu:pico") as board:
         cost = bench.tracker(board, profiles.load("pico"))
@@ -174,26 +181,25 @@ def tables() -> None:
 
 
 def convert() -> None:
-    runs = map(convert_benchmark.measure, (100_000, 1_000_000))
     put(
         "convert",
-        ["Rows", "geofix, s", "cct, s", "Ratio", "geofix's peak memory, MB"],
+        ["Input", "geofix, s", "Other tool, s", "Ratio", "geofix's peak memory, MB"],
         [
             [
-                f"{r.rows:,}",
+                r.input,
                 f"{r.seconds:.2f}",
-                f"{r.cct_seconds:.2f}",
-                f"{r.seconds / r.cct_seconds:.2f}",
+                f"{r.rival_seconds:.2f} ({r.rival})",
+                f"{r.seconds / r.rival_seconds:.2f}",
                 f"{r.megabytes:.0f}",
             ]
-            for r in runs
+            for r in convert_benchmark.runs()
         ],
     )
 
 
 STEPS = {
     step.__name__: step
-    for step in (tables, convert, ranking, instructions, errors, decoder, tracker, display)
+    for step in (tables, convert, ranking, instructions, errors, decoder, near, tracker, display)
 }
 
 if __name__ == "__main__":

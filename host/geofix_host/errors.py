@@ -25,5 +25,9 @@ class BoardError(GeofixError):
         return str(self).strip().splitlines()[-1]
 
 
+class RigLacks(GeofixError):
+    """The host cannot reach this part of the board. The plugin skips the test."""
+
+
 class BoardOutOfMemory(GeofixError):
     """geofix's own code found no room on the board."""

@@ -1,25 +1,84 @@
 """The `board` fixture. Nothing heavy is imported until a test asks for it."""
 
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack
-from typing import TYPE_CHECKING
+import json
+from collections.abc import Callable, Generator, Iterator
+from contextlib import ExitStack, closing
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 import pytest
 
+from geofix_host.checks import baselines
 from geofix_host.emulators.table import DEFAULT, EMULATORS
+from geofix_host.errors import GeofixError, RigLacks
 
 if TYPE_CHECKING:
-    from geofix_host.link.board import Board
+    from geofix_host.link.board import Timing
+    from geofix_host.session.rigged import RiggedBoard as Board
+
+_BASELINE = pytest.StashKey[dict[str, baselines.Figures]]()
+_PROPERTY = "geofix "
 
 
 def pytest_addoption(parser: pytest.Parser) -> None:
-    parser.getgroup("geofix").addoption(
+    add = parser.getgroup("geofix").addoption
+    add(
         "--geofix-port",
         action="append",
         metavar="PORT",
         help="the board for the `board` fixture: a serial device, a pyserial URL, auto, or one of "
         f"{', '.join(EMULATORS)}. By default {DEFAULT.port}. Repeat it to run each test on each.",
     )
+    add("--geofix-receiver-port", metavar="PORT", help="an adapter wired to the receiver's pins")
+    add("--geofix-report", type=Path, metavar="FILE", help="save the times of board.time as JSON")
+    add("--geofix-baseline", type=Path, metavar="FILE", help="fail what is slower than this report")
+    add(
+        "--geofix-tolerance",
+        type=float,
+        default=baselines.TOLERANCE_PERCENT,
+        metavar="PERCENT",
+        help="the slowdown that --geofix-baseline allows (%(default)g)",
+    )
+
+
+class _Report:
+    """Gathers from the tests' own reports, so that it also works under pytest-xdist."""
+
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        self._timings: dict[str, dict[str, Any]] = {}
+
+    def pytest_runtest_logreport(self, report: pytest.TestReport) -> None:
+        for name, value in report.user_properties:
+            if name.startswith(_PROPERTY):
+                call, _, measure = name.removeprefix(_PROPERTY).rpartition(" ")
+                self._timings.setdefault(f"{report.nodeid} {call}", {})[measure] = value
+
+    def pytest_sessionfinish(self) -> None:
+        self._path.parent.mkdir(parents=True, exist_ok=True)
+        self._path.write_text(json.dumps({"timings": self._timings}, indent=2, sort_keys=True))
+
+
+def pytest_configure(config: pytest.Config) -> None:
+    baseline, report = config.getoption("geofix_baseline"), config.getoption("geofix_report")
+    try:
+        config.stash[_BASELINE] = baselines.read(baseline) if baseline else {}
+    except GeofixError as error:
+        raise pytest.UsageError(str(error)) from error
+    if report and not hasattr(config, "workerinput"):
+        config.pluginmanager.register(_Report(report.resolve()))
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_call() -> Generator[None, None, None]:
+    try:
+        yield
+    except RigLacks as lack:
+        pytest.skip(str(lack))
+
+
+pytest_runtest_setup = pytest_runtest_call
 
 
 def pytest_generate_tests(metafunc: pytest.Metafunc) -> None:
@@ -29,9 +88,9 @@ def pytest_generate_tests(metafunc: pytest.Metafunc) -> None:
 
 
 @pytest.fixture(scope="session")
-def _geofix_boards() -> Iterator[Callable[[str], "Board"]]:
+def _geofix_boards(pytestconfig: pytest.Config) -> Iterator[Callable[[str], "Board"]]:
     """Connects to each port once: opening one can reset an ESP32, and emulators take a moment."""
-    from geofix_host.errors import GeofixError
+    from geofix_host.link.adapter import Adapter
     from geofix_host.session.connect import connect
 
     boards: dict[str, Board | str] = {}
@@ -39,7 +98,11 @@ def _geofix_boards() -> Iterator[Callable[[str], "Board"]]:
     def board_at(port: str) -> "Board":
         if port not in boards:
             try:
-                boards[port] = connections.enter_context(connect(port))
+                boards[port] = opened = connections.enter_context(connect(port))
+                if not opened.emulated and (
+                    wired := pytestconfig.getoption("geofix_receiver_port")
+                ):
+                    opened.adapter = connections.enter_context(closing(Adapter(wired)))
             except GeofixError as error:
                 boards[port] = str(error)
         found = boards[port]
@@ -51,12 +114,33 @@ def _geofix_boards() -> Iterator[Callable[[str], "Board"]]:
         yield board_at
 
 
+def _recorder(test: pytest.Item) -> Callable[[str, "Timing"], None]:
+    timed: list[str] = []
+
+    def record(function: str, timing: "Timing") -> None:
+        timed.append(function)
+        call = f"{function}#{timed.count(function)}".removesuffix("#1")
+        figures = {name: value for name, value in asdict(timing).items() if value is not None}
+        test.user_properties += [(f"{_PROPERTY}{call} {name}", figures[name]) for name in figures]
+        before = test.config.stash[_BASELINE].get(f"{test.nodeid} {call}")
+        tolerance = test.config.getoption("geofix_tolerance")
+        if slower := baselines.slowdown(call, figures, before, tolerance):
+            pytest.fail(slower, pytrace=False)
+
+    return record
+
+
 @pytest.fixture
-def board(geofix_port: str, _geofix_boards: Callable[[str], "Board"]) -> "Board":
+def board(
+    request: pytest.FixtureRequest, geofix_port: str, _geofix_boards: Callable[[str], "Board"]
+) -> Iterator["Board"]:
     """A MicroPython board with a fresh interpreter. Its files stay from test to test."""
     found = _geofix_boards(geofix_port)
-    found.timeout = 30.0
+    found.timeout, found.folder, found.on_timing = (
+        30.0,
+        request.path.parent,
+        _recorder(request.node),
+    )
     found.reset()
-    if found.rig.uart:
-        found.rig.uart.silence_uart()
-    return found
+    yield found
+    found.tidy()

@@ -49,7 +49,8 @@ def test_the_sky_from_gsv_against_pynmea2(captures):
     data = (captures / F9R).read_bytes()
     epoch = data[data.index(b"$GNRMC") :].split(b"$GNRMC")[1]
     lines = [b"$" + part.partition(b"\r")[0] for part in epoch.split(b"$") if part[2:4] == b"GS"]
-    sentences = [pynmea2.parse(line.decode()) for line in lines if line[3:6] != b"GST"]
+    lines = [line for line in lines if line[3:6] != b"GST"]
+    sentences = [pynmea2.parse(line.decode()) for line in lines]
     used = {
         (list(TALKERS.values())[int(s.data[17]) - 1], int(number))
         for s in sentences

@@ -42,7 +42,7 @@ def test_a_read_that_gives_none(ticks):
 
 
 class Receiver(FakeUart):
-    """Sends `epoch(second)` 150 ms into each second of the board's clock, and pulses at its start."""
+    """Pulses as each second of the board's clock starts, and sends `epoch(second)` 150 ms on."""
 
     def __init__(self, ticks, epoch):
         super().__init__()

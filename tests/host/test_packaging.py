@@ -1,4 +1,5 @@
 import os
+import shutil
 import subprocess
 import sys
 
@@ -42,7 +43,9 @@ def try_as_a_user(folder, requirement, environment):
         "venv/bin/geofix", "deploy", "--port", "emu:pico", "--board", "pico-l76b"
     )
     (folder / "test_mine.py").write_text(USERS_TEST)
-    assert "1 passed" in run("venv/bin/pytest", "test_mine.py")
+    shutil.copytree(ROOT / "examples/outage_alarm", folder / "project")
+    assert "3 passed" in run("venv/bin/pytest", "test_mine.py", "project")
+    assert "lat_deg" in run("venv/bin/geofix", "convert", "--geoid", "--", "project/route.gpx")
 
 
 @pytest.mark.emulator("emu:pico")

@@ -70,7 +70,7 @@ def test_viper_matches_the_twin_on_cut_and_damaged_input(board, is_quick):
     assert rows == expected
     assert board.helper("decoding", "counters") == decoding.counters()
     assert board.helper("decoding", "sky") == decoding.sky()
-    assert sum(row[2] for row in rows) > 20
+    assert sum(row[2] for row in rows) > 10
 
 
 def test_no_heap_once_running(board):

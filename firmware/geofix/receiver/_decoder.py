@@ -171,10 +171,12 @@ def _scan(decoder: Decoder, draining: int) -> None:
 
 
 def _holds_bytes(buf: "Any") -> bool:
+    if not isinstance(buf, _VIEWS):
+        return False
+    if code := getattr(buf, "format", None) or getattr(buf, "typecode", None):
+        return code == "B"
     try:
-        # MicroPython hides an item's size, but refuses to compare items of two sizes.
-        return isinstance(buf, _VIEWS) and (
-            buf == b"" or getattr(buf, "format", getattr(buf, "typecode", "B")) == "B"
-        )
+        # MicroPython hides an item's size, but refuses to order items of two sizes.
+        return buf >= b""  # type: ignore[operator]
     except NotImplementedError:
         return False

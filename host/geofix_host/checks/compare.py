@@ -23,7 +23,7 @@ from geofix_host.onboard.decoding import FIELDS
 from geofix_host.simulator import simulation
 
 DECODE_BOUND_M = 1e-3
-_PIECE_BYTES = 2048
+_PIECE_BYTES = 1024  # so that the reply to a dense binary stream fits a small heap
 
 
 def sample_of(positions: Positions) -> Sample:

@@ -21,6 +21,7 @@ from geofix_host.cli import (
     image,
     methods,
     monitor,
+    simulate,
 )
 from geofix_host.errors import BoardError, GeofixError
 from geofix_host.messages import note, printable
@@ -58,6 +59,7 @@ for _command in (
     image.image,
     deploy.deploy,
     emulate.emulate,
+    simulate.simulate,
     monitor.monitor,
     download.download,
     convert.convert,

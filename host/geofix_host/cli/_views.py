@@ -1,13 +1,16 @@
 """Live views: redrawn in place at a terminal, and plain lines anywhere else."""
 
+import codecs
 import sys
 import time
 from contextlib import ExitStack, suppress
 from typing import Self
 
+import serial
 from rich.live import Live
 from rich.text import Text
 
+from geofix_host.link.ports import open_serial, read_some
 from geofix_host.link.rig import Clock, Display
 from geofix_host.messages import note, printable
 from geofix_host.session.monitor import Report
@@ -49,6 +52,18 @@ def show_panel(panel: Display, clock: Clock, seconds: float | None) -> None:
             time.sleep(0.05)
     is_unicode = "utf" in (sys.stdout.encoding or "").lower()
     print(panel.braille() if is_unicode else panel.ascii_art())
+
+
+def show_console(url: str, clock: Clock, seconds: float | None) -> None:
+    """What an emulated board prints, until Ctrl-C or for emulated seconds."""
+    decode = codecs.getincrementaldecoder("utf-8")("replace").decode
+    with open_serial(url) as console, suppress(KeyboardInterrupt):
+        while clock.clocks().seconds < (seconds or float("inf")):
+            try:
+                print(decode(read_some(console, 0.1)).replace("\r", ""), end="", flush=True)
+            except serial.SerialException:
+                note("Another program has taken the console.")
+                return
 
 
 def _state(report: Report) -> str:

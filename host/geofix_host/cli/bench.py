@@ -1,11 +1,14 @@
 """geofix bench."""
 
 import sys
+from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 
+from geofix_host.checks import baselines
+from geofix_host.checks.baselines import TOLERANCE_PERCENT, Figures
 from geofix_host.cli import _options as options
 from geofix_host.cli import _printing as printing
 from geofix_host.cli._printing import length, number
@@ -15,6 +18,7 @@ from geofix_host.messages import note
 
 if TYPE_CHECKING:
     from geofix_host.checks.bench import DecoderCost, MethodCost, TrackerCost
+    from geofix_host.checks.geometry import GeometryCost
     from geofix_host.link.board import Board
 
 
@@ -32,6 +36,14 @@ if TYPE_CHECKING:
 @click.option(
     "--seconds", type=click.IntRange(11), default=60, metavar="S", help="Of --tracker's run (60)."
 )
+@click.option("--baseline", type=options.NEW_FILE, help="Fail if slower than this --json report.")
+@click.option(
+    "--tolerance",
+    type=click.FloatRange(0),
+    default=TOLERANCE_PERCENT,
+    metavar="PERCENT",
+    help=f"For --baseline ({TOLERANCE_PERCENT:g}).",
+)
 @options.plot
 @options.firmware
 @options.as_json
@@ -41,21 +53,24 @@ def bench(
     captures: tuple[str, ...],
     tracker: bool,
     seconds: int,
+    baseline: Path | None,
+    tolerance: float,
     plot: Path | None,
     firmware: Path | None,
     as_json: bool,
 ) -> None:
     """Measure each method's time, heap and error on a board, and the decoder's."""
     from geofix_host.checks import bench as measure
-    from geofix_host.checks import plots
+    from geofix_host.checks import geometry, plots
     from geofix_host.deploy import profiles
     from geofix_host.formats.readers.model import Options
     from geofix_host.formats.readers.source import label
     from geofix_host.session.inputs import read_bytes
 
-    if tracker and (names or captures or plot):
-        raise click.UsageError("--tracker takes no --method, --capture or --plot")
+    if tracker and (names or captures or plot or baseline):
+        raise click.UsageError("--tracker takes no --method, --capture, --plot or --baseline")
     methods = catalog.choose(names)
+    before = baselines.read(baseline) if baseline else None
     if plot:
         plots.require(plot)
     streams = {label(name): read_bytes(name, Options(seconds=10)) for name in captures}
@@ -73,15 +88,37 @@ def bench(
         costs = measure.methods(board, methods)
         streams = streams or ({} if names else measure.simulated_streams())
         decoding = [measure.decoder(board, name, data) for name, data in streams.items() if data]
+        calls = [] if names or captures else geometry.costs(board)
     if as_json:
         printing.as_json(
-            {"board": printing.board_fields(board), "methods": costs, "decoder": decoding}
+            {
+                "board": printing.board_fields(board),
+                "methods": costs,
+                "decoder": decoding,
+                "geometry": calls,
+            }
         )
     else:
         _print_costs(board, costs, decoding)
+        _print_geometry(board, calls)
     if plot:
         plots.bench_plot(costs, board.description, plot)
         note(f"Wrote {plot}")
+    if before:
+        parts: dict[str, list[Any]] = {"methods": costs, "decoder": decoding, "geometry": calls}
+        report = {name: list(map(asdict, rows)) for name, rows in parts.items()}
+        _check_against(before, baselines.by_name(report), tolerance)
+
+
+def _check_against(before: dict[str, Figures], now: dict[str, Figures], tolerance: float) -> None:
+    if not any(baselines.shared_pace(row, before.get(name)) for name, row in now.items()):
+        raise GeofixError("the baseline has none of these times: make it with the same --port")
+    slower = [
+        baselines.slowdown(name, row, before.get(name), tolerance) for name, row in now.items()
+    ]
+    note("\n".join(filter(None, slower)) or f"Nothing is over {tolerance:g}% slower than before.")
+    if any(slower):
+        sys.exit(1)
 
 
 def _print_costs(board: "Board", costs: "list[MethodCost]", decoding: "list[DecoderCost]") -> None:
@@ -122,6 +159,19 @@ def _print_costs(board: "Board", costs: "list[MethodCost]", decoding: "list[Deco
             for cost in decoding
         ),
     )
+
+
+def _print_geometry(board: "Board", calls: "list[GeometryCost]") -> None:
+    if calls:
+        pace = ">counted instructions" if board.info.counts_instructions else ">median us"
+        printing.table(
+            "Geometry within 10 km, beside the haversine that people paste. A fence has 20 corners",
+            ["call", pace, ">heap bytes"],
+            (
+                [c.call, number(c.median_instructions or c.median_us, ".0f"), str(c.heap_bytes)]
+                for c in calls
+            ),
+        )
 
 
 def _report_tracker(cost: "TrackerCost", where: str, as_json: bool) -> None:

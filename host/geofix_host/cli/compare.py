@@ -14,6 +14,7 @@ from geofix_host.errors import GeofixError
 from geofix_host.messages import note, progress
 
 if TYPE_CHECKING:
+    from geofix_host.checks.geometry import GeometryVerdict
     from geofix_host.checks.trial import Verdict
     from geofix_host.formats.readers.model import Options
 
@@ -78,7 +79,7 @@ def _compare_methods(
     firmware: Path | None,
     as_json: bool,
 ) -> bool:
-    from geofix_host.checks import trial
+    from geofix_host.checks import geometry, trial
     from geofix_host.checks.compare import sample_of, simulated_sample
     from geofix_host.formats.readers.source import label
     from geofix_host.geodesy import catalog
@@ -95,11 +96,13 @@ def _compare_methods(
         loaded = trial.in_turn(board, methods)
         with progress(f"Converting {len(sample)} positions", len(sample) * len(methods)) as advance:
             verdicts = [trial.judge(board, method, sample, advance) for method in loaded]
-    passed = all(verdict.passed for verdict in verdicts)
+        checks = [] if names else geometry.judge(board, sample.llh)
+    passed = all(verdict.passed for verdict in verdicts) and all(check.passed for check in checks)
     if as_json:
         results = [printing.judged(verdict) for verdict in verdicts]
         report = {"board": printing.board_fields(board), "input": name, "simulated": not source}
-        printing.as_json(report | {"positions": len(sample), "passed": passed, "methods": results})
+        report |= {"positions": len(sample), "passed": passed, "methods": results}
+        printing.as_json(report | {"geometry": [printing.judged(check) for check in checks]})
         return passed
     printing.table(
         f"3-D error on {board.description}, over {len(sample)} positions from {name}",
@@ -118,7 +121,15 @@ def _compare_methods(
     for verdict in verdicts:
         if verdict.outside_domain:
             print(f"{verdict.method}: {verdict.outside_domain} positions are outside its domain")
+    if checks:
+        columns = ["check", ">points", ">worst", ">its bound", "verdict"]
+        printing.table("Geometry at some of those positions", columns, map(_geometry_row, checks))
     return passed
+
+
+def _geometry_row(check: "GeometryVerdict") -> list[str]:
+    word = "pass" if check.passed else f"FAIL: {check.over_bound} over the bound"
+    return [check.check, str(check.points), length(check.worst_m), length(check.bound_m), word]
 
 
 def _compare_decoding(

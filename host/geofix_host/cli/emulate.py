@@ -11,16 +11,17 @@ from geofix_host.messages import note
 
 
 @click.command()
+@click.argument(
+    "program", type=click.Path(exists=True, dir_okay=False, path_type=Path), required=False
+)
 @click.option(
     "--board",
     "board_name",
     metavar="NAME",
     help="Run the tracker: pico, pico-l76b, or a file of your own.",
 )
-@click.option(
-    "--replay", metavar="CAPTURE", help="For the tracker, instead of a simulated receiver."
-)
-@click.option("--png", type=options.NEW_FILE, help="Save the tracker's display at the end.")
+@click.option("--replay", metavar="FILE", help="A capture or a route, instead of a walk in a park.")
+@click.option("--png", type=options.NEW_FILE, help="Save the display at the end.")
 @click.option(
     "--seconds", type=options.SECONDS, metavar="S", help="Stop after this many emulated seconds."
 )
@@ -34,6 +35,7 @@ from geofix_host.messages import note
 @click.option("--bare", is_flag=True, help="MicroPython alone, without geofix.")
 @options.firmware
 def emulate(
+    program: Path | None,
     board_name: str | None,
     replay: str | None,
     png: Path | None,
@@ -42,33 +44,39 @@ def emulate(
     bare: bool,
     firmware: Path | None,
 ) -> None:
-    """Keep an emulated Pico running, for mpremote, Thonny or --port. Ctrl-C ends it."""
-    from geofix_host.cli._views import show_panel
-    from geofix_host.emulators.table import DEFAULT, Choices
+    """Keep an emulated Pico running, with a simulated receiver and a display. Ctrl-C ends it.
+
+    PROGRAM runs as main.py, and what it prints is shown. Without one, connect with mpremote,
+    Thonny or --port.
+    """
+    from geofix_host.cli._views import show_console, show_panel
     from geofix_host.formats.readers.model import Options
     from geofix_host.formats.writers.output import replacing
-    from geofix_host.session.connect import start_emulator
+    from geofix_host.session import live
     from geofix_host.session.inputs import read_bytes
     from geofix_host.session.tracker import running_tracker
 
-    if (replay or png) and not board_name:
-        raise click.UsageError("--replay and --png are for a tracker: add --board pico")
     if bare and board_name:
         raise click.UsageError("--bare has no tracker: leave out --bare or --board")
-    capture = read_bytes(replay, Options(seconds=30)) if replay else None
+    is_stream = replay and (replay == "-" or live.is_port(replay))
+    source = read_bytes(replay, Options(seconds=30)) if replay and is_stream else replay
+    main = program.read_bytes() if program else None
     with ExitStack() as stack:
         picture = stack.enter_context(replacing(png)) if png else None
-        if board_name:
-            running = stack.enter_context(running_tracker(board_name, capture, firmware, tcp_port))
-        else:
-            running = start_emulator(DEFAULT, Choices(firmware, tcp_port), bare)
-            stack.callback(running.close)
+        running = stack.enter_context(
+            running_tracker(board_name, source, firmware, tcp_port, main, bare)
+        )
         url, clock, display = running.url, running.rig.clock, running.rig.display
         assert clock and display
-        print(url, flush=True)
-        hint = f"geofix monitor --port {url}" if board_name else f"mpremote connect {url}"
-        note(f"The emulated Pico is running. Try `{hint}`.")
-        if board_name:
+        if not program:
+            print(url, flush=True)
+            hint = f"geofix monitor --port {url}" if board_name else f"mpremote connect {url}"
+            note(f"The emulated Pico is running. Try `{hint}`.")
+        if program:
+            show_console(url, clock, seconds)
+            if display.bytes_received:
+                show_panel(display, clock, 1e-9)
+        elif board_name:
             show_panel(display, clock, seconds)
         else:
             with suppress(KeyboardInterrupt):

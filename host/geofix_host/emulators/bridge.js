@@ -11,6 +11,10 @@ const { RP2040, USBCDC } = require(config.rp2040js);
 const CYCLE_NS = 8;
 const RAM = 0x20000000;
 const UART_DATA = 0x00;
+const UART_CONTROL = 0x30;
+const MOST_QUEUED = 4096; // past this a receiver drops what its line cannot carry
+const ANSWER_NS = 10e6;
+const WATCHDOG = 0x40058;
 const UART_TX_INTERRUPT = 1 << 5;
 const USB_IN_CONTROL = 0x80;
 
@@ -29,10 +33,20 @@ let i2cAddresses = config.i2cAddresses;
 let heldUsbWrite = null;
 let hostReads = true;
 let resetWanted = false;
+let keepConsole = false;
+let lastOpened = 0; // the UART that a receiver is wired to, unless the host names one
+let sentAtBaud = 0;
+let bootedNs = 0; // the board's own clock starts again at each boot, and the host's runs on
+let held = false; // until the host's simulated receiver has caught up
 let busyNs = 0;
-let racing = 0; // requests that wait on emulated time, which lets idle time pass at once
+let waits = []; // requests that wait on emulated time
+let waitAlarm = null;
+let racing = false; // idle time passes at once
 
-function boot(flash) {
+const now = () => bootedNs + mcu.clock.nanos;
+
+function boot(flash, watchdog) {
+  bootedNs = mcu ? now() : 0;
   mcu = new RP2040();
   const ignore = () => {};
   mcu.logger = { debug: ignore, info: ignore, warn: ignore, error: (_, text) => crash(text) };
@@ -42,15 +56,47 @@ function boot(flash) {
   mcu.flash.set(flash);
   romErase = romFunction('RE');
   romProgram = romFunction('RP');
-  mcu.peripherals[0x40058].onWatchdogTrigger = () => (resetWanted = true);
+  mcu.peripherals[WATCHDOG].onWatchdogTrigger = () => (resetWanted = true);
+  if (watchdog) {
+    mcu.peripherals[WATCHDOG].reason = watchdog.reason;
+    mcu.peripherals[WATCHDOG].scratchData.set(watchdog.scratchData);
+  }
   speedUpRamWrites();
   wireConsole();
   mcu.uart.forEach(wireUart);
   mcu.i2c.forEach(wireI2c);
   mcu.gpio.forEach((pin) => pin.setInputValue(true)); // buttons rest high
   uartAlarm = mcu.clock.createAlarm(feedUart);
-  bursts = [];
+  uartAlarm.schedule(1e6);
+  waitAlarm = mcu.clock.createAlarm(endWaits);
+  endWaits();
   mcu.core.PC = 0x10000000;
+}
+
+function reboot(watchdog) {
+  resetWanted = false;
+  if (!keepConsole) client?.destroy(); // as a USB port vanishes
+  toBoard = Buffer.alloc(0);
+  heldUsbWrite = null;
+  boot(mcu.flash, watchdog);
+}
+
+function endWaits() {
+  const over = waits.filter((wait) => wait.ns <= now());
+  waits = waits.filter((wait) => wait.ns > now());
+  racing = waits.some((wait) => wait.races);
+  if (waits.length) waitAlarm.schedule(Math.min(...waits.map((wait) => wait.ns)) - now() + 1);
+  if (over.length) passOn();
+  for (const wait of over) {
+    held ||= wait.holds;
+    wait.reply(clocks());
+  }
+}
+
+function hasten(event, afterNs) {
+  const sooner = waits.filter((wait) => wait.endsAt === event && wait.ns > now() + afterNs);
+  sooner.forEach((wait) => (wait.ns = now() + afterNs));
+  if (sooner.length) waitAlarm.schedule(1);
 }
 
 function crash(reason) {
@@ -73,7 +119,7 @@ function writeFlash(erase) {
     mcu.flash[offset + i] = erase ? 0xff : mcu.flash[offset + i] & mcu.readUint8(second + i);
   }
   const data = hex(mcu.flash.subarray(offset, offset + size));
-  send({ event: 'flash', ns: mcu.clock.nanos, offset, data });
+  send({ event: 'flash', ns: now(), offset, data });
   mcu.core.PC = mcu.core.LR & ~1;
 }
 
@@ -91,7 +137,10 @@ function speedUpRamWrites() {
 function wireConsole() {
   const usb = mcu.usbCtrl;
   cdc = new USBCDC(usb);
-  cdc.onSerialData = (bytes) => fromBoard.push(Buffer.from(bytes));
+  cdc.onSerialData = (bytes) => {
+    fromBoard.push(Buffer.from(bytes));
+    hasten('print', ANSWER_NS);
+  };
   const transfer = usb.DPRAMUpdated.bind(usb);
   usb.DPRAMUpdated = (offset, value) => {
     if (hostReads || offset !== USB_IN_CONTROL + 8 * cdc.inEndpoint) transfer(offset, value);
@@ -99,13 +148,16 @@ function wireConsole() {
   };
 }
 
-function wireUart(uart) {
+function wireUart(uart, number) {
   // rp2040js holds the transmit interrupt high for ever, which hangs machine.UART().
   uart.checkInterrupts = () => mcu.setInterrupt(uart.irq, !!(uart.interruptStatus & uart.interruptMask));
   const write = uart.writeUint32.bind(uart);
   uart.writeUint32 = (offset, value) => {
     write(offset, value);
+    if ((offset & 0xfff) === UART_CONTROL && uart.enabled) lastOpened = number;
     if (offset === UART_DATA) {
+      sentAtBaud = uart.baudRate;
+      hasten('uart', ANSWER_NS);
       uartSent.push(value & 0xff);
       uart.interruptStatus |= UART_TX_INTERRUPT;
       uart.checkInterrupts();
@@ -116,9 +168,9 @@ function wireUart(uart) {
 function feedUart() {
   const burst = bursts[0];
   if (!burst) return;
-  const early = burst.ns - mcu.clock.nanos;
+  const early = burst.ns - now();
   if (early > 0) return uartAlarm.schedule(early);
-  const uart = mcu.uart[burst.uart];
+  const uart = mcu.uart[burst.uart ?? lastOpened];
   const baud = burst.baud || (uart.enabled ? uart.baudRate : 9600);
   const byte = burst.data[burst.sent++];
   // At the wrong rate a real UART reads rubbish.
@@ -154,8 +206,12 @@ function exchange() {
     cdc.sendSerialByte(toBoard[count - 1]); // the last byte starts the transfer
     toBoard = toBoard.subarray(count);
   }
+  passOn();
+}
+
+function passOn() {
   if (fromBoard.length && client) client.write(Buffer.concat(fromBoard));
-  if (uartSent.length) send({ event: 'uart', data: hex(uartSent) });
+  if (uartSent.length) send({ event: 'uart', data: hex(uartSent), baud: sentAtBaud });
   fromBoard = [];
   uartSent = [];
 }
@@ -167,10 +223,10 @@ function runSlice(idleUntilNs) {
   const { registers } = core;
   let cycles = 0;
   let more = true;
-  for (let step = 0; step < 30000 && more; step++) {
+  for (let step = 0; step < 30000 && more && !held && !resetWanted; step++) {
     if (core.waiting) {
       const sleep = clock.nanosToNextAlarm || 1000;
-      more = racing > 0 || clock.nanos + sleep <= idleUntilNs;
+      more = racing || clock.nanos + sleep <= idleUntilNs;
       clock.tick(more ? sleep : Math.max(Math.floor(idleUntilNs - clock.nanos), 0));
     } else if (registers[15] === romErase || registers[15] === romProgram) {
       writeFlash(registers[15] === romErase);
@@ -186,47 +242,57 @@ function runSlice(idleUntilNs) {
 
 let lagNs = wallNs();
 function loop() {
-  if (resetWanted) {
-    resetWanted = false;
-    client?.destroy(); // as a USB port vanishes
-    toBoard = Buffer.alloc(0);
-    boot(mcu.flash);
-  }
+  if (resetWanted) reboot(mcu.peripherals[WATCHDOG]);
   // Time that a busy core lost against the wall clock is not made up later, nor is time gained.
-  const lag = wallNs() - mcu.clock.nanos;
+  const lag = wallNs() - now();
   lagNs = Math.min(Math.max(lagNs, lag - 20e6), lag);
   exchange();
-  const more = runSlice(wallNs() - lagNs);
+  const more = runSlice(wallNs() - lagNs - bootedNs);
   exchange();
-  if (more) setImmediate(loop);
+  if (more && !held) setImmediate(loop);
   else setTimeout(loop, 1);
 }
 
-const clocks = () => ({ ns: mcu.clock.nanos, busyNs });
+const clocks = () => ({ ns: now(), busyNs });
 const requests = {
-  feed({ uart, baud, pieces }, reply) {
+  feed({ uart, baud, pieces, mayDrop }, reply) {
     const idle = !bursts.length;
-    for (const [afterNs, data] of pieces) {
-      bursts.push({ uart, baud, ns: mcu.clock.nanos + afterNs, data: Buffer.from(data, 'hex'), sent: 0 });
+    const isFull = mayDrop && bursts.reduce((sum, burst) => sum + burst.data.length, 0) > MOST_QUEUED;
+    for (const [afterNs, data] of isFull ? [] : pieces) {
+      bursts.push({ uart, baud, ns: now() + afterNs, data: Buffer.from(data, 'hex'), sent: 0 });
     }
     if (idle) uartAlarm.schedule(1e6);
     reply(clocks());
   },
-  run({ ns }, reply) {
-    racing++;
-    const done = mcu.clock.createAlarm(() => {
-      racing--;
-      reply(clocks());
-    });
-    done.schedule(ns);
+  run({ ns, endsAt }, reply) {
+    waits.push({ ns: now() + ns, endsAt, races: true, holds: false, reply });
+    endWaits();
+  },
+  step({ ns }, reply) {
+    held = false;
+    waits.push({ ns: now() + ns, endsAt: 'uart', holds: true, reply });
+    endWaits();
+  },
+  release(_, reply) {
+    waits.filter((wait) => wait.holds).forEach((wait) => (wait.ns = 0));
+    endWaits();
+    held = false;
+    reply(clocks());
+  },
+  cutPower(_, reply) {
+    reboot();
+    reply(clocks());
   },
   skip({ ns }, reply) {
     for (let alarm = mcu.clock.nextAlarm; alarm; alarm = alarm.next) alarm.nanos += ns;
     mcu.clock.nanosCounter += ns;
+    endWaits();
     reply(clocks());
   },
-  set({ pin, level, addresses, reading, silent }, reply) {
+  set({ pin, level, addresses, reading, silent, keep, buttonsUp }, reply) {
     if (silent) bursts = [];
+    keepConsole = keep ?? keepConsole;
+    if (buttonsUp) mcu.gpio.forEach((each) => each.setInputValue(true));
     if (pin !== undefined) mcu.gpio[pin].setInputValue(level);
     i2cAddresses = addresses ?? i2cAddresses;
     hostReads = reading ?? hostReads;

@@ -19,6 +19,7 @@ from geofix_host.errors import GeofixError, LinkError
 from geofix_host.link.rig import Clocks, Rig
 
 DISPLAY_ADDRESS = 0x3C
+_BAUD_TOLERANCE = 0.03
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,8 @@ class Pico:
         self.panel = panel
         self.flash_writes: list[FlashWrite] = []
         self.uart_sent = bytearray()
+        self.sent_by_board = self.uart_sent
+        self._sent_at_baud = 0.0
         self._flash_at_boot = flash
         self._replies: dict[int, Queue[dict[str, Any]]] = defaultdict(Queue)
         self._request_ids = itertools.count(1)
@@ -68,7 +71,15 @@ class Pico:
 
     @property
     def rig(self) -> Rig:
-        return Rig(uart=self, clock=self, pins=self, display=self.panel, emulator=self)
+        return Rig(
+            uart=self,
+            clock=self,
+            pins=self,
+            wire=self,
+            power=self,
+            display=self.panel,
+            emulator=self,
+        )
 
     def __enter__(self) -> Self:
         return self
@@ -104,9 +115,39 @@ class Pico:
         """Drop whatever is still queued for the receiver's pin."""
         self._request("set", silent=True)
 
-    def run(self, seconds: float) -> Clocks:
+    def run(self, seconds: float, until_printed: bool = False) -> Clocks:
         """Wait for emulated seconds to pass, without holding idle time to the wall clock."""
-        return _clocks(self._request("run", timeout=60 + 30 * seconds, ns=seconds * 1e9))
+        ends_at = "print" if until_printed else None
+        return _clocks(self._request("run", 60 + 30 * seconds, ns=seconds * 1e9, endsAt=ends_at))
+
+    def await_board(self, seconds: float) -> float:
+        return _clocks(self._request("step", 60 + 30 * seconds, ns=seconds * 1e9)).seconds
+
+    def release(self) -> None:
+        with suppress(LinkError):
+            self._request("release")
+
+    def send(self, data: bytes, baud: int | None) -> None:
+        if data:
+            self._request("feed", uart=None, baud=baud, pieces=[(0, data.hex())], mayDrop=True)
+
+    def is_heard_at(self, baud: int | None) -> bool:
+        return baud is None or abs(self._sent_at_baud / baud - 1) < _BAUD_TOLERANCE
+
+    def cut_power(self) -> None:
+        self._request("cutPower")
+        if self.panel:
+            self.panel.power_on()
+
+    def keep_console(self, is_kept: bool) -> None:
+        self._request("set", keep=is_kept)
+
+    def tidy(self) -> None:
+        addresses = [DISPLAY_ADDRESS] if self.panel else []
+        self._request("set", silent=True, buttonsUp=True, addresses=addresses, reading=True)
+        self.uart_sent.clear()
+        if self.panel:
+            self.panel.power_on()
 
     def skip(self, seconds: float) -> None:
         """Move the board's clock on without running it."""
@@ -161,6 +202,7 @@ class Pico:
             if event == "flash":
                 self.flash_writes.append(FlashWrite(message["ns"] / 1e9, message["offset"], data))
             elif event == "uart":
+                self._sent_at_baud = message["baud"] or 0
                 self.uart_sent += data
             elif event == "i2c":
                 if self.panel and message["address"] == DISPLAY_ADDRESS:

@@ -74,6 +74,7 @@ class Board:
         self.timeout = 30.0
         self.emulated = port.startswith("emu:")
         self.rig = rig or Rig()
+        self.on_timing: Callable[[str, Timing], None] = lambda function, timing: None
         self._restart = restart
         self._url = url
         self._repl = RawRepl(url)
@@ -169,7 +170,9 @@ class Board:
             raise ValueError("repeats must be 1 or more")
         self._load("timing")
         repeated = f"[{_arguments(args)}] * {repeats:d}"
-        return self.timing(*self.evaluate(f"_geofix_timing.measure({function!a}, {repeated})"))
+        timing = self.timing(*self.evaluate(f"_geofix_timing.measure({function!a}, {repeated})"))
+        self.on_timing(function, timing)
+        return timing
 
     def timing(self, steps: list[int], heap_bytes: int) -> Timing:
         if self.info.counts_instructions:

@@ -25,13 +25,42 @@ class Uart(Protocol):
         """Drop whatever is still queued."""
 
 
+class Wire(Protocol):
+    """Those wires as a simulated receiver uses them. A rate of None is the board's own."""
+
+    sent_by_board: bytearray
+
+    def await_board(self, seconds: float) -> float:
+        """Wait until the board has sent something, or for so long. Returns the time.
+
+        An emulator then stands still until the next call, so that no answer is late.
+        """
+
+    def release(self) -> None:
+        """End that wait, and let the board run on."""
+
+    def send(self, data: bytes, baud: int | None) -> None: ...
+
+    def is_heard_at(self, baud: int | None) -> bool: ...
+
+
+class Power(Protocol):
+    def cut_power(self) -> None: ...
+
+    def keep_console(self, is_kept: bool) -> None:
+        """Whether the console stays open through a reboot, which a USB port does not."""
+
+    def tidy(self) -> None:
+        """Empty the wires, release the buttons and blank the panel."""
+
+
 class Clock(Protocol):
     """The board's own time, which on an emulator is not the wall clock's."""
 
     def clocks(self) -> Clocks: ...
 
-    def run(self, seconds: float) -> Clocks:
-        """Wait for so many of the board's seconds."""
+    def run(self, seconds: float, until_printed: bool = False) -> Clocks:
+        """Wait for so many of the board's seconds, or until it prints."""
 
 
 class Pins(Protocol):
@@ -43,6 +72,8 @@ class Display(Protocol):
 
     bytes_received: int
     written_at: float
+
+    def pixels(self) -> list[list[bool]]: ...
 
     def braille(self) -> str: ...
 
@@ -57,4 +88,6 @@ class Rig:
     clock: Clock | None = None
     pins: Pins | None = None
     display: Display | None = None
+    wire: Wire | None = None
+    power: Power | None = None
     emulator: Any = None  # for tests of what only one emulator can do

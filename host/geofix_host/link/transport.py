@@ -148,6 +148,26 @@ class RawRepl:
             raise BoardError(traceback.rstrip(), output)
         return output
 
+    def boot(self) -> None:
+        """Leave raw mode, and restart into main.py."""
+        with self._translated():
+            self._line.write(b"\r\x02")
+            self._await(b">>> ", _STEP_S)
+            self._line.write(b"\x04")
+            self._await(b"soft reboot\r\n", _STEP_S)
+
+    def listen(self, seconds: float) -> bytes:
+        """What a program prints. A port that vanishes, as at a reset, is opened again."""
+        try:
+            self._line.fill(seconds)
+        except OSError:
+            close_serial(self._line.port)
+            time.sleep(seconds)
+            with suppress(LinkError):
+                self._line.port = open_serial(self._port)
+                self._line.write = self._line.port.write
+        return self._line.take(len(self._line.pending))
+
     def close(self) -> None:
         """Leave raw mode and restart the board's own program, whatever state it is in."""
         with suppress(OSError):

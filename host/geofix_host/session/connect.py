@@ -1,6 +1,6 @@
 """From a --port to a Board. An emulator is only one more port."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 
@@ -9,31 +9,36 @@ from geofix_host.deploy.contents import LIBRARY, board_files
 from geofix_host.emulators.table import Choices, Emulator, Running, emulator_at
 from geofix_host.errors import GeofixError
 from geofix_host.geodesy.geoids import EGM96
-from geofix_host.link.board import Board
 from geofix_host.link.ports import find
 from geofix_host.link.rig import Rig
+from geofix_host.session.rigged import RiggedBoard
 
 
 def start_emulator(
-    emulator: Emulator, choices: Choices, bare: bool = False, profile: str | None = None
+    emulator: Emulator,
+    choices: Choices,
+    bare: bool = False,
+    profile: str | None = None,
+    extra: Mapping[str, bytes] | None = None,
 ) -> Running:
     """With all of geofix unless `bare`, and given the source of a board file, as a tracker."""
     # Under this name geofix.geoid finds it, and a decoder uses it only if it is asked to.
     geoid = {f"{LIBRARY}/{EGM96.name}": EGM96.read_bytes()}
     return emulator.start(
-        lambda mpy: {} if bare else board_files(mpy, PARTS, profile) | geoid, choices
+        lambda mpy: ({} if bare else board_files(mpy, PARTS, profile) | geoid) | dict(extra or {}),
+        choices,
     )
 
 
 @contextmanager
-def connect(port: str, firmware: Path | None = None, bare: bool = False) -> Iterator[Board]:
+def connect(port: str, firmware: Path | None = None, bare: bool = False) -> Iterator[RiggedBoard]:
     """An emulator comes with geofix installed, unless `bare`. A real board is taken as it is."""
     emulator = emulator_at(port)
     if firmware and not (emulator and emulator.is_whole_board):
         raise GeofixError("--firmware is for the emulated Pico only")
     if not emulator:
         port = find(port)
-        with closing(Board(port, port)) as board:
+        with closing(RiggedBoard(port, port)) as board:
             yield board
         return
     with ExitStack() as running:
@@ -44,5 +49,5 @@ def connect(port: str, firmware: Path | None = None, bare: bool = False) -> Iter
             running.callback(started.close)
             return started.url, started.rig
 
-        with closing(Board(port, *start_afresh(), restart=start_afresh)) as board:
+        with closing(RiggedBoard(port, *start_afresh(), restart=start_afresh)) as board:
             yield board

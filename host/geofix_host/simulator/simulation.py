@@ -32,9 +32,9 @@ def _frame(message_id: int, payload: bytes) -> bytes:
     return b"\xb5\x62" + body + calc_checksum(body)
 
 
-def _minutes(degrees: float, width: int, sides: str, decimals: int) -> str:
+def in_minutes(degrees: float, width: int, sides: str, decimals: int) -> str:
     whole, minutes = divmod(round(abs(degrees) * 60, decimals), 60)
-    return f"{whole:0{width}.0f}{minutes:0{decimals + 3}.{decimals}f},{sides[degrees < 0]}"
+    return f"{whole:0{width}.0f}{minutes:0{decimals + 3}.{decimals}f},{sides[bool(degrees < 0)]}"
 
 
 def _course(seconds: float) -> float:
@@ -46,7 +46,7 @@ def nmea(seconds: float, decimals: int = 5, sky: tuple[int, int] = (13, 10)) -> 
     lat, lon, height = place(seconds)
     now = START + datetime.timedelta(seconds=round(seconds, 3))
     clock = f"{now:%H%M%S.%f}"[:9]
-    where = f"{_minutes(lat, 2, 'NS', decimals)},{_minutes(lon, 3, 'EW', decimals)}"
+    where = f"{in_minutes(lat, 2, 'NS', decimals)},{in_minutes(lon, 3, 'EW', decimals)}"
     knots, course = f"{_SPEED_M_S / 0.514444:.3f}", f"{_course(seconds):.2f}"
     msl = f"{height - _SEPARATION_M:.{3 if decimals > 5 else 1}f}"
     out = _sentence("GN", "RMC", f"{clock},A,{where},{knots},{course},{now:%d%m%y},,,R")

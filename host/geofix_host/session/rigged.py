@@ -1,0 +1,184 @@
+"""A board with its rig: it runs firmware, with a receiver, a display and buttons round it."""
+
+import re
+import time
+from contextlib import suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from geofix_host.errors import BoardError, BoardTimeout, GeofixError, LinkError, RigLacks
+from geofix_host.link.board import Board
+from geofix_host.link.rig import Wire
+from geofix_host.onboard import program
+
+if TYPE_CHECKING:
+    from geofix_host.session.display import Font, Screen
+    from geofix_host.simulator.receiver import Receiver
+
+_Part = TypeVar("_Part")
+_START_S = 0.3  # for main.py to begin, so that it meets a receiver's first epoch
+_SHOWN_CHARACTERS = 2000
+_DIED = re.compile(r"(Traceback \(most recent call last\):.*)\nMicroPython .*\n>>> $", re.DOTALL)
+
+
+class RiggedBoard(Board):
+    """docs/testing.md describes its calls."""
+
+    def __init__(self, *args: Any, **named: Any) -> None:
+        self.folder = Path()  # where a test's files are looked for first
+        self.adapter: Wire | None = None
+        self._receiver: Receiver | None = None
+        self._font: Font = {}
+        self._is_running = False
+        self._printed, self._matched = b"", 0
+        super().__init__(*args, **named)
+
+    def _part(self, part: _Part | None, name: str, remedy: str = "emu:pico has") -> _Part:
+        if part is None:
+            raise RigLacks(f"{self.port} has no {name} within the host's reach: {remedy}")
+        return part
+
+    @property
+    def receiver(self) -> "Receiver":
+        from geofix_host.simulator.receiver import Receiver
+
+        if not self._receiver:
+            remedy = "use emu:pico, or wire an adapter and pass --geofix-receiver-port"
+            wire = self._part(self.adapter or self.rig.wire, "receiver pins", remedy)
+            self._receiver = Receiver(wire)
+        self._receiver.folder = self.folder
+        return self._receiver
+
+    @property
+    def display(self) -> "Screen":
+        from geofix_host.session.display import Screen
+
+        panel, clock = self._part(self.rig.display, "display"), self._part(self.rig.clock, "clock")
+        return Screen(panel, clock, self._letters, self.folder)
+
+    def _letters(self) -> "Font":
+        if not self._font:
+            columns = self.remote(program.font)()
+            self._font = {
+                columns[at : at + 8]: chr(32 + at // 8) for at in range(0, len(columns), 8)
+            }
+        return self._font
+
+    def start(self, path: str | Path) -> None:
+        """Run a file as main.py. The board's own is put back by `stop`."""
+        from geofix_host.simulator.receiver import located
+
+        if self.emulated:
+            self._part(self.rig.power, "way to restart it")
+        source = located(path, self.folder).read_bytes()
+        self.stop()
+        if self.rig.display:
+            self._letters()
+        if self.adapter or self.rig.wire:
+            _ = self.receiver  # which listens from now on
+        self.remote(program.make_way)()
+        self.write_file("/main.py", source + program.MARK)
+        self._printed, self._matched, self._is_running, self._confused = b"", 0, True, True
+        if self.rig.power:
+            self.rig.power.keep_console(True)
+        self._repl.boot()
+        self.sleep(_START_S)
+
+    @property
+    def output(self) -> str:
+        """All that the firmware has printed since `start`."""
+        self._listen(0)
+        return self._printed.decode(errors="replace").replace("\r\n", "\n")
+
+    def _listen(self, seconds: float) -> None:
+        if self._is_running:
+            self._printed += self._repl.listen(seconds)
+
+    def _now(self) -> float:
+        return self.rig.clock.clocks().seconds if self.rig.clock else time.monotonic()
+
+    def wait_for(
+        self, pattern: str | re.Pattern[str], timeout: float | None = None
+    ) -> re.Match[str]:
+        """The next match in the firmware's output. The limit is in the board's own seconds."""
+        if not self._is_running:
+            raise GeofixError("no firmware is running: call board.start first")
+        limit = self.timeout if timeout is None else timeout
+        deadline = self._now() + limit
+        while not (found := re.compile(pattern).search(output := self.output, self._matched)):
+            if died := _DIED.search(output):
+                raise BoardError(died[1].partition("\nMicroPython ")[0], output)
+            if (left := deadline - self._now()) <= 0:
+                printed = f":\n{output[-_SHOWN_CHARACTERS:]}" if output.strip() else " nothing"
+                raise BoardTimeout(f"no {pattern!r} in {limit:g} s. The firmware printed{printed}")
+            if self.rig.clock:
+                self.rig.clock.run(min(left, 1), until_printed=True)
+            else:
+                self._listen(0.05)
+        self._matched = found.end()
+        return found
+
+    def sleep(self, seconds: float) -> None:
+        """Let the board's time pass, which on an emulator is as quick as it can be."""
+        deadline = self._now() + seconds
+        while (left := deadline - self._now()) > 0:
+            if self.rig.clock:
+                self.rig.clock.run(min(left, 1))
+            self._listen(0 if self.rig.clock else min(left, 0.05))
+
+    def press(self, pin: int, seconds: float = 0.15) -> None:
+        """Hold a button that pulls this pin low, and let it go."""
+        pins = self._part(self.rig.pins, "buttons")
+        for level, held_s in ((False, seconds), (True, 0.15)):
+            pins.set_pin(pin, level)
+            self.sleep(held_s)
+
+    def power_cut(self) -> None:
+        """Lose everything but the flash, and boot again. The receiver has a supply of its own."""
+        self._part(self.rig.power, "power switch").cut_power()
+        self._confused = True
+
+    def stop(self) -> None:
+        """End the firmware with Ctrl-C, and put the board's own main.py back."""
+        if not self._is_running:
+            return
+        self._listen(0)
+        self._is_running = False
+        try:
+            self._repl.enter(attempts=1)
+        except LinkError:
+            if self.rig.power:  # it is asleep, or stuck
+                self.rig.power.cut_power()
+        for is_last_try in (False, False, True):  # a watchdog may still be counting
+            try:
+                super().reset()
+                self.remote(program.put_back)()
+                break
+            except LinkError:
+                if is_last_try:
+                    raise
+        if self.rig.power:  # only a hard reset stops a watchdog
+            self.rig.power.cut_power()
+            self.rig.power.keep_console(False)
+        else:
+            with suppress(LinkError):
+                self.run("import machine\nmachine.reset()", timeout=1)
+        self._confused = False
+        super().reset()
+
+    def reset(self) -> None:
+        if self._is_running:
+            self.stop()
+        else:
+            super().reset()
+
+    def tidy(self) -> None:
+        """Leave nothing for the next test but the files."""
+        receiver, self._receiver = self._receiver, None
+        try:
+            if receiver:
+                receiver.stop()
+        finally:
+            self.stop()
+            if self.rig.power:
+                self.rig.power.tidy()

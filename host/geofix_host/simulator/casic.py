@@ -1,0 +1,79 @@
+"""A simulated CASIC receiver, such as the ATGM336H. Only its binary commands are answered."""
+
+import struct
+
+from geofix_host.formats.readers.frames import Frame
+from geofix_host.simulator import sentences
+from geofix_host.simulator.device import Device, gps_time
+from geofix_host.simulator.scenario import Instant
+
+_NAV, _ACK, _CFG, _NMEA = 0x01, 0x05, 0x06, 0x4E
+_MSG, _RATE = 0x01, 0x04
+_NMEA_IDS = {0: "GGA", 1: "GLL", 2: "GSA", 3: "GSV", 4: "RMC", 5: "VTG", 8: "ZDA"}
+_BY_ID = {_NAV: {0x02: "SOL", 0x03: "PV", 0x10: "TIMEUTC"}, _NMEA: _NMEA_IDS}
+_BAUD_RATES = (4800, 9600, 19200, 38400, 57600, 115200)
+_FIX_3D = 7
+
+
+def _frame(message_class: int, message_id: int, payload: bytes) -> bytes:
+    body = struct.pack("<HBB", len(payload), message_class, message_id) + payload
+    total = sum(word for (word,) in struct.iter_unpack("<I", body))
+    return b"\xba\xce" + body + struct.pack("<I", total & 0xFFFFFFFF)
+
+
+def _opening(now: Instant) -> bytes:
+    """The uptime, and whether the position and the velocity are valid."""
+    return struct.pack("<IBB", round(now.seconds * 1000), *[_FIX_3D * bool(now.quality)] * 2)
+
+
+def _sol(now: Instant) -> bytes:
+    week, week_ms = gps_time(now)
+    payload = _opening(now) + struct.pack("<2xB5xHd", sentences.USED, week, week_ms / 1000)
+    speeds = now.velocity @ now.axes
+    payload += struct.pack("<3d6f", *now.ecef, now.accuracy_m**2, *speeds, 0, sentences.PDOP)
+    return _frame(_NAV, 0x02, payload)
+
+
+def _pv(now: Instant) -> bytes:
+    lat, lon, height = now.llh
+    east, north, up = now.velocity
+    payload = _opening(now) + struct.pack("<xB4xf2d", sentences.USED, sentences.PDOP, lon, lat)
+    payload += struct.pack("<4f", height, now.separation_m, *[now.accuracy_m**2] * 2)
+    speeds = (north, east, up, (now.speed_m_s**2 + up**2) ** 0.5, now.speed_m_s)
+    return _frame(_NAV, 0x03, payload + struct.pack("<6f8x", *speeds, now.course_deg))
+
+
+def _timeutc(now: Instant) -> bytes:
+    utc = (now.utc.microsecond // 1000, *now.utc.timetuple()[:6], 7, 0, 3) if now.utc else (0,) * 10
+    return _frame(_NAV, 0x10, struct.pack("<I8x2H8B", round(now.seconds * 1000), *utc))
+
+
+class Casic(Device):
+    MESSAGES = sentences.MESSAGES | {"SOL": _sol, "PV": _pv, "TIMEUTC": _timeutc}
+
+    def obey(self, command: Frame) -> bytes:
+        if command.data.startswith(b"$PCAS"):
+            number, *fields = command.data[5:-3].decode("ascii", "replace").split(",")
+            self._obey_text(number, [int(field) if field.isdecimal() else None for field in fields])
+        if command.protocol != "casic" or command.data[4] != _CFG:
+            return b""
+        message_id, payload = command.data[5], command.data[6:-4]
+        is_done = False
+        if message_id == _MSG and len(payload) == 4:
+            is_done = self._set_message(_BY_ID.get(payload[0], {}).get(payload[1]), payload[2])
+        elif message_id == _RATE and len(payload) == 4:
+            is_done = self._set_period(int.from_bytes(payload[:2], "little"))
+        return _frame(_ACK, is_done, bytes([_CFG, message_id, 0, 0]))
+
+    def _obey_text(self, number: str, values: list[int | None]) -> None:
+        if number == "03":
+            for name, every in zip(_NMEA_IDS.values(), values, strict=False):
+                if every is not None:
+                    self._set_message(name, every)
+        elif values and (value := values[0]) is not None:
+            if number == "01" and value < len(_BAUD_RATES):
+                self.baud = _BAUD_RATES[value]
+            elif number == "02":
+                self._set_period(value)
+            elif number == "12":
+                self._stand_by(value)

@@ -1,0 +1,88 @@
+"""What geofix writes for maps, read back by outside libraries and by geofix itself."""
+
+import fastkml
+import geojson
+import gpxpy
+import pyproj
+import pytest
+from fastkml.utils import find_all
+from matplotlib.image import imread
+
+from support import CASE_FILES, columns, geofix, rows_of
+
+OUTINGS = CASE_FILES / "two-outings.nmea"
+
+
+def written(source, *flags):
+    result = geofix("convert", source, *flags)
+    assert result.exit_code == 0, result.stderr
+    return result.stdout
+
+
+def test_gpx_has_a_segment_for_each_outing():
+    (track,) = gpxpy.parse(written(OUTINGS, "--format", "gpx")).tracks
+    assert len(track.segments) == 2
+    assert track.length_2d() < 30
+    assert all(point.time for point, *_ in track.walk())
+
+
+def test_gpx_needs_no_ellipsoid_height():
+    gpx = gpxpy.parse(written(CASE_FILES / "gga-every-4th.nmea", "--format", "gpx"))
+    assert gpx.get_points_no() == 8
+
+
+def test_lines_in_kml_and_geojson():
+    lon_lat = columns(rows_of(written(OUTINGS)), "lon_deg", "lat_deg").tolist()
+    kml = fastkml.KML.from_string(written(OUTINGS, "--format", "kml").partition("?>")[2].strip())
+    lines = [line.geometry.coords for line in find_all(kml, of_type=fastkml.LineString)]
+    assert len(lines) == 2
+    assert [list(point[:2]) for line in lines for point in line] == lon_lat[:-2]  # at rest
+    collection = geojson.loads(written(OUTINGS, "--format", "geojson-line"))
+    assert collection.is_valid
+    points = [axis for point in geojson.utils.coords(collection) for axis in point[:2]]
+    assert points == pytest.approx(
+        [axis for place in lon_lat for axis in place], abs=1e-6
+    )  # the library rounds
+
+
+@pytest.mark.parametrize("source", [OUTINGS, CASE_FILES / "log-version-1.gfx"])
+@pytest.mark.parametrize("form", ["csv", "gpx", "kml", "geojson", "geojson-line", "jsonl"])
+def test_whatever_geofix_writes_it_reads(tmp_path, source, form):
+    names = ("lat_deg", "lon_deg", "height_m")
+    (tmp_path / "out").write_text(written(source, "--format", form))
+    flags = ["--geoid-separation", 49.4] if form == "kml" else []  # KML holds only sea level
+    back = columns(rows_of(written(tmp_path / "out", *flags)), *names)
+    first = columns(rows_of(written(source)), *names)
+    assert back[:, :2] == pytest.approx(first[:, :2], abs=2e-9)
+    assert back[:, 2] == pytest.approx(first[:, 2], abs=1e-3)
+
+
+def test_an_estimated_fix_does_not_look_real():
+    rows = rows_of(written(CASE_FILES / "estimated-and-simulated.nmea"))
+    assert [row["quality"] for row in rows] == ["1", "6", "8"]
+    assert list(rows[0]).index("quality") > list(rows[0]).index("z_m")
+
+
+def test_the_name_of_the_output_chooses_its_format(tmp_path):
+    written(OUTINGS, "-o", tmp_path / "out.kml")
+    assert "<kml" in (tmp_path / "out.kml").read_text()
+    assert geofix("convert", OUTINGS, "-o", tmp_path / "out.shp").exit_code == 2
+    assert not (tmp_path / "out.shp").exists()
+
+
+def test_utm_out_and_in(tmp_path):
+    row, _ = rows_of(written(CASE_FILES / "rtklib-llh.pos", "--utm", "--mgrs"))
+    east, north = pyproj.Proj(proj="utm", zone=32, ellps="WGS84")(7.987654321, 46.512345678)
+    assert columns([row], "easting_m", "northing_m")[0] == pytest.approx([east, north], abs=1e-4)
+    assert row["mgrs"] == f"32TMS{east % 1e5 // 1:05.0f}{north % 1e5 // 1:05.0f}"
+    (tmp_path / "in.csv").write_text(f"easting,northing,h\n{east},{north},10\n")
+    assert "--zone" in geofix("convert", tmp_path / "in.csv").stderr
+    (back,) = rows_of(written(tmp_path / "in.csv", "--zone", "32T"))
+    assert (back["lat_deg"][:12], back["lon_deg"][:11]) == ("46.512345678", "7.987654321")
+
+
+@pytest.mark.parametrize("name", ["two-outings.nmea", "two-points-5m-apart.nmea"])
+def test_a_plot(tmp_path, name):
+    written(CASE_FILES / name, "--plot", tmp_path / "plot.png")
+    picture = imread(tmp_path / "plot.png")
+    assert (picture[..., 0] != picture[..., 2]).any()  # the data is the only colour
