@@ -36,7 +36,7 @@ VALID_EPOCHS = {
     "ublox-base-svin-rtcm1005-il.ubx": 159,
     "ublox-nofix-nmea-ubx.ubx": 0,
     "skytraq-venus838-a8-us.bin": 211,
-    "sirfstar5-mid2-us.bin": 56,
+    "sirfstar5-mid2-us.bin": 54,
     "quectel-l76k-nmea-casic-us.bin": 130,
     "ublox-6-us.nmea": 10,
     "ublox-m8n-bn880-us.nmea": 24,

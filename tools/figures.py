@@ -5,6 +5,7 @@ Name some of STEPS to run only those.
 
 import re
 import sys
+import tempfile
 import time
 from collections.abc import Iterable, Sequence
 from pathlib import Path
@@ -18,11 +19,10 @@ from matplotlib.image import imsave
 from geofix_host.checks import accuracy, bench, geometry, plots, trial
 from geofix_host.cli._printing import length, number
 from geofix_host.cli.methods import METHOD_COLUMNS, method_row
-from geofix_host.deploy import profiles
+from geofix_host.deploy import contents, profiles
 from geofix_host.emulators.table import EMULATORS
 from geofix_host.geodesy import catalog, points
 from geofix_host.session.connect import connect
-from geofix_host.session.tracker import running_tracker
 
 ROOT = Path(__file__).parents[1]
 IMAGES = ROOT / "docs/images"
@@ -126,6 +126,9 @@ def tracker() -> None:
         ["Use of the line", f"{cost.line_use:.0%}"],
         ["Epochs reported", f"{cost.epochs_reported} of {cost.epochs_sent}"],
         ["Time busy", f"{cost.busy:.0%}"],
+        ["Time in `step()` an epoch, ms", f"{cost.step_ms_per_epoch:.1f}"],
+        ["Longest `step()` without a save, ms", f"{cost.longest_step_ms:.1f}"],
+        ["Heap a fix, bytes", f"{cost.heap_bytes_per_fix:g}"],
         ["RAM after 10 s, bytes", f"{cost.ram_bytes_at_10_s:,}"],
         [f"RAM after {cost.seconds} s, bytes", f"{cost.ram_bytes_at_end:,}"],
         ["Sent to the display, bytes a second", f"{cost.display_bytes_per_s:.0f}"],
@@ -135,16 +138,22 @@ def tracker() -> None:
 
 
 def display() -> None:
+    """Searching, and then each page, from the I2C bytes of an emulated tracker on its walk."""
     pages = []
-    with running_tracker("pico", None) as running:
-        pico = running.rig.emulator
-        for seconds in (4.3, 9.3, 14.3, 19.3):  # a page lasts five, and the fixes begin at 1.5
-            while pico.clocks().seconds < seconds or time.monotonic() - pico.panel.written_at < 0.2:
-                time.sleep(0.02)
-            pages.append(
-                np.pad(np.pad(np.array(pico.panel.pixels(), float), 4), 2, constant_values=0.6)
-            )
-    sheet = np.block([pages[:2], pages[2:]]).repeat(2, axis=0).repeat(2, axis=1)
+    with connect("emu:pico") as board, tempfile.TemporaryDirectory() as folder:
+        extra = "BAUD = 115200\nWAYPOINTS = [('44.0731', '-121.3150', 'Mirror Pond')]\n"
+        board.write_file("/geofix_board.py", profiles.load("pico") + extra + "PAGE_SECONDS = 0\n")
+        Path(folder, "main.py").write_text(contents.MAIN)
+        board.start(Path(folder, "main.py"))
+        board.receiver.play(cold_start=6, rtk=[(30, 999, "fixed")])
+        for seconds in (5, 45, 1, 1, 1, 1, 1, 1):
+            board.sleep(seconds)
+            lit = np.array(board.display.pixels(), float)
+            pages.append(np.pad(np.pad(lit, 4), 2, constant_values=0.6))
+            if len(pages) > 1:
+                board.press(profiles.settings(profiles.load("pico"))["BUTTON"])
+        board.tidy()
+    sheet = np.block([pages[:4], pages[4:]]).repeat(2, axis=0).repeat(2, axis=1)
     imsave(IMAGES / "display.png", sheet, cmap="gray")
 
 

@@ -56,8 +56,8 @@ def run(monkeypatch, ticks):
     machine.I2C().readfrom_mem.return_value = b"\x82"
     monkeypatch.setitem(sys.modules, "machine", machine)
     monkeypatch.setitem(sys.modules, "framebuf", MagicMock())
-    monkeypatch.setattr(select, "poll", MagicMock())
-    for name in ("tracker._loop", "tracker._line", "receiver._wiring"):
+    monkeypatch.setattr(select, "poll", lambda: MagicMock(ipoll=lambda _: [1]))
+    for name in ("tracker._loop", "tracker._line", "tracker._button", "receiver._wiring"):
         monkeypatch.delitem(sys.modules, f"geofix.{name}", raising=False)
 
     def run(source, **more):
@@ -134,11 +134,13 @@ def test_an_unknown_setting_gets_a_warning(tmp_path, capsys):
 def test_any_display_will_do(run):
     display = MagicMock()
     run(profiles.load("pico"), make_display=lambda: display)
-    assert call("  -121.312757202", 0, 24, 1) in display.text.call_args_list
-    assert display.show.call_count == 1  # nothing changed after that
+    assert call("  -121.312757202", 0, 27, 1) in display.text.call_args_list
+    assert display.show.call_count == 2  # before the fix, and with it
 
 
-@pytest.mark.parametrize("hook", ["make_display", "power_up", "set_up_receiver"])
+@pytest.mark.parametrize(
+    "hook", ["make_display", "power_up", "set_up_receiver", "on_fix", "mount_log"]
+)
 def test_a_failing_hook_is_reported_and_survived(run, hook):
     _, reports = run(profiles.load("pico"), **{hook: MagicMock(side_effect=KeyError('a "b"'))})
     assert sorted(report["class"] for report in reports) == ["ERROR", "TPV"]
@@ -153,6 +155,11 @@ def test_a_failing_hook_is_reported_and_survived(run, hook):
         ("DISPLAY = 'st7789'", "ssd1306"),
         ("LOG_KB = 1", "16 or more"),
         ("EARLIEST_DATE = 2020", "20190407"),
+        ("PAGES = ['speed', 'moon']", "some of position"),
+        ("FENCES = {'yard': (44.1, -121.3, 50)}", "list of corners"),
+        ("WAYPOINTS = [(44.1, -121.3)]", "list of text"),
+        ("PROTOCOLS = ['tsip']", "names such as"),
+        ("WATCHDOG_S = 30", "from 2 to 8"),
         ("SDA = 4", "does not set SCL"),
         ("RX = None", "does not set RX"),
         ("def (", "not Python"),

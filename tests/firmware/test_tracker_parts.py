@@ -1,22 +1,28 @@
+import io
 import json
 import struct
 import zlib
+from datetime import UTC, datetime, timedelta
+from types import SimpleNamespace
+from unittest.mock import MagicMock, patch
 
 import numpy as np
+import pynmea2
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from geofix import precise
-from geofix.receiver import Fix
-from geofix.tracker import _pages
-from geofix.tracker._console import report
-from geofix.tracker._journey import Journey
-from geofix.tracker._log import Log
+from geofix import local, precise
+from geofix.receiver import Decoder, Fix
+from geofix.tracker._survey import Survey
+from geofix.tracker._trip import Trip
+from geofix.tracker._units import Units
+from geofix.tracker.outputs import console, nmea
+from geofix.tracker.outputs._logfile import LogFile as Log
 from geofix_host.errors import GeofixError
 from geofix_host.formats import tracklog
 from geofix_host.simulator import simulation
-from support import ROOT
+from support import CASE_FILES, ROOT
 
 
 def fix_at(lat, lon, height=100.0, **more):
@@ -30,11 +36,11 @@ def fix_at(lat, lon, height=100.0, **more):
 
 
 def travel(fixes):
-    journey = Journey(None)
-    for fix in fixes:
-        journey.take(fix)
-        journey.advance()
-    return journey
+    trip, survey = Trip(), Survey()
+    for second, fix in enumerate(fixes):
+        survey.take(fix)
+        trip.advance(fix, second)
+    return SimpleNamespace(trip_mm=trip.distance_mm, mean=survey.mean, trip=trip)
 
 
 @pytest.mark.parametrize("sends_speed", [True, False])
@@ -53,17 +59,71 @@ def test_a_walk_is_measured():
     assert journey.trip_mm == pytest.approx(900_000, abs=12_000)
 
 
-def test_the_longest_values_fit_the_display():
-    fix = fix_at(-89.123456789, -179.123456789, -99_999.1234, msl_mm=-99_999_123, mode=3, quality=4)
-    vars(fix).update(satellites=128, time_ms=86_400_000, speed_mm_s=7_800_000)
-    journey = travel([fix, fix])
-    journey.waypoint, journey.trip_mm = precise.llh_from_text("89", "1"), 99_999_999_999
-    pages = [page(journey) for page in _pages.PAGES]
-    assert max(len(row) for page in pages for row in page) == 16
-    assert max(map(len, pages)) == 8
-    assert {"   -89.123456789", "  -179.123456789", "HAE-99999.1234 m", "MSL -99999.123 m"} <= set(
-        pages[0]
-    )
+@pytest.mark.parametrize("at", [0, 10])
+def test_an_impossible_jump_adds_nothing(at):
+    fixes = [fix_at(44, -121) for _ in range(20)]
+    fixes[at] = fix_at(0, 0)
+    journey = travel(fixes)
+    assert (journey.trip_mm, journey.trip.start[0]) == (0, 440_000_000)
+    assert journey.mean.llh()[0] == pytest.approx(440_000_000, abs=1)
+
+
+def test_a_survey_starts_afresh_at_the_next_point():
+    fixes = []
+    decoder = Decoder(lambda fix: fixes.append(fix.copy()))
+    decoder.feed((CASE_FILES / "two-points-5m-apart.nmea").read_bytes())
+    assert local.distance_mm(travel(fixes).mean.llh(), fixes[-1]) < 50
+
+
+def test_breadcrumbs_thin_out_and_keep_their_order():
+    trip = travel(fix_at(44 + n * 2e-4, -121, speed_mm_s=22_000) for n in range(500)).trip
+    north = [crumb[0] for crumb in trip.crumbs()]
+    assert north == sorted(set(north))
+    assert (north[0], len(north) >= 20, north[-1] > 440_950_000) == (440_000_000, True, True)
+
+
+@pytest.mark.parametrize(
+    ("system", "texts"),
+    [
+        ("metric", ["304.800 m", "1.85 km", "36.0 km/h"]),
+        ("imperial", ["1000.00 ft", "1.15 mi", "22.4 mph"]),
+        ("nautical", ["304.800 m", "1.00 nm", "19.4 kn"]),
+    ],
+)
+def test_units(system, texts):
+    units = Units(system)
+    found = units.height(304_800), units.distance(1_852_000), units.speed(10_000)
+    assert list(map(" ".join, found)) == texts
+
+
+def report(fix, output=console):
+    written = io.BytesIO()
+    with (
+        patch("select.poll", lambda: MagicMock(ipoll=lambda _: [1])),
+        patch("sys.stdout", SimpleNamespace(buffer=written)),
+    ):
+        output.Console().on_fix(fix)
+    return written.getvalue()
+
+
+@given(
+    st.integers(-90 * 10**9, 90 * 10**9),
+    st.integers(-180 * 10**9, 180 * 10**9),
+    st.integers(-(10**8), 10**9),
+    st.integers(0, 86_399_999),
+)
+def test_both_consoles_keep_every_digit(lat, lon, height, time_ms):
+    place = (lat / 1e9, lon / 1e9, height / 1e4)
+    fix = fix_at(*place, date=20260301, time_ms=time_ms, speed_mm_s=1852, msl_mm=-1, up_mm_s=5)
+    when = datetime(2026, 3, 1, tzinfo=UTC) + timedelta(milliseconds=time_ms)
+    tpv = json.loads(report(fix))
+    assert (tpv["lat"], tpv["lon"], tpv["altHAE"], tpv["velD"]) == (*place, -0.005)
+    assert datetime.fromisoformat(tpv["time"]) == when
+    rmc, gga = (pynmea2.parse(line, True) for line in report(fix, nmea).decode().split())
+    assert (gga.latitude, gga.longitude) == pytest.approx(place[:2], abs=1e-9)
+    assert gga.altitude + float(gga.geo_sep) == pytest.approx(place[2], abs=6e-4)
+    assert rmc.spd_over_grnd == 3.6
+    assert abs(rmc.datetime - when) < timedelta(microseconds=2)
 
 
 def test_reports_leave_out_what_is_unknown():

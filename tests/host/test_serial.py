@@ -45,6 +45,22 @@ def test_monitor_survives_unplugging_and_records(tmp_path):
     assert process.returncode == 0
 
 
+def test_monitor_shows_the_satellites_and_the_scatter(tmp_path):
+    screen, terminal = os.openpty()
+    environment = os.environ | {"TERM": "xterm", "COLUMNS": "100", "LINES": "40"}
+    with FakeReceiver(tmp_path / "gps", TRACK) as port:
+        process = start_geofix("monitor", "--port", port, stdout=terminal, env=environment)
+        shown = b""
+        while b"Scatter of 5" not in shown:
+            assert select.select([screen], [], [], 30)[0]
+            shown += os.read(screen, 4096)
+        process.kill()
+        process.communicate(timeout=20)
+    assert b"23 in view" in shown
+    assert "█".encode() in shown
+    assert b"Scatter of 5 fixes: 2.1" in shown  # five places 1.5 m apart
+
+
 def test_monitor_at_a_terminal(tmp_path):
     screen, terminal = os.openpty()
     environment = os.environ | {"TERM": "xterm", "COLUMNS": "80"}

@@ -1,5 +1,9 @@
 import pytest
 
+from emulation import needs
+from geofix_host.deploy.contents import MAIN
+from geofix_host.session.connect import connect
+
 
 @pytest.fixture
 def pico_board(board):
@@ -12,3 +16,20 @@ def pico_board(board):
 def is_quick(board):
     """QEMU is a hundred times as fast as the emulated Pico, so it takes the large samples."""
     return board.info.counts_instructions
+
+
+@pytest.fixture
+def tracker(tmp_path):
+    """Starts the tracker with a board file's source, on an emulated Pico of its own."""
+    needs("emu:pico")
+    (tmp_path / "main.py").write_text(MAIN)
+    with connect("emu:pico") as board:
+
+        def start(profile):
+            board.write_file("/geofix_board.py", profile)
+            board.start(tmp_path / "main.py")
+            board.sleep(0.7)
+            return board
+
+        start.board = board
+        yield start

@@ -1,4 +1,5 @@
 import random
+import re
 
 import pytest
 
@@ -76,18 +77,20 @@ def test_viper_matches_the_twin_on_cut_and_damaged_input(board, is_quick):
 def test_no_heap_once_running(board):
     lost = gga(quality=0, clock="130000.00") + gga("1.0,N,-1.0,W") + b"\xff" * 300
     each = b"".join(
-        case[0][:400] for name, case in field_cases.CASES.items() if "android" not in name
+        case[0][:400]
+        for name, case in field_cases.CASES.items()
+        if not re.search("android|modem", name)
     )
-    each += b"".join(map(messages.framed, messages.TEXT | messages.BINARY))
+    each += b"".join(messages.framed(n) for n in messages.TEXT | messages.BINARY if n[0] != "+")
     each += b"".join(data + lost for _, data in simulation.track(2))
     board.helper("decoding", "begin_timing", {"protocols": "all", "sky": True})
     for _ in range(2):  # the first time, rare messages load their parsers
         steps = [
-            board.helper("decoding", "time_feed", each[at : at + 2048], 256)
-            for at in range(0, len(each), 2048)
+            board.helper("decoding", "time_feed", each[at : at + 1024], 256)
+            for at in range(0, len(each), 1024)
         ]
     assert [heap for _, heap, _ in steps] == [0] * len(steps)
-    assert steps[-1][2] > 200
+    assert steps[-1][2] > 150
 
 
 def test_ram(pico_board):

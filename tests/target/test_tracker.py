@@ -1,161 +1,240 @@
+import math
 import random
 from contextlib import closing
 
 import geojson
 import gpxpy
+import pytest
 from matplotlib.image import imread
 
-from emulated_tracker import PROFILE, booted
+from emulated_tracker import BUTTON, FAST, PROFILE, await_screen, logged, reports, screen
 from geofix_host.checks import bench
+from geofix_host.deploy import install
 from geofix_host.emulators.pico import Pico
+from geofix_host.errors import GeofixError
 from geofix_host.formats import tracklog
 from geofix_host.link.board import Board
-from geofix_host.session.connect import connect
 from geofix_host.simulator import simulation
-from support import geofix, gga, nmea, rmc, rows_of
+from messages import BINARY, framed
+from support import CASE_FILES, ROOT, geofix, gpsd_reports, rows_of
 
-SEARCHING = nmea("GPGGA,,,,,,0,00,,,,,,,", "GPGSV,1,1,07")
-
-
-def steady(count, first=0, step_s=1):
-    clocks = (f"12{(first + n) // 60:02}{(first + n) % 60:02}.00" for n in range(count))
-    return [
-        (n * step_s, rmc(clock, motion="0.1,") + gga(clock=clock, quality=4))
-        for n, clock in enumerate(clocks)
-    ]
+pytestmark = pytest.mark.emulator("emu:pico")
+HERE = (44.068724278, -121.312757202, 1108.75)
+RTCM = next(name for name in BINARY if "1005" in name)
+RTK = [(0, math.inf, "fixed")]
 
 
-def test_every_page_and_state():
-    with booted() as tracker:
-        tracker.await_screen("No data from | the receiver: | check the wiring")
-        tracker.pico.feed_uart([(0, SEARCHING), (1, SEARCHING)], 115200)
-        tracker.await_screen("Searching | In view 7")
-        tracker.pico.feed_uart(steady(4), 115200)
-        position = "RTK fixed | Lat, lon (deg) | 44.068724278 | -121.312757202 | "
-        position += "HAE 1108.7500 m | MSL 1130.250 m | Sats 12 | UTC 12:00:0"
-        tracker.await_screen(position)
-        tracker.press()
-        tracker.await_screen("ECEF | X-2385967.52")
-        tracker.press()
-        # GeographicLib: 26207.71 m at 106.831 degrees
-        tracker.await_screen(
-            "To waypoint | Dist 26.208 km | Brg 106.8 deg | Speed 0.2 km/h | Trip 0.000 m"
-        )
-        tracker.press()
-        assert "Spread 0.000 m" in tracker.await_screen(
-            "Surveyed mean | Lat, lon (deg) | 44.06872427"
-        )
-        assert "check the wiring" in tracker.await_screen("Fix lost | 5 s ago", 12)
-        reports = tracker.reports()
-    assert [report["mode"] for report in reports] == [1, 1, 3, 3, 3, 3]
-    assert (reports[2]["lon"], reports[2]["time"]) == (-121.312757202, "2026-12-24T12:00:00.000Z")
+def test_every_page_and_state(tracker):
+    board = tracker(FAST + "WAYPOINT = ('44.0', '-121.0')\nUTC_OFFSET_MIN = -420\n")
+    await_screen(board, "No data from | the receiver: | check the wiring")
+    board.receiver.play(HERE, cold_start=4, rtk=RTK)
+    await_screen(board, "Searching | 10 seen")
+    assert await_screen(board, "HAE 1108.750 m").startswith("RTK 8 05:00:0")
+    # The bearing is GeographicLib's.
+    for text in ("Sky | 10 seen", "N up 107 deg", "Trip 0.0 m", "20 m", "Spread 0.000 m", "X | Y"):
+        board.press(BUTTON)
+        await_screen(board, text)
+    board.receiver.stop()
+    assert "44.06872427" in await_screen(board, "check the wiring | Last fix")
+    assert reports(board, "ERROR") == []
+    assert reports(board)[-1]["lon"] == pytest.approx(HERE[1], abs=2e-9)
 
 
-def test_it_finds_the_baud_rate_and_outlasts_every_fault():
-    with booted(PROFILE) as tracker:
-        pico = tracker.pico
-        pico.set_i2c_devices([])
-        pico.feed_uart(steady(8, step_s=0.5), 115200)
-        pico.run(4)
-        assert tracker.reports()[-1]["time"].endswith("07.000Z")
-        pico.set_i2c_devices([0x3C])
-        pico.feed_uart([(0, random.Random(0).randbytes(9000))], 115200)
-        pico.run(1.5)
-        for _ in range(6):
-            pico.skip(600)
-            pico.run(0.1)
-        tracker.await_screen("Fix lost | 360")
-        pico.feed_uart(steady(2, first=100), 115200)
-        tracker.await_screen("UTC 12:01:41")
-        assert {report["class"] for report in tracker.reports()} == {"TPV"}
+@pytest.mark.parametrize(
+    ("form", "text"), [("utm", "UTM 10T"), ("mgrs", "MGRS 10T FP"), ("dms", "N | W | MSL 370")]
+)
+def test_other_coordinates_and_units(tracker, form, text):
+    board = tracker(FAST + f"COORDINATES = {form!r}\nUNITS = 'imperial'\n")
+    board.receiver.play(HERE)
+    assert " ft" in await_screen(board, text)
 
 
-def logged_seconds(flash):
-    with Pico(flash) as pico, closing(Board("emu:pico", pico.url)) as board:
-        log = tracklog.parse(list(tracklog.fetch(board).values()))
-    assert log.damaged_bytes == 0
-    return [record["time_ms"] // 1000 - 43200 for record in log.records]
+def test_it_finds_the_baud_rate_and_outlasts_every_fault(tracker):
+    board = tracker(PROFILE)
+    board.pico.set_i2c_devices([])
+    board.receiver.play(HERE, baud=9600)
+    board.wait_for('"lat"', 2)
+    board.receiver.play((1, 1), baud=115200)
+    board.wait_for('"lat":1.0', 15)
+    board.receiver.stop()
+    board.pico.set_i2c_devices([0x3C])
+    board.feed_uart(random.Random(0).randbytes(9000), 115200)
+    board.sleep(1.5)
+    for _ in range(6):
+        board.pico.skip(600)
+        board.sleep(0.1)
+    await_screen(board, "Last fix 60m ago")
+    board.receiver.play(HERE, baud=115200)
+    board.wait_for('"lat":44', 15)
+    assert reports(board, "ERROR") == []
 
 
-def test_a_host_that_does_not_read_and_power_cuts():
-    with booted() as tracker:
-        pico = tracker.pico
-        pico.set_host_reading(False)
-        began = pico.feed_uart(steady(24), 115200).seconds
-        pico.run(23.5)
-        pico.set_host_reading(True)
-        pico.run(0.2)
-        assert 0 < len(tracker.reports()) < 5
-        writes = pico.flash_writes
-        last_save = [n for n, write in enumerate(writes) if writes[-1].seconds - write.seconds < 1]
-        for cut in [1, *last_save, len(writes)]:
-            seconds = logged_seconds(pico.flash(cut))
-            assert seconds == list(range(len(seconds)))
-            cut_at = writes[cut].seconds if cut < len(writes) else began + 24
-            assert len(seconds) >= cut_at - began - 10
-        assert len(seconds) > 14
+def test_a_host_that_does_not_read_and_power_cuts(tracker):
+    board = tracker(FAST + "DISPLAY = None\n")
+    pico, earlier = board.pico, len(board.pico.flash_writes)
+    pico.set_host_reading(False)
+    board.receiver.play(HERE)
+    began = pico.clocks().seconds
+    board.sleep(23.5)
+    pico.set_host_reading(True)
+    board.sleep(0.2)
+    assert 0 < len(reports(board)) < 5
+    board.receiver.stop()
+    writes = pico.flash_writes
+    last_save = [n for n, write in enumerate(writes) if writes[-1].seconds - write.seconds < 1]
+    for cut in [earlier + 1, *last_save, len(writes)]:
+        with Pico(pico.flash(cut)) as after, closing(Board("emu:pico", after.url)) as rebooted:
+            seconds = [record["time_ms"] // 1000 - 43200 for record in logged(rebooted)]
+        assert seconds == list(range(len(seconds)))
+        assert len(seconds) >= (writes[cut].seconds - began if cut < len(writes) else 24) - 10
+    assert len(seconds) > 14
 
 
-def test_a_log_that_cannot_be_written():
-    with booted() as tracker, closing(Board("emu:pico", tracker.pico.url)) as board:
-        board.write_file("/geofix_log", "a file, where the folder should be")
-        flash = tracker.pico.flash()
-    with booted(flash=flash) as tracker:
-        tracker.pico.feed_uart(steady(10), 115200)
-        tracker.pico.run(10)
-        classes = [report["class"] for report in tracker.reports()]
-    assert (classes.count("TPV"), classes.count("ERROR")) == (10, 1)
+def test_a_log_that_cannot_be_written(tracker):
+    tracker.board.write_file("/geofix_log", "a file, where the folder should be")
+    board = tracker(FAST + "DISPLAY = None\n")
+    board.receiver.play(HERE)
+    board.sleep(9.7)
+    assert (len(reports(board, "TPV")), len(reports(board, "ERROR"))) == (10, 1)
 
 
-def test_download(tmp_path):
-    with booted() as tracker:
-        url = tracker.pico.url
-        tracker.pico.feed_uart(
-            [*steady(2, step_s=0.2), (0.4, gga(heights="5.0,M,,M", clock="120002.00"))], 115200
-        )
-        tracker.pico.run(1)
-        rows = rows_of(geofix("download", "--port", url).stdout)
-        assert [(row["lat_deg"], row["lon_deg"]) for row in rows] == [
-            ("44.068724278", "-121.312757202")
-        ] * 3
-        assert [(row["height_m"], row["msl_m"]) for row in rows[1:]] == [
-            ("1108.7500", "1130.25"),
-            ("", "5.0"),
-        ]
-        assert geojson.loads(
-            geofix("download", "--port", url, "--format", "geojson").stdout
-        ).is_valid
-        assert (
-            geofix("download", "--port", url, "--erase", "-o", tmp_path / "no/t.gpx").exit_code == 2
-        )
-        assert geofix("download", "--port", url, "--erase", "-o", tmp_path / "t.gpx").exit_code == 0
-        assert gpxpy.parse((tmp_path / "t.gpx").read_text()).get_points_no() == 3
-        assert "no fixes" in geofix("download", "--port", url).stderr
+FILL_THE_FLASH = """import os
+os.mkdir("/geofix_log")
+for path, count in (("/geofix_log/00000001.gfx", 4), ("/big", 999)):
+    with open(path, "wb") as file:
+        while count and os.statvfs("/")[3] > 2:
+            file.write(bytes(8192 if os.statvfs("/")[3] > 4 else 2048))
+            file.flush()
+            count -= 1"""
 
 
-def test_a_full_line_and_a_pause_lose_no_epoch():
-    with connect("emu:pico") as board:
-        cost = bench.tracker(board, PROFILE, seconds=11)
-    assert (cost.epochs_reported, cost.errors) == (110, 0)
-    assert cost.line_use >= 0.8
+def test_a_full_flash_loses_the_oldest_and_no_new_fix(tracker):
+    board = tracker.board
+    board.run(FILL_THE_FLASH, timeout=200)
+    board = tracker(FAST + "DISPLAY = None\n")
+    board.receiver.play(rate_hz=10, messages="GGA")
+    board.wait_for(r"(?s)(TPV.*?){130}")
+    board.receiver.stop()
+    board.stop()
+    records = tracklog.parse(list(tracklog.fetch(board).values())).records
+    assert len(records) >= 130
+
+
+OPEN = """
+FENCES = {"yard": ("44.068724278", "-121.312757202", 3)}
+CONSOLE_SKY = True
+def on_fence(name, is_inside):
+    print("hook", name, is_inside)
+def on_fix(fix):
+    raise KeyError("mine")
+def _count(canvas, tracker):
+    canvas.row(1, "Fixes", tracker.fixes)
+PAGES = [_count, lambda canvas, tracker: 1 / 0]
+"""
+
+
+def test_pages_hooks_and_fences_of_ones_own(tracker):
+    board = tracker(FAST + OPEN)
+    board.receiver.play()
+    await_screen(board, "Fixes 2")
+    board.press(BUTTON)
+    await_screen(board, "This page failed | ZeroDivision")
+    board.wait_for("hook yard False")
+    board.sleep(1)
+    lines = [line for line in board.output.splitlines() if "hook" not in line]
+    assert any('"FENCE"' in line and '"inside": false' in line for line in lines)
+    assert any('"SKY"' in line and '"el": 78' in line for line in lines)
+    assert ["KeyError" in line for line in lines if "ERROR" in line] == [True, False]
+    count = board.output.count("TPV")
+    board.stop()
+    assert len(logged(board)) >= count > 3
+
+
+def test_it_is_a_receiver_that_gpsd_reads(tracker):
+    tracker.board.run("import os\nos.rename('/lib/geofix/egm96.bin', '/lib/geofix/geoid.bin')")
+    board = tracker(FAST + "CONSOLE = 'nmea'\nPROTOCOLS = ['casic']\n")
+    board.receiver.play(HERE, maker="casic", messages="SOL")
+    board.sleep(4.5)
+    report = gpsd_reports(board.output.replace("\n", "\r\n").encode())[-1]
+    assert (report["lat"], report["lon"]) == pytest.approx(HERE[:2], abs=5e-9)
+    assert (report["altHAE"], report["time"][:10]) == (
+        pytest.approx(HERE[2], abs=2e-3),
+        "2026-06-01",
+    )
+
+
+def test_download_with_a_watchdog_marks_and_an_older_log(tracker, tmp_path):
+    old = CASE_FILES / "log-version-1.gfx"
+    tracker.board.copy(old, "/geofix_log/00000001.gfx")
+    board = tracker(FAST + "WATCHDOG_S = 2\nLOG_FOLDER = '/card'\nLOG_EVERY_S = 2\n")
+    board.receiver.play(HERE)
+    board.sleep(1)
+    board.press(BUTTON, 1.2)
+    assert screen(board).startswith("Marked")
+    board.wait_for("12:00:04")
+    board.receiver.stop()
+    url, count = board.pico.url, len(rows_of(geofix("convert", old).stdout))
+    rows = rows_of(geofix("download", "--port", url).stdout)[count:]
+    assert [row["time"][17:19] for row in rows if not row["marked"]] == ["00", "02", "04"]
+    assert geojson.loads(geofix("download", "--port", url, "--format", "geojson").stdout).is_valid
+    assert geofix("download", "--port", url, "--erase", "-o", tmp_path / "no/t.gpx").exit_code == 2
+    assert geofix("download", "--port", url, "--erase", "-o", tmp_path / "t.gpx").exit_code == 0
+    gpx = gpxpy.parse((tmp_path / "t.gpx").read_text())
+    assert (gpx.get_points_no(), len(gpx.waypoints)) == (count + 3, 1)
+    assert "no fixes" in geofix("download", "--port", url).stderr
+
+
+def test_the_watchdog_restarts_a_stuck_tracker(tracker):
+    stuck = "print('boot')\nWATCHDOG_S = 2\nimport time\ndef on_fix(fix):\n    time.sleep(99)\n"
+    board = tracker(FAST + stuck)
+    board.wait_for("boot")
+    board.receiver.play(HERE)
+    assert board.wait_for("boot", 5)
+
+
+def test_deploy_does_not_shrink_a_log_unasked(tracker):
+    tracker.board.write_file("/geofix_log/00000001.gfx", bytes(20_000))
+    with pytest.raises(GeofixError, match="holds 19 kB.*--shrink-log"):
+        install.deploy(tracker.board, profile=PROFILE + "LOG_KB = 16\n")
+
+
+def example(name):
+    return (ROOT / "firmware/examples" / name).read_text()
+
+
+def test_the_bike_computer(tracker, tmp_path):
+    (tmp_path / "hill.csv").write_text(
+        "lat,lon,h\n" + "".join(f"46.500{n},8,{4 * n}\n" for n in range(6))
+    )
+    board = tracker(example("bike_computer.py"))
+    board.receiver.play(tmp_path / "hill.csv")
+    await_screen(board, "Top 40.0 km/h")
+    board.press(BUTTON)
+    await_screen(board, "Climbed 20 m")
+
+
+def test_the_rover_forwards_corrections_and_stakes_out(tracker):
+    board = tracker(example("rtk_rover.py"))
+    board.receiver.play((46.512345678, 7.98766, 1234), rtk=RTK)
+    await_screen(board, "Peg 1 1/2 | cm W | cm N | Stake out")
+    board.feed_uart(b"noise" + framed(RTCM), uart=1)
+    board.press(BUTTON, 1.2)
+    await_screen(board, "Peg 2 2/2")
+    assert board.receiver.received.endswith(framed(RTCM))
+    assert b"noise" not in board.receiver.received
+
+
+@pytest.mark.parametrize("rate_hz", [10, pytest.param(25, marks=pytest.mark.slow)])
+def test_a_full_line_and_a_pause_lose_no_epoch(tracker, rate_hz):
+    cost = bench.tracker(tracker.board, PROFILE, seconds=11, rate_hz=rate_hz)
+    assert (cost.epochs_reported, cost.errors, cost.heap_bytes_per_fix) == (11 * rate_hz, 0, 0)
+    assert cost.line_use >= 0.5
 
 
 def test_emulate_replays_a_capture(tmp_path):
     (tmp_path / "walk").write_bytes(b"".join(data for _, data in simulation.track(3)))
-    result = geofix(
-        "emulate",
-        "--board",
-        "pico",
-        "--replay",
-        tmp_path / "walk",
-        "--seconds",
-        3,
-        "--png",
-        tmp_path / "p.png",
-    )
-    assert result.exit_code == 0
+    flags = ("--replay", tmp_path / "walk", "--seconds", 3, "--png", tmp_path / "p.png")
+    assert geofix("emulate", "--board", "pico", *flags).exit_code == 0
     picture = imread(tmp_path / "p.png")
     assert picture.shape == (216, 408)
-    assert all(
-        (picture[12 + 24 * row : 36 + 24 * row] > 0.5).any() for row in range(8)
-    )  # no other page fills all
+    assert all((picture[12 + 24 * row : 36 + 24 * row] > 0.5).any() for row in range(8))

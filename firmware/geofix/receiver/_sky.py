@@ -39,10 +39,12 @@ class Sky:
     """Iterate it for (system, number, elevation_deg, azimuth_deg, cn0_dbhz, used).
 
     It holds the last whole list, of `capacity` satellites at most. `lists` counts the lists.
+    While `is_paused` is set, it keeps its last list and costs next to no time.
     """
 
     def __init__(self, decoder: "Decoder", capacity: int = 80) -> None:
         self.lists = 0
+        self.is_paused = False
         self._epoch = decoder.epoch
         self._shown = array("h", [0] * (capacity * _COLUMNS))
         self._rows = self._shown[:]  # the list on its way in
@@ -103,7 +105,7 @@ class Sky:
     # $GPGSV,3,1,11,04,02,085,16,05,31,311,42,06,16,202,19,07,65,066,28,1
     def _gsv(self, data: bytearray, at: int) -> bool:
         is_good = self._count_gsv(data, at)
-        if not self._nav_sat_lasts and not self._epoch.closed:
+        if not (self.is_paused or self._nav_sat_lasts or self._epoch.closed):
             self._list(data, SYSTEMS.get(data[at + 2], _MIXED))
         return is_good
 
@@ -124,6 +126,8 @@ class Sky:
     def _gsa(self, data: bytearray, at: int) -> bool:
         if not self._read_gsa(data, at):
             return False
+        if self.is_paused:
+            return True
         if self._used_serial != self._epoch.serial:
             self._used_serial, self._used_count = self._epoch.serial, 0
         system_id = number(data, 18, 0) or 0  # since NMEA 4.1, in the order of SYSTEM_NAMES
@@ -170,6 +174,8 @@ class Sky:
             azimuth, residual, and flags with 8 for used."""
             if end - at < 8 or end - at != 8 + 12 * data[at + 5]:
                 return False
+            if self.is_paused:
+                return True
             self._end = self._next_part = 0
             self._has_gsv = self._broken = False
             for at in range(at + 8, end, 12):  # noqa: B020

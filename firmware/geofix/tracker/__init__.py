@@ -3,10 +3,15 @@
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from geofix.tracker._loop import Tracker as Tracker
+    from geofix.tracker.pages._canvas import Canvas as Canvas
 
 
 def __getattr__(name: str) -> object:
     # On demand, because it needs `machine` and the rest of this package does not.
+    if name == "Canvas":
+        from geofix.tracker.pages._canvas import Canvas
+
+        return Canvas
     if name != "Tracker":
         raise AttributeError(name)
     from geofix.tracker._loop import Tracker

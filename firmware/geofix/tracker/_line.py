@@ -13,11 +13,17 @@ _LOST_MS = const(3000)
 
 
 class Line:
-    def __init__(self, board: "Any", baud: "int | None", earliest_date: int) -> None:
-        self._board = board
+    def __init__(self, board: "Any", setting: "Any") -> None:
+        self._board, baud = board, setting("BAUD")
         self._fixed = baud is not None
         self.baud = baud or BAUD_RATES[0]
-        self.reader = Reader(self._open(), earliest_date=earliest_date)
+        self.reader = Reader(
+            self._open(),
+            earliest_date=setting("EARLIEST_DATE", 20190407),
+            protocols=setting("PROTOCOLS", ("nmea", "ubx")),
+            altitude=setting("ALTITUDE", "sea-level"),
+            geoid=setting("GEOID"),
+        )
         self.heard = False  # a good message, at this rate
         self._good = self._skipped = self._trying_ms = 0
         self._silent_ms = self._senseless_ms = _LOST_MS
@@ -39,9 +45,7 @@ class Line:
         self._senseless_ms = 0 if good else min(self._senseless_ms + passed_ms, _LOST_MS)
         self.heard = self.heard or good
         # A receiver that has gone quiet will most likely come back at the same rate.
-        if self._fixed or (
-            self.heard and (self.is_silent() or not self.is_senseless() or not noise)
-        ):
+        if self._fixed or (self.heard and (self.is_silent() or not self.is_senseless())):
             self._trying_ms = 0
             return
         self._trying_ms += passed_ms

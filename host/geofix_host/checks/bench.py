@@ -22,7 +22,7 @@ from geofix_host.simulator import simulation
 
 BASELINE = Method("baseline", "geofix_host.onboard.baseline.ecef2geodetic", "", np.inf, np.inf)
 _TIMED_POINTS = 32
-_LINE_BAUD = 115_200
+_LINE_BAUD, _FAST_BAUD = 115_200, 460_800
 
 
 @dataclass(frozen=True)
@@ -61,6 +61,11 @@ class TrackerCost:
     ram_bytes_at_end: int
     display_bytes_per_s: float
     log_bytes: int
+    step_ms_per_epoch: float
+    longest_step_ms: float
+    heap_bytes_per_fix: float
+    rate_hz: int = 10
+    baud: int = _LINE_BAUD
 
     @property
     def passed(self) -> bool:
@@ -154,32 +159,48 @@ def decoder(board: Board, name: str, data: bytes, with_sky: bool = False) -> Dec
     return DecoderCost(name, len(data), epochs, pace, heap, ram, ram_at_start, instructions)
 
 
-def tracker(board: Board, profile: str, seconds: int = 60, pause_ms: int = 300) -> TrackerCost:
-    """Ten epochs a second in both protocols, with the display and the log on, and one pause."""
+def tracker(
+    board: Board, profile: str, seconds: int = 60, pause_ms: int = 300, rate_hz: int = 10
+) -> TrackerCost:
+    """Epochs in both protocols, with the display and the log on, and one pause."""
     uart, clock, display = board.rig.uart, board.rig.clock, board.rig.display
     if not (uart and clock and display):
         raise GeofixError("--tracker needs the emulated Pico, whose UART the host can feed")
-    bursts = list(simulation.track(10 * seconds, rate_hz=10))
+    bursts = list(simulation.track(rate_hz * seconds, rate_hz))
+    baud = _LINE_BAUD if rate_hz <= 10 else _FAST_BAUD
     note(f"Running the tracker for {seconds} emulated seconds ...")
     board.reset()
-    board.remote(tracking.start)(f"{profile}BAUD = {_LINE_BAUD}\n")
-    began = uart.feed_uart([(at + 0.3, data) for at, data in bursts], _LINE_BAUD)
+    board.remote(tracking.start)(f"{profile}BAUD = {baud}\n")
+    began = uart.feed_uart([(at + 0.3, data) for at, data in bursts], baud)
     with redirect_stdout(io.StringIO()) as console:
         marks_ms = [10_000, 1000 * seconds + 500]
         run = "geofix_host.onboard.tracking.run"
-        ram, errors = board.call(run, marks_ms, 4000, pause_ms, timeout=30 + 10 * seconds)
-    ended = clock.clocks()
+        ram, errors, spent_us, longest_us = board.call(
+            run, marks_ms, 4000, pause_ms, timeout=30 + 10 * seconds
+        )
+    ended, display_bytes = clock.clocks(), display.bytes_received
     reports = [json.loads(line) for line in console.getvalue().splitlines()]
     logs = board.remote(files.walk)(tracklog.FOLDER)
+    log_bytes = sum(board.call("os.stat", path)[6] for path in logs)
+    later = [(n / 2, simulation.ubx(seconds + n) + simulation.nmea(seconds + n)) for n in range(20)]
+    uart.feed_uart(later, baud)
+    with redirect_stdout(io.StringIO()):
+        heap = board.call("geofix_host.onboard.tracking.heap_a_fix", 10, timeout=200)
+    uart.silence_uart()
     return TrackerCost(
         seconds,
-        sum(len(data) for _, data in bursts) * 10 / _LINE_BAUD / seconds,
+        sum(len(data) for _, data in bursts) * 10 / baud / seconds,
         len(bursts),
         len({report["time"] for report in reports if "lat" in report}),
         errors,
         (ended.busy_seconds - began.busy_seconds) / (marks_ms[1] / 1000),
         ram[0],
         ram[1],
-        display.bytes_received / seconds,
-        sum(board.call("os.stat", path)[6] for path in logs),
+        display_bytes / seconds,
+        log_bytes,
+        spent_us / 1000 / len(bursts),
+        longest_us / 1000,
+        heap,
+        rate_hz,
+        baud,
     )

@@ -3,6 +3,7 @@
 import codecs
 import sys
 import time
+from collections import deque
 from contextlib import ExitStack, suppress
 from typing import Self
 
@@ -10,6 +11,7 @@ import serial
 from rich.live import Live
 from rich.text import Text
 
+from geofix_host.cli._charts import is_number, scatter, signal_bars
 from geofix_host.link.ports import open_serial, read_some
 from geofix_host.link.rig import Clock, Display
 from geofix_host.messages import note, printable
@@ -28,6 +30,7 @@ _VALUES = (
     ("uSat", "Satellites", "sats", 0, ""),
 )
 _STALE_S = 3
+_SCATTERED_FIXES = 120
 
 
 class Finished(Exception):
@@ -82,9 +85,7 @@ def _values(report: Report) -> list[tuple[str, str, str | None, str]]:
             (
                 label,
                 short,
-                f"{value:.{decimals}f}"
-                if isinstance(value, int | float) and abs(value) < 1e12
-                else None,
+                f"{value:.{decimals}f}" if is_number(value) else None,
                 unit,
             )
         )
@@ -100,6 +101,8 @@ class MonitorView:
         self._end = self._heard_at + (seconds or float("inf"))
         self._last: Report | None = None
         self._trouble: str | None = None
+        self._satellites: object = None
+        self._places: deque[tuple[float, float]] = deque(maxlen=_SCATTERED_FIXES)
         self._live = Live(auto_refresh=False) if sys.stdout.isatty() else None
 
     def __enter__(self) -> Self:
@@ -115,8 +118,15 @@ class MonitorView:
     def report(self, report: Report) -> None:
         if report.get("class") == "ERROR":
             note(f"The tracker says: {printable(str(report.get('message')))}")
+        if report.get("class") == "FENCE":
+            crossing = "Entered" if report.get("inside") else "Left"
+            note(f"{crossing} {printable(str(report.get('name')))}")
+        if report.get("class") == "SKY":
+            self._satellites = report.get("satellites")
         if report.get("class") != "TPV":
             return
+        if is_number(report.get("lat")) and is_number(report.get("lon")):
+            self._places.append((report["lat"], report["lon"]))
         self._last, self._heard_at = report, time.monotonic()
         self.reports += 1
         if not self._live:
@@ -155,4 +165,5 @@ class MonitorView:
         text.append(f"{'UTC':<20} {printable(str(report.get('time') or '-')):>24}\n", style)
         for label, _, value, unit in _values(report):
             text.append(f"{label:<20} {value or '-':>24} {unit if value else ''}\n", style)
+        text.append("\n".join(signal_bars(self._satellites) + scatter(self._places)), style)
         self._live.update(text, refresh=True)

@@ -36,6 +36,9 @@ if TYPE_CHECKING:
 @click.option(
     "--seconds", type=click.IntRange(11), default=60, metavar="S", help="Of --tracker's run (60)."
 )
+@click.option(
+    "--rate", type=click.IntRange(1, 40), default=10, metavar="HZ", help="Of --tracker (10)."
+)
 @click.option("--baseline", type=options.NEW_FILE, help="Fail if slower than this --json report.")
 @click.option(
     "--tolerance",
@@ -53,6 +56,7 @@ def bench(
     captures: tuple[str, ...],
     tracker: bool,
     seconds: int,
+    rate: int,
     baseline: Path | None,
     tolerance: float,
     plot: Path | None,
@@ -77,7 +81,9 @@ def bench(
     with options.board_or_emulator(port, firmware) as board:
         if tracker:
             _report_tracker(
-                measure.tracker(board, profiles.load("pico"), seconds), board.description, as_json
+                measure.tracker(board, profiles.load("pico"), seconds, rate_hz=rate),
+                board.description,
+                as_json,
             )
             return
         if not board.info.has_clock:
@@ -181,13 +187,17 @@ def _report_tracker(cost: "TrackerCost", where: str, as_json: bool) -> None:
         )
     else:
         printing.table(
-            f"The tracker on {where}: {cost.seconds} s at 10 Hz, with one pause of 300 ms",
+            f"The tracker on {where}: "
+            f"{cost.seconds} s at {cost.rate_hz} Hz, with one pause of 300 ms",
             ["measure", ">value"],
             [
-                ["use of the 115200-baud line", f"{cost.line_use:.0%}"],
+                [f"use of the {cost.baud}-baud line", f"{cost.line_use:.0%}"],
                 ["epochs reported", f"{cost.epochs_reported} of {cost.epochs_sent}"],
                 ["errors", str(cost.errors)],
                 ["time busy", f"{cost.busy:.0%}"],
+                ["time in step() an epoch, ms", f"{cost.step_ms_per_epoch:.1f}"],
+                ["longest step() without a save, ms", f"{cost.longest_step_ms:.1f}"],
+                ["heap a fix, bytes", f"{cost.heap_bytes_per_fix:g}"],
                 ["RAM after 10 s, bytes", str(cost.ram_bytes_at_10_s)],
                 ["RAM at the end, bytes", str(cost.ram_bytes_at_end)],
                 ["sent to the display, bytes a second", f"{cost.display_bytes_per_s:.0f}"],

@@ -15,6 +15,7 @@ from geofix_host.cli import _printing as printing
 )
 @click.option("--no-tracker", is_flag=True, help="Install the board file, but leave main.py alone.")
 @click.option("--methods", is_flag=True, help="Install the papers' other methods too.")
+@click.option("--shrink-log", is_flag=True, help="Let a smaller LOG_KB erase part of the log.")
 @options.geoid
 @options.around
 @options.firmware
@@ -23,6 +24,7 @@ def deploy(
     board_name: str | None,
     no_tracker: bool,
     methods: bool,
+    shrink_log: bool,
     geoid: str | None,
     around: tuple[float, float] | None,
     firmware: Path | None,
@@ -34,5 +36,7 @@ def deploy(
     profile = profiles.load(board_name) if board_name else None
     model = options.geoid_for_a_board(geoid, around)
     with connect(port, firmware, bare=True) as board:
-        done = install.deploy(board, ["methods"] if methods else [], profile, not no_tracker, model)
+        done = install.deploy(
+            board, ["methods"] if methods else [], profile, not no_tracker, model, shrink_log
+        )
     printing.deployment(board, done, has_tracker=bool(profile) and not no_tracker)

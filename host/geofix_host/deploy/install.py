@@ -15,6 +15,7 @@ from geofix_host.link.board import Board
 from geofix_host.messages import note, progress
 from geofix_host.onboard import files
 
+_DIGESTS_AT_A_TIME = 16
 _STAGED = ".geofix-new"
 
 
@@ -33,6 +34,7 @@ def deploy(
     profile: str | None = None,
     with_tracker: bool = True,
     geoid: bytes | None = None,
+    may_shrink_log: bool = False,
 ) -> Deployment:
     """Install the library, `parts`, and with the source of a board file that and the tracker."""
     info = board.info
@@ -41,6 +43,8 @@ def deploy(
             f"{board.description} takes .mpy version {cpus.version_of(info.mpy)}, and geofix "
             f"makes version {cpus.MPY_VERSION}: install MicroPython 1.23 to 1.29"
         )
+    if profile is not None and not may_shrink_log:
+        profiles.check_the_log_fits(board, profile)
     installed = board.remote(files.walk)(LIBRARY)
     parts = {*parts, *(["tracker"] if profile is not None and with_tracker else [])}
     parts |= {p for p in build.PARTS if any(f.startswith(f"{LIBRARY}/{p}/") for f in installed)}
@@ -115,7 +119,10 @@ def _replace(
     """Copy what differs under other names, verify it all, and only then rename it into place."""
     board.remote(files.rearrange)([], [path for path in present if path.endswith(_STAGED)])
     digests = {path: hashlib.sha256(data).digest() for path, data in wanted.items()}
-    old = board.remote(files.digests)([path for path in wanted if path in present])
+    old: dict[str, bytes] = {}
+    there = [path for path in wanted if path in present]
+    for start in range(0, len(there), _DIGESTS_AT_A_TIME):
+        old |= board.remote(files.digests)(there[start : start + _DIGESTS_AT_A_TIME])
     changed = [path for path in wanted if old.get(path) != digests[path]]
     begun = []
     try:

@@ -10,8 +10,10 @@ from typing import Any
 
 from geofix.precise._forms import llh_from_text
 from geofix.receiver import Decoder
+from geofix.tracker.outputs.fences import fence_of
 from geofix_host.compiler import build
 from geofix_host.errors import BoardError, GeofixError
+from geofix_host.formats import tracklog
 from geofix_host.formats.readers import text
 from geofix_host.link.board import Board
 from geofix_host.messages import note
@@ -20,7 +22,7 @@ from geofix_host.onboard import tracking
 _INSTALLED = Path(__file__).parents[2] / "geofix_boards"
 _IN_CHECKOUT = Path(__file__).parents[3] / "boards"
 _REQUIRED = ("UART", "TX", "RX")
-_HOOKS = ("power_up", "set_up_receiver", "make_display")
+_HOOKS = ("power_up", "set_up_receiver", "make_display", "mount_log", "on_fix", "on_fence")
 
 
 def _whole(low: int, high: int) -> Callable[[Any], bool]:
@@ -31,6 +33,17 @@ def _is_pin(value: Any) -> bool:
     return _whole(0, 255)(value) or isinstance(value, str)
 
 
+def _one_of(*choices: object) -> tuple[str, Callable[[Any], bool]]:
+    return " or ".join(map(repr, choices)), lambda value: value in choices
+
+
+def _names(items: Any) -> list[str]:
+    """Of a list that may also hold the user's own objects."""
+    return items.split() if isinstance(items, str) else [i for i in items if isinstance(i, str)]
+
+
+_USUAL_LOG_KB = 512
+_PAGES = ("position", "sky", "navigation", "speed", "map", "survey", "ecef")
 _PIN = ("a pin", _is_pin)
 _OPTIONAL_PIN = ("a pin or None", lambda value: value is None or _is_pin(value))
 _RULES: dict[str, tuple[str, Callable[[Any], object]]] = {
@@ -53,6 +66,36 @@ _RULES: dict[str, tuple[str, Callable[[Any], object]]] = {
     "LOG_KB": ("0, or 16 or more", lambda value: value == 0 or _whole(16, 10**6)(value)),
     "LOG_WHEN_FULL": ('"overwrite" or "stop"', lambda value: value in ("overwrite", "stop")),
     "EARLIEST_DATE": ("a date such as 20190407", lambda value: Decoder(print, value)),
+    "PROTOCOLS": (
+        "names such as ('nmea', 'casic')",
+        lambda value: Decoder(print, protocols=_names(value)),
+    ),
+    "ALTITUDE": _one_of("sea-level", "ellipsoid"),
+    "GEOID": _one_of(None, True, False),
+    "CONSOLE": _one_of("json", "nmea", None),
+    "CONSOLE_SKY": _one_of(True, False),
+    "UNITS": _one_of("metric", "imperial", "nautical"),
+    "COORDINATES": _one_of("degrees", "dm", "dms", "utm", "mgrs"),
+    "UTC_OFFSET_MIN": ("whole minutes, such as -300", _whole(-720, 840)),
+    "PAGES": (
+        f"a list of your own pages and some of {', '.join(_PAGES)}",
+        lambda value: (
+            isinstance(value, list | tuple) and value and set(_names(value)) <= set(_PAGES)
+        ),
+    ),
+    "OUTPUTS": ("a list", lambda value: isinstance(value, list | tuple)),
+    "WAYPOINTS": (
+        'a list of text, such as [("44.0687", "-121.3127", "Home")]',
+        lambda value: all(llh_from_text(*each[:2]) and len(each) < 4 for each in value),
+    ),
+    "FENCES": (
+        'such as {"yard": ("44.0687", "-121.3127", 50)}, with a list of corners for a polygon',
+        lambda value: isinstance(value, dict) and all(map(fence_of, value.values())),
+    ),
+    "LOG_FOLDER": ('a path such as "/sd/log"', lambda value: str.startswith(value, "/")),
+    "LOG_EVERY_S": ("seconds, or None", lambda value: value is None or 0 <= value < 86_400),
+    "LOG_EVERY_M": ("metres, or None", lambda value: value is None or 0 <= value < 10**6),
+    "WATCHDOG_S": ("from 2 to 8, or None", lambda value: value is None or _whole(2, 8)(value)),
 }
 
 
@@ -108,10 +151,36 @@ def _check_names(name: str, source: str) -> None:
 def _check_values(name: str, source: str, given: dict[str, Any]) -> None:
     for key, (wanted, suits) in _RULES.items():
         value = given.get(key, ...)
-        with suppress(ValueError, TypeError):
+        with suppress(ValueError, TypeError, IndexError):
             if value is ... or suits(value):
                 continue
         raise GeofixError(f"{_place(name, source, key)}: {key} is {value!r}, and must be {wanted}")
+
+
+def check_the_log_fits(board: Board, source: str) -> None:
+    """A tracker erases the oldest of its log until the rest is within its limit."""
+    given = settings(source)
+    most_kb, folder = given.get("LOG_KB", _USUAL_LOG_KB), given.get("LOG_FOLDER", tracklog.FOLDER)
+    if most_kb is ... or folder is ...:
+        with suppress(BoardError):  # which `try_on` explains
+            given = board.remote(tracking.settings_of)(source)
+        most_kb, folder = (
+            given.get("LOG_KB", _USUAL_LOG_KB),
+            given.get("LOG_FOLDER", tracklog.FOLDER),
+        )
+    if (
+        not (isinstance(most_kb, int) and most_kb and isinstance(folder, str))
+        or given.get("LOG_WHEN_FULL") == "stop"
+    ):
+        return
+    board.remote(tracking.log_folder)()  # which mounts it
+    held = sum(board.call("os.stat", path)[6] for path in tracklog.paths_on(board, folder))
+    if held > 1024 * most_kb:
+        raise GeofixError(
+            f"the board's log holds {held // 1024} kB, and with LOG_KB at {most_kb} the tracker "
+            "would erase its oldest part: run `geofix download --erase` first, raise LOG_KB, "
+            "or pass --shrink-log"
+        )
 
 
 def try_on(board: Board, source: str, with_tracker: bool) -> None:

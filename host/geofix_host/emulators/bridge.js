@@ -6,7 +6,7 @@ const net = require('net');
 const readline = require('readline');
 
 const config = JSON.parse(process.argv[2]);
-const { RP2040, USBCDC } = require(config.rp2040js);
+const { GPIOPinState, RP2040, USBCDC } = require(config.rp2040js);
 
 const CYCLE_NS = 8;
 const RAM = 0x20000000;
@@ -56,7 +56,10 @@ function boot(flash, watchdog) {
   mcu.flash.set(flash);
   romErase = romFunction('RE');
   romProgram = romFunction('RP');
-  mcu.peripherals[WATCHDOG].onWatchdogTrigger = () => (resetWanted = true);
+  mcu.peripherals[WATCHDOG].onWatchdogTrigger = () => {
+    mcu.peripherals[WATCHDOG].alarm.enable = false; // or it would fire for ever
+    resetWanted = true;
+  };
   if (watchdog) {
     mcu.peripherals[WATCHDOG].reason = watchdog.reason;
     mcu.peripherals[WATCHDOG].scratchData.set(watchdog.scratchData);
@@ -65,6 +68,7 @@ function boot(flash, watchdog) {
   wireConsole();
   mcu.uart.forEach(wireUart);
   mcu.i2c.forEach(wireI2c);
+  for (let pin = 0; pin < mcu.gpio.length; pin += 2) wireSoftI2c(mcu.gpio[pin], mcu.gpio[pin + 1]);
   mcu.gpio.forEach((pin) => pin.setInputValue(true)); // buttons rest high
   uartAlarm = mcu.clock.createAlarm(feedUart);
   uartAlarm.schedule(1e6);
@@ -196,6 +200,27 @@ function wireI2c(i2c) {
     written = [];
     i2c.completeStop();
   };
+}
+
+// I2C.scan() and SoftI2C work the pins themselves. Any even pin and the next may be SDA and SCL.
+function wireSoftI2c(sda, scl) {
+  const isHigh = (state) => state !== GPIOPinState.Low;
+  let bytes = null; // null between transfers
+  let bits = [];
+  const isOurs = () => bytes.length && !(bytes[0] & 1) && i2cAddresses.includes(bytes[0] >> 1);
+  sda.addListener((state, before) => {
+    if (isHigh(state) === isHigh(before) || !isHigh(scl.value)) return;
+    if (bytes?.length > 1 && isOurs()) send({ event: 'i2c', address: bytes[0] >> 1, data: hex(bytes.slice(1)) });
+    bytes = isHigh(state) ? null : [];
+    bits = [];
+  });
+  scl.addListener((state, before) => {
+    if (!bytes || isHigh(state) === isHigh(before)) return;
+    if (isHigh(state)) return bits.push(+isHigh(sda.value));
+    if (bits.length === 8) bytes.push(parseInt(bits.join(''), 2));
+    if (bits.length >= 8 && isOurs()) sda.setInputValue(bits.length > 8); // the acknowledgement
+    if (bits.length > 8) bits = [];
+  });
 }
 
 function exchange() {

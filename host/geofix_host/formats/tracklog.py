@@ -16,7 +16,7 @@ from geofix_host.formats.readers.timeline import Epoch, calendar_day
 from geofix_host.formats.writers.table import Table
 from geofix_host.link.board import Board
 from geofix_host.messages import note, progress
-from geofix_host.onboard import files
+from geofix_host.onboard import files, tracking
 
 FOLDER = "/geofix_log"
 _FIELDS = [
@@ -88,9 +88,15 @@ def parse(contents: list[bytes]) -> Log:
     return log
 
 
-def fetch(board: Board, folder: str = FOLDER) -> dict[str, bytes]:
+def paths_on(board: Board, folder: str) -> list[str]:
+    found = board.remote(files.walk)(folder.rstrip("/"), False)
+    return sorted(path for path in found if re.search(r"/\d{8}\.gfx$", path, re.IGNORECASE))
+
+
+def fetch(board: Board) -> dict[str, bytes]:
     """The log's files, oldest first, each checked against the board's own digest."""
-    paths = sorted(p for p in board.remote(files.walk)(folder) if re.search(r"/\d{8}\.gfx$", p))
+    folders = dict.fromkeys([FOLDER, (board.remote(tracking.log_folder)() or FOLDER).rstrip("/")])
+    paths = [path for folder in folders for path in paths_on(board, folder)]
     contents = {}
     with progress(f"Reading {len(paths)} log files", len(paths)) as advance:
         for path in paths:

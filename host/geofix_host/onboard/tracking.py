@@ -7,6 +7,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
+_WARM_MS = 2000
 _state: "dict[str, Any]" = {"tracker": None, "before": 0}
 
 
@@ -50,6 +51,20 @@ def try_profile(profile: str, with_tracker: bool) -> None:
         Tracker(board)
 
 
+def log_folder() -> "str | None":
+    """The one that the installed board file names, mounted if need be."""
+    try:
+        import geofix_board as board
+    except Exception:  # there is none, or it is broken: the usual folder is still read
+        return None
+    if hasattr(board, "mount_log"):
+        try:
+            board.mount_log()
+        except OSError:
+            pass  # a card that is mounted already
+    return getattr(board, "LOG_FOLDER", None)
+
+
 def start(profile: str) -> None:
     gc.collect()
     _state["before"] = gc.mem_alloc()
@@ -58,17 +73,46 @@ def start(profile: str) -> None:
     _state["tracker"] = Tracker(_module(profile))
 
 
-def run(marks_ms: "list[int]", pause_at_ms: int, pause_ms: int) -> "tuple[list[int], int]":
-    """Step until the last mark. Returns the RAM in use at each, and the count of errors."""
+def _activity(tracker: "Any") -> "tuple[int, int]":
+    return tracker.log.saves if tracker.log else 0, tracker.display.frames if tracker.display else 0
+
+
+def run(marks_ms: "list[int]", pause_at_ms: int, pause_ms: int) -> "tuple[Any, ...]":
+    """Step until the last mark.
+
+    Returns the RAM in use at each, the count of errors, the microseconds spent in `step`, and
+    the longest step that neither wrote the flash nor loaded code at the start.
+    """
     tracker, started = _state["tracker"], time.ticks_ms()
     used = [0] * len(marks_ms)
+    spent_us = longest_us = 0
     for index in range(len(marks_ms)):
         while (now_ms := time.ticks_diff(time.ticks_ms(), started)) < marks_ms[index]:
-            if not tracker.step():
-                time.sleep_ms(10)  # as Tracker.run does
+            saves, began = tracker.log and tracker.log.saves, time.ticks_us()
+            fix = tracker.step()
+            step_us = time.ticks_diff(time.ticks_us(), began)
+            spent_us += step_us
+            if now_ms > _WARM_MS and saves == (tracker.log and tracker.log.saves):
+                longest_us = max(longest_us, step_us)
+            if not fix:
+                time.sleep_ms(20)  # as Tracker.run does
             if pause_ms and now_ms >= pause_at_ms:
                 time.sleep_ms(pause_ms)
                 pause_ms = 0
         gc.collect()
         used[index] = gc.mem_alloc() - _state["before"]
-    return used, tracker.errors
+    return used, tracker.errors, spent_us, longest_us
+
+
+def heap_a_fix(count: int) -> float:
+    """Over so many fixes, leaving out the steps that save a block or see to the display."""
+    tracker, heap, fixes = _state["tracker"], 0, 0
+    while fixes < count:
+        gc.collect()
+        activity = _activity(tracker)
+        before = gc.mem_alloc()
+        fix = tracker.step()
+        used = gc.mem_alloc() - before
+        if activity == _activity(tracker):
+            heap, fixes = heap + used, fixes + bool(fix)
+    return heap / fixes

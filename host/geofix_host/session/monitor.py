@@ -1,10 +1,13 @@
 """Reports from a tracker's console or a bare receiver, through any number of unpluggings."""
 
 import json
+import re
 import time
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from typing import Any, BinaryIO
+
+import pynmea2
 
 from geofix_host.errors import GeofixError
 from geofix_host.formats.readers.epochs import epochs
@@ -13,7 +16,9 @@ from geofix_host.formats.readers.timeline import Epoch
 from geofix_host.geodesy import reference
 from geofix_host.session import live
 
-Report = dict[str, Any]  # with the names of gpsd's TPV
+Report = dict[str, Any]  # with the names of gpsd's reports
+_GSV = re.compile(rb"\$[A-Z]{2}GSV,[\d,.A-F-]*\*[\dA-F]{2}")
+_LISTED_S = 6
 
 
 def _understood(data: bytes) -> bool:
@@ -46,6 +51,25 @@ def _console_report(line: bytes) -> Report | None:
     return None
 
 
+class _SkyFromGsv:
+    """SKY reports for a bare receiver. A satellite that is no longer listed is dropped."""
+
+    def __init__(self) -> None:
+        self._seen: dict[tuple[str, int], tuple[float, Report]] = {}
+
+    def take(self, lines: list[bytes], on_report: Callable[[Report], None]) -> None:
+        now, listings = time.monotonic(), filter(None, map(_GSV.search, lines))
+        for listing in listings:
+            with suppress(ValueError):
+                gsv = pynmea2.parse(listing[0].decode(), check=True)
+                for at in range(3, len(gsv.data) - 3, 4):
+                    row = zip(("PRN", "el", "az", "ss"), gsv.data[at : at + 4], strict=True)
+                    if "PRN" in (satellite := {name: int(text) for name, text in row if text}):
+                        self._seen[gsv.talker, satellite["PRN"]] = now, satellite
+                self._seen = {k: v for k, v in self._seen.items() if now - v[0] < _LISTED_S}
+                on_report({"class": "SKY", "satellites": [v[1] for v in self._seen.values()]})
+
+
 def watch(
     port: str,
     baud: int | None,
@@ -58,15 +82,16 @@ def watch(
 
     def chunks() -> Iterator[bytes]:
         nonlocal opened
-        rest = b""
+        rest, sentences = b"", _SkyFromGsv()
         for chunk in live.listen(port, baud, _understood):
             opened = True
             if record:
                 record.write(chunk)
                 record.flush()
-            *lines, rest = (rest[-1024:] + chunk).split(b"\n")
+            *lines, rest = (rest[-8192:] + chunk).split(b"\n")
             for report in filter(None, map(_console_report, lines)):
                 on_report(report)
+            sentences.take(lines, on_report)
             on_tick(None)
             yield chunk
 

@@ -83,6 +83,7 @@ class Protocol:
 
     def _admit(self, kind: int, week_ms: int, mode: int) -> bool:
         solution = mode & _SOLUTION
+        week_ms = (week_ms + 5) // 10 * 10  # message 2 has only hundredths
         if not self._time.admit(kind, week_ms, FIX if solution else NO_FIX):
             return False
         fix = self._epoch.fix

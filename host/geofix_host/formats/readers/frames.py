@@ -18,7 +18,8 @@ _PATTERNS = {
     "sirf": rb"\xa0\xa2\x00[^\x00]",
     "modem": rb"\+(?:[CU]GNSINF|CGNSSINFO|QGPSLOC): [ -),-~]{0,200}[\r\n]?",
 }
-_EVERY_MESSAGE = re.compile(b"|".join(_PATTERNS.values()), re.DOTALL)
+_BARE_COMMAND = rb"\$P[A-Z0-9]{3,15}\*[0-9A-Fa-f]{2}"
+_EVERY_MESSAGE = re.compile(b"|".join([*_PATTERNS.values(), _BARE_COMMAND]), re.DOTALL)
 # Most of a capture is about satellites, and passing it over inside the search saves most time.
 _THOSE_READ = {
     "nmea": _PATTERNS["nmea"].replace(rb"\$", rb"\$(?!..GS[AV],)", 1),

@@ -19,6 +19,7 @@ _WEEKS_IN_2019 = 2048  # message 2 has only ten bits of the week
 def _admit(timeline: Timeline, kind: str, week_ms: int, mode: int, satellites: int) -> Epoch:
     if week_ms > WEEK_MS:
         raise ValueError("its time is past the end of the week")
+    week_ms = (week_ms + 5) // 10 * 10  # message 2 has only hundredths
     epoch = timeline.admit(kind, "week", week_ms, bool(mode & _SOLUTION))
     is_estimated = mode & _SOLUTION == _DEAD_RECKONING
     epoch.quality = ESTIMATED if is_estimated else 2 if mode & _DIFFERENTIAL else 1

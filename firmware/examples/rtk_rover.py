@@ -1,0 +1,32 @@
+"""A board file for a rover. A radio on UART 1 brings corrections, which go on to the receiver."""
+
+from machine import UART as Uart
+from machine import Pin
+
+from geofix.receiver import setup
+from geofix.tracker import Tracker
+
+UART, TX, RX = 0, 0, 1
+BAUD = 38400
+I2C, SDA, SCL = 0, 4, 5
+BUTTON = 15
+PAGES = ["navigation", "survey", "position"]
+PAGE_SECONDS = 0
+WAYPOINTS = [("46.512345678", "7.987654321", "Peg 1"), ("46.512400000", "7.987700000", "Peg 2")]
+
+
+def set_up_receiver(uart: Uart) -> None:
+    setup.ublox_enable_ecef(uart)
+
+
+class _Corrections:
+    def __init__(self, tracker: Tracker) -> None:
+        self._radio = Uart(1, 57600, tx=Pin(8), rx=Pin(9), rxbuf=2048)
+        self._relay = setup.rtcm_relay(tracker.uart)
+
+    def tick(self) -> None:
+        if waiting := self._radio.any():
+            self._relay.feed(self._radio.read(waiting) or b"")
+
+
+OUTPUTS = [_Corrections]

@@ -1,0 +1,36 @@
+"""The mean of the fixes, which starts afresh when the point has moved for its accuracy."""
+
+from geofix import local, precise
+from geofix._viper import const
+from geofix.receiver._window import copy_words
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from geofix.receiver import Fix
+
+# How far a fix at rest may stray, by GGA quality: RTK fixed, RTK float, and all others.
+_STRAY_MM = {4: 100, 5: 2000}
+_USUAL_STRAY_MM = const(40_000)
+_ACCURACIES = const(5)
+
+
+class Survey:
+    def __init__(self) -> None:
+        self.mean = local.Mean()
+        self._first = precise.words()
+        self._has_strayed = False
+
+    def take(self, fix: "Fix") -> None:
+        if not fix.ecef:
+            return
+        most_mm = _STRAY_MM.get(fix.quality or 0, _USUAL_STRAY_MM)
+        most_mm = max(most_mm, _ACCURACIES * (fix.horizontal_accuracy_mm or 0))
+        if self.mean.count and local.distance_mm(self._first, fix) > most_mm:
+            if not self._has_strayed:  # one wild fix is only left out
+                self._has_strayed = True
+                return
+            self.mean.clear()
+        self._has_strayed = False
+        if not self.mean.count:
+            copy_words(fix.llh, self._first)
+        self.mean.add(fix)

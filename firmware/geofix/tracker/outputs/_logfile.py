@@ -1,0 +1,111 @@
+"""Numbered files of blocks that each stand alone. docs/tracker.md has the format."""
+
+import os
+import struct
+from array import array
+from binascii import crc32
+
+from geofix._viper import const, load
+
+load("geofix.tracker.outputs._digits")
+from geofix.tracker.outputs._digits import put_record  # noqa: E402
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from geofix.receiver import Fix
+
+MARK = const(1 << 11)
+FOLLOWS_LOSS = const(1 << 12)
+_VERSION = const(1)
+_FIELDS = const(11)
+_LAT_LON = const(0b1100)
+_HEADER = const(5)
+_CRC = const(4)
+_ROOM = const(640)
+_LONGEST_RECORD = const(72)  # with the block's CRC
+_LARGEST_FILE = const(32768)
+_NO_SPACE = const(28)
+
+
+class LogFile:
+    """`add` gathers fixes in RAM, and `save` appends them to the flash as one block."""
+
+    def __init__(self, most_bytes: int, overwrite: bool, folder: "str | None" = None) -> None:
+        self._folder = (folder or "/geofix_log").rstrip("/")
+        self._most_bytes, self._overwrite = most_bytes, overwrite
+        self._file_bytes = min(_LARGEST_FILE, most_bytes // 4)
+        self._sizes: dict[int, int] | None = None  # of the files, by their numbers
+        self._block = bytearray(_ROOM)
+        self._now = array("i", [0] * (2 * _FIELDS))
+        self._last = self._now[:]
+        self._end = _HEADER
+
+    def is_empty(self) -> bool:
+        return self._end == _HEADER
+
+    def is_nearly_full(self) -> bool:
+        return self._end > _ROOM - 2 * _LONGEST_RECORD
+
+    def _note(self, field: int, value: "int | None") -> int:
+        self._now[field] = value or 0
+        return (value is not None) << field
+
+    def add(self, fix: "Fix", flags: int = 0) -> None:
+        start = self._end
+        if start > _ROOM - _LONGEST_RECORD:
+            return
+        for word in range(2 * _FIELDS if start == _HEADER else 0):
+            self._last[word] = 0
+        known = flags | _LAT_LON | self._note(0, fix.date) | self._note(1, fix.time_ms)
+        known |= self._note(4, fix.height_mm) | self._note(5, fix.msl_mm)
+        known |= self._note(6, fix.speed_mm_s) | self._note(7, fix.course_mdeg)
+        known |= self._note(8, fix.quality) | self._note(9, fix.satellites)
+        known |= self._note(10, fix.hdop_x100)
+        self._block[start], self._block[start + 1] = known & 255, known >> 8
+        self._end = put_record(self._block, start + 2, self._now, fix.llh, self._last, known)
+
+    def _path(self, number: int) -> str:
+        return f"{self._folder}/{number:08d}.gfx"
+
+    def _listing(self) -> "dict[int, int]":
+        try:
+            names = os.listdir(self._folder)
+        except OSError:
+            os.mkdir(self._folder)
+            names = []
+        numbers = (int(n[:8]) for n in names if n[8:].lower() == ".gfx" and n[:8].isdigit())
+        return {number: os.stat(self._path(number))[6] for number in numbers}
+
+    def save(self) -> None:
+        """On OSError the fixes are kept for another try."""
+        end = self._end
+        if end == _HEADER:
+            return
+        block = memoryview(self._block)
+        struct.pack_into("<2sBH", block, 0, b"GF", _VERSION, end - _HEADER)
+        struct.pack_into("<I", block, end, crc32(block[:end]))
+        while True:
+            sizes, self._sizes = self._sizes or self._listing(), None  # trusted only on success
+            try:
+                self._append(sizes, block[: end + _CRC])
+                break
+            except OSError as error:
+                if error.errno != _NO_SPACE or not self._overwrite or not any(sizes.values()):
+                    raise
+                os.remove(self._path(min(sizes)))
+        self._sizes, self._end = sizes, _HEADER
+
+    def _append(self, sizes: "dict[int, int]", block: memoryview) -> None:
+        number = max(sizes) if sizes else 1
+        if sizes.get(number, 0) + len(block) > self._file_bytes:
+            number += 1
+        while sum(sizes.values()) + len(block) > self._most_bytes:
+            if not self._overwrite:
+                raise OSError("the log is full")
+            os.remove(self._path(min(sizes)))
+            del sizes[min(sizes)]
+        # littlefs keeps the old file until the new end is whole, and close makes it so.
+        with open(self._path(number), "ab") as file:
+            if file.write(block) != len(block):
+                raise OSError(_NO_SPACE)
+        sizes[number] = sizes.get(number, 0) + len(block)

@@ -1,0 +1,79 @@
+"""The console's port, which never waits for the host."""
+
+import select
+import sys
+
+from geofix._viper import const, load
+
+load("geofix.tracker.outputs._digits")
+from geofix.tracker.outputs._digits import put_number, put_text  # noqa: E402
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+# A write that does not fit the USB queue blocks for half a second, and poll promises only one
+# free byte. But if every write is a whole piece, free space comes in whole pieces too.
+_PIECE = const(16)
+_ROOM = const(512)
+_MOST_QUEUED = const(6)
+_LAST_MINUTE = const(1439)
+
+
+def put_clock(line: bytearray, at: int, time_ms: int, colon: int) -> int:
+    """With the character `colon` between its parts, unless that is 0."""
+    minutes = min(time_ms // 60_000, _LAST_MINUTE)  # a leap second is the minute's 61st
+    at = put_number(line, at, minutes // 60, 0, 2)
+    line[at] = colon
+    at = put_number(line, at + (colon > 0), minutes % 60, 0, 2)
+    line[at] = colon
+    return put_number(line, at + (colon > 0), time_ms - minutes * 60_000, 3, 5)
+
+
+class Port:
+    """Fill `line` when it `is_free`, and `send` it. While one is stuck, later ones are dropped."""
+
+    def __init__(self, padding: bytes) -> None:
+        self.line = bytearray(_ROOM)
+        self._padding = padding
+        self._pieces = [memoryview(self.line)[at : at + _PIECE] for at in range(0, _ROOM, _PIECE)]
+        self._sent = self._count = self._queue_at = 0
+        self._queue: list[bytes] = []
+        self._write = sys.stdout.buffer.write
+        self._poll: Any = select.poll()
+        self._poll.register(sys.stdout, select.POLLOUT)
+
+    def is_free(self) -> bool:
+        self.pump()
+        return self._sent == self._count
+
+    def send(self, length: int) -> None:
+        line = self.line
+        while (length + 2) % _PIECE:
+            line[length] = self._padding[0]
+            length += 1
+        self._sent, self._count = 0, put_text(line, length, b"\r\n") // _PIECE
+        self.pump()
+
+    def queue(self, data: bytes) -> None:
+        """For a rare line, or a long one. It waits for its turn."""
+        if len(self._queue) < _MOST_QUEUED:
+            self._queue.append(data + self._padding * ((-2 - len(data)) % _PIECE) + b"\r\n")
+        self.pump()
+
+    def _has_room(self) -> bool:
+        for _ in self._poll.ipoll(0):
+            return True
+        return False
+
+    def pump(self) -> None:
+        while (self._sent < self._count or self._queue) and self._has_room():
+            if self._sent < self._count and not self._queue_at:
+                self._sent += 1
+                self._write(self._pieces[self._sent - 1])
+                continue
+            at, data = self._queue_at, self._queue[0]
+            self._queue_at = (at + _PIECE) % len(data)
+            if not self._queue_at:
+                self._queue.pop(0)
+            self._write(data[at : at + _PIECE])

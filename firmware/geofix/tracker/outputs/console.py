@@ -1,0 +1,100 @@
+"""JSON lines on the console, with the names of gpsd's reports."""
+
+import json
+from array import array
+
+from geofix._viper import const
+from geofix.tracker.outputs._port import Port, put_clock
+
+# isort: split
+from geofix.tracker.outputs._digits import put_number, put_text, split
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from geofix.receiver import Fix
+
+_STATUS = b"\x00\x01\x02\x09\x03\x04\x05\x07\x08"  # gpsd's, by GGA quality
+_GNSS_IDS = {"gps": 0, "galileo": 2, "beidou": 3, "qzss": 5, "glonass": 6, "navic": 7}
+_COLON = const(58)
+_DEGREE_E7 = const(10_000_000)
+
+
+class Console:
+    def __init__(self) -> None:
+        self._port = Port(b" ")
+        self.tick = self._port.pump
+        self._line, self._at = self._port.line, 0
+        self._parts = array("i", [0] * 3)
+
+    def _add(self, name: bytes, value: "int | None", places: int) -> None:
+        if value is not None:
+            self._at = put_number(
+                self._line, put_text(self._line, self._at, name), value, places, 1
+            )
+
+    def _add_parts(self, name: bytes, places: int) -> None:
+        line, parts = self._line, self._parts
+        at = put_text(line, self._at, name)
+        at = put_number(line, put_text(line, at, b"-") if parts[0] else at, parts[1], 0, 1)
+        self._at = put_number(line, put_text(line, at, b"."), parts[2], 0, places)
+
+    def _add_time(self, date: int, time_ms: int) -> None:
+        line = self._line
+        at = put_number(line, put_text(line, self._at, b',"time":"'), date // 10_000, 0, 4)
+        at = put_number(line, put_text(line, at, b"-"), date // 100 % 100, 0, 2)
+        at = put_number(line, put_text(line, at, b"-"), date % 100, 0, 2)
+        self._at = put_text(line, put_clock(line, put_text(line, at, b"T"), time_ms, _COLON), b'Z"')
+
+    def _add_position(self, fix: "Fix") -> None:
+        if fix.llh:
+            split(fix.llh, 0, 100, _DEGREE_E7, self._parts)
+            self._add_parts(b',"lat":', 9)
+            split(fix.llh, 1, 100, _DEGREE_E7, self._parts)
+            self._add_parts(b',"lon":', 9)
+        if fix.llh and fix.height_mm is not None:
+            split(fix.llh, 2, 10, 1000, self._parts)
+            self._add_parts(b',"altHAE":', 4)
+        for axis in range(3 if fix.ecef else 0):
+            split(fix.ecef, axis, 100, 100, self._parts)
+            self._add_parts((b',"ecefx":', b',"ecefy":', b',"ecefz":')[axis], 4)
+
+    def on_fix(self, fix: "Fix") -> None:
+        """A TPV report. What is unknown is left out."""
+        if not self._port.is_free():
+            return
+        self._at, has_height = 0, fix.msl_mm is not None or fix.height_mm is not None
+        self._add(b'{"class":"TPV","mode":', fix.mode or 2 + has_height, 0)
+        if fix.quality and fix.quality < len(_STATUS):
+            self._add(b',"status":', _STATUS[fix.quality], 0)
+        if fix.date is not None and fix.time_ms is not None:
+            self._add_time(fix.date, fix.time_ms)
+        self._add_position(fix)
+        self._add(b',"altMSL":', fix.msl_mm, 3)
+        self._add(b',"speed":', fix.speed_mm_s, 3)
+        self._add(b',"track":', fix.course_mdeg, 3)
+        self._add(b',"eph":', fix.horizontal_accuracy_mm, 3)
+        self._add(b',"epv":', fix.vertical_accuracy_mm, 3)
+        self._add(b',"uSat":', fix.satellites, 0)
+        self._add(b',"hdop":', fix.hdop_x100, 2)
+        self._add(b',"velN":', fix.north_mm_s, 3)
+        self._add(b',"velE":', fix.east_mm_s, 3)
+        self._add(b',"velD":', fix.up_mm_s and -fix.up_mm_s, 3)
+        self._port.send(put_text(self._line, self._at, b"}"))
+
+    def _report(self, kind: str, fields: "dict[str, Any]") -> None:
+        self._port.queue(('{"class":"' + kind + '",' + json.dumps(fields)[1:]).encode())
+
+    def complain(self, message: str) -> None:
+        self._report("ERROR", {"message": message})
+
+    def on_fence(self, name: str, is_inside: bool) -> None:
+        self._report("FENCE", {"name": name, "inside": is_inside})
+
+    def on_sky(self, sky: "Any") -> None:
+        names, satellites = ("gnssid", "PRN", "el", "az", "ss", "used"), []
+        for row in sky:
+            values = (_GNSS_IDS.get(row[0]),) + row[1:]
+            satellites.append({name: v for name, v in zip(names, values) if v is not None})
+        self._report("SKY", {"nSat": len(satellites), "satellites": satellites})

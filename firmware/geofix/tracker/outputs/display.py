@@ -1,0 +1,93 @@
+"""The display: which page it shows, and when it is drawn."""
+
+import sys
+import time
+
+from geofix._viper import const
+from geofix.tracker.pages import _status
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from geofix.receiver import Fix
+
+USUAL_PAGES = ("position", "sky", "navigation", "speed", "map", "survey", "ecef")
+_REDRAW_MS = const(1200)  # unless the clock in the status bar moves on first
+_REFRESH_S = const(30)
+_NOTICE_S = const(2)
+
+
+def _page(page: "Any") -> "Any":
+    if isinstance(page, str):
+        __import__("geofix.tracker.pages." + page)
+        return sys.modules["geofix.tracker.pages." + page]
+    return page
+
+
+class Display:
+    def __init__(self, tracker: "Any", driver: "Any") -> None:
+        self._tracker, self._driver = tracker, driver
+        self.pages = [_page(page) for page in tracker.setting("PAGES", USUAL_PAGES)]
+        self.number = self.frames = self._shown_s = 0
+        self._page_seconds = tracker.setting("PAGE_SECONDS", 5)
+        self._turned_s = self._refreshed_s = self._notice_s = 0
+        self._notice = ""
+        self._drawn_at = time.ticks_ms()
+        self._is_due, self._is_sending, self._is_busy = True, False, False
+
+    def wants_the_sky(self) -> bool:
+        return not self._tracker.has_fix or hasattr(self.pages[self.number], "NEEDS_SKY")
+
+    def turn(self) -> None:
+        """To the next page, where it stays from now on."""
+        self._page_seconds, self._is_due = 0, True
+        self.number = (self.number + 1) % len(self.pages)
+
+    def notify(self, text: str) -> None:
+        self._notice, self._notice_s, self._is_due = text, self._tracker.seconds, True
+
+    def on_fix(self, fix: "Fix") -> None:
+        self._is_busy = True  # so that no one step has both a fix and a picture to see to
+        if fix.time_ms is not None and fix.time_ms // 1000 != self._shown_s:
+            self._shown_s, self._is_due = fix.time_ms // 1000, True
+
+    def tick(self) -> None:
+        is_busy, self._is_busy = self._is_busy, False
+        if is_busy:
+            return
+        if self._is_sending:
+            self._is_sending = False
+            self.frames += 1
+            try:
+                self._is_sending = not self._driver.send()
+            except OSError:  # not there, which is no fault: a display is optional
+                self._driver.forget()
+        elif self._is_due or not 0 <= time.ticks_diff(time.ticks_ms(), self._drawn_at) < _REDRAW_MS:
+            self._drawn_at, self._is_due, self._is_sending = time.ticks_ms(), False, True
+            self.frames += 1
+            self._keep_time(self._tracker.seconds)
+            self._draw(self._driver.canvas, self._tracker)
+
+    def _keep_time(self, seconds: int) -> None:
+        if not self._tracker.has_fix:
+            self._turned_s = seconds
+        elif 0 < self._page_seconds <= seconds - self._turned_s:
+            self.number, self._turned_s = (self.number + 1) % len(self.pages), seconds
+        if seconds - self._refreshed_s >= _REFRESH_S:
+            self._refreshed_s = seconds
+            self._driver.forget()
+        if seconds - self._notice_s >= _NOTICE_S:
+            self._notice = ""
+
+    def _draw(self, canvas: "Any", tracker: "Any") -> None:
+        canvas.clear()
+        canvas.row(0, self._notice or _status.bar(tracker))
+        page = self.pages[self.number] if tracker.has_fix else _status.without_a_fix
+        try:
+            getattr(page, "draw", page)(canvas, tracker)
+        except Exception as error:
+            canvas.clear()
+            canvas.row(2, "This page failed")
+            canvas.row(4, type(error).__name__)
+            raise

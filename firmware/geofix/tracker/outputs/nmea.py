@@ -1,0 +1,99 @@
+"""GGA and RMC on the console, so that the tracker is itself a receiver."""
+
+from array import array
+
+from geofix._viper import const
+from geofix.tracker.outputs._port import Port, put_clock
+
+# isort: split
+from geofix.tracker.outputs._digits import checksum, put_number, put_text, split
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from geofix.receiver import Fix
+
+_HEX = b"0123456789ABCDEF"
+_MODES = b"NADPRFEMS"  # RMC's letter, by GGA quality
+_DEGREE_E7 = const(10_000_000)
+
+
+class Console:
+    def __init__(self) -> None:
+        self._port = Port(b"\n")
+        self.tick = self._port.pump
+        self._line, self._at = self._port.line, 0
+        self._parts = array("i", [0] * 3)
+
+    def _text(self, text: bytes) -> None:
+        self._at = put_text(self._line, self._at, text)
+
+    def _field(self, value: "int | None", places: int, least_digits: int) -> None:
+        self._text(b",")
+        if value is not None:
+            self._at = put_number(self._line, self._at, value, places, least_digits)
+
+    def _open(self, address: bytes, fix: "Fix") -> None:
+        self._start = self._at + 1
+        self._text(address)
+        if fix.time_ms is not None:
+            self._at = put_clock(self._line, self._at, fix.time_ms, 0)
+
+    def _position(self, fix: "Fix") -> None:
+        parts = self._parts
+        for axis in range(2 if fix.llh else 0):
+            split(fix.llh, axis, 100, _DEGREE_E7, parts)
+            self._field(parts[1], 0, 2 + axis)
+            minutes_e7 = parts[2] // 5 * 3 + (parts[2] % 5 * 3 + 2) // 5
+            self._at = put_number(self._line, self._at, minutes_e7, 7, 9)
+            self._text((b",N", b",S", b",E", b",W")[2 * axis + parts[0]])
+        self._text(b"" if fix.llh else b",,,,")
+
+    def _close(self) -> None:
+        total = checksum(self._line, self._start, self._at)
+        self._text(b"*00\r\n")
+        self._line[self._at - 4], self._line[self._at - 3] = _HEX[total >> 4], _HEX[total & 15]
+
+    def on_fix(self, fix: "Fix") -> None:
+        if not self._port.is_free():
+            return
+        self._at, quality = 0, min(fix.quality or 1, len(_MODES) - 1) if fix.valid else 0
+        self._open(b"$GNRMC,", fix)
+        self._text(b",A" if fix.valid else b",V")
+        self._position(fix)
+        speed, date = fix.speed_mm_s, fix.date
+        self._field(
+            speed and (speed // 463 * 900 + (speed % 463 * 900 + 231) // 463), 3, 1
+        )  # knots
+        self._field(fix.course_mdeg, 3, 1)
+        self._field(
+            date and date % 100 * 10_000 + date // 100 % 100 * 100 + date // 10_000 % 100, 0, 6
+        )
+        self._text(b",,,?")
+        self._line[self._at - 1] = _MODES[quality]
+        self._close()
+        self._gga(fix, quality)
+        self._port.send(self._at)
+
+    def _gga(self, fix: "Fix", quality: int) -> None:
+        self._open(b"$GNGGA,", fix)
+        self._position(fix)
+        self._field(quality, 0, 1)
+        self._field(fix.satellites, 0, 2)
+        self._field(fix.hdop_x100, 2, 1)
+        height, msl = fix.height_mm, fix.msl_mm
+        self._field(msl, 3, 1)
+        self._text(b",M")
+        self._field(None if height is None or msl is None else height - msl, 3, 1)
+        self._text(b",M,,")
+        self._close()
+
+    def _notice(self, text: str) -> None:
+        plain = "".join(c if " " <= c <= "}" and c not in "$*,!\\^" else " " for c in text)
+        body = ("GNTXT,01,01,02," + plain[:60]).encode()
+        self._port.queue(b"$" + body + f"*{checksum(body, 0, len(body)):02X}\r\n".encode())
+
+    def complain(self, message: str) -> None:
+        self._notice("ERROR " + message)
+
+    def on_fence(self, name: str, is_inside: bool) -> None:
+        self._notice(("ENTERED " if is_inside else "LEFT ") + name)

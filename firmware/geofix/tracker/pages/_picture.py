@@ -1,0 +1,71 @@
+"""A canvas of pixels, with large digits made of seven bars."""
+
+import framebuf
+
+from geofix._viper import const
+from geofix.tracker.pages._canvas import Canvas
+
+_WIDTH = const(128)
+_HEIGHT = const(64)
+_CELL = const(8)
+_PITCH = const(9)
+_FIRST_ROW_Y = const(11)
+_DIGITS = "0123456789-"
+# A bit for each bar: top, middle, bottom, upper left, upper right, lower left, lower right.
+_BARS = b"\x7d\x50\x37\x57\x5a\x4f\x6f\x51\x7f\x5f\x02"
+
+
+def _top(row: int) -> int:
+    return row and _FIRST_ROW_Y + _PITCH * (row - 1)
+
+
+class Picture(Canvas):
+    def __init__(self) -> None:
+        self.pixels = bytearray(_WIDTH * _HEIGHT // 8)
+        self.graphics = framebuf.FrameBuffer(self.pixels, _WIDTH, _HEIGHT, framebuf.MONO_VLSB)
+
+    def clear(self) -> None:
+        self.graphics.fill(0)
+        self.graphics.hline(0, _PITCH, _WIDTH, 1)
+
+    def _put(self, row: int, text: str) -> None:
+        self.graphics.text(text, 0, _top(row))
+
+    def big(
+        self, row: int, digits: "str | None", unit: str = "", rows: int = 2, left: int = 0
+    ) -> None:
+        digits = "--" if digits is None else str(digits)
+        y, height = _top(row) + 1, _PITCH * rows - 3
+        right = _WIDTH - _CELL * len(unit) - 1
+        self.graphics.text(unit, right + 1, y + height - _CELL + 1)
+        narrow = sum(character not in _DIGITS for character in digits)
+        stroke = rows if rows > 2 and len(digits) < 7 else 2
+        pitch = (right - left - (stroke + 2) * narrow) // max(len(digits) - narrow, 1)
+        pitch = min(pitch, height * 3 // 4 + 1)
+        x = right - pitch * (len(digits) - narrow) - (stroke + 2) * narrow + 1
+        for character in digits:
+            index = _DIGITS.find(character)
+            if index >= 0:
+                self._digit(_BARS[index], x, y, pitch - max(stroke - 1, 2), height, stroke)
+            elif character != " ":
+                self.graphics.fill_rect(x, y + height - stroke, stroke, stroke, 1)
+                if character == ":":
+                    self.graphics.fill_rect(x, y + height // 3, stroke, stroke, 1)
+            x += pitch if index >= 0 else stroke + 2
+
+    def _digit(self, bars: int, x: int, y: int, width: int, height: int, stroke: int) -> None:
+        """Each bar stops a pixel short of its ends, which rounds the corners."""
+        fill, drop = self.graphics.fill_rect, height - stroke
+        if bars == _BARS[1]:
+            fill(x + width // 2, y, stroke, height, 1)
+            fill(x + width // 2 - stroke, y + 1, stroke, stroke, 1)
+            return
+        for level in range(3):
+            if bars >> level & 1:
+                fill(x + 1, y + drop * level // 2, width - 2, stroke, 1)
+        for side in range(4):
+            if bars >> 3 + side & 1:
+                top = y + 1 + (side >> 1) * (drop // 2)
+                fill(
+                    x + (side & 1) * (width - stroke), top, stroke, (drop + 1) // 2 + stroke - 2, 1
+                )

@@ -1,0 +1,46 @@
+"""The status bar, and what shows while there is no fix."""
+
+from geofix._viper import const
+from geofix.tracker.pages import sky
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+_QUALITIES = ("", "", "DGPS", "PPS", "RTK", "FLT", "DR", "MAN", "SIM")
+_DAY_S = const(86_400)
+
+
+def bar(tracker: "Any") -> str:
+    fix, time_ms = tracker.fix, tracker.time_ms
+    state, count, clock = "--", "", ""
+    if tracker.has_fix:
+        state = _QUALITIES[fix.quality if fix.quality and fix.quality < len(_QUALITIES) else 0]
+        state = state or (f"{fix.mode}D" if fix.mode else "Fix")
+        count = "" if fix.satellites is None else str(min(fix.satellites, 99))
+    if time_ms is not None:
+        seconds = min(time_ms // 1000, _DAY_S - 1) + 60 * tracker.setting("UTC_OFFSET_MIN", 0)
+        leap = time_ms // 1000 >= _DAY_S
+        clock = f"{seconds // 3600 % 24:02}:{seconds // 60 % 60:02}:{seconds % 60 + leap:02}"
+    return f"{state:5}{count:>2} {clock:>8}"
+
+
+def _span(seconds: int) -> str:
+    if seconds < 100:
+        return f"{seconds}s"
+    return f"{seconds // 60}m" if seconds < 6000 else f"{seconds // 3600}h"
+
+
+def without_a_fix(canvas: "Any", tracker: "Any") -> None:
+    line, lost = tracker._line, tracker.fix.valid and _span(tracker.seconds - tracker.fix_seconds)
+    if not line.is_senseless():
+        sky.draw(canvas, tracker, "Searching", lost and "Lost " + lost)
+        return
+    cause = f"Only noise from|the receiver at|{line.baud} baud"
+    cause = "No data from|the receiver:|check the wiring" if line.is_silent() else cause
+    for number, text in enumerate(cause.split("|")):
+        canvas.row(number + (1 if lost else 2), text)
+    if lost:
+        canvas.row(4, "Last fix", lost + " ago")
+        for number, text in enumerate(tracker.fix.degrees()):
+            canvas.row(5 + number, "", text)

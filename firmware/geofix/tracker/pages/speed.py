@@ -1,0 +1,12 @@
+"""The speed and the trip."""
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+
+def draw(canvas: "Any", tracker: "Any") -> None:
+    units, trip = tracker.units, tracker.trip
+    canvas.big(1, *units.speed(tracker.fix.speed_mm_s), rows=4)
+    canvas.row(5, "Trip", *units.distance(trip.distance_mm))
+    canvas.row(6, "Top", *units.speed(trip.top_speed_mm_s))
