@@ -82,7 +82,7 @@ def test_a_bare_pico_becomes_a_tracker(downloads, drive, monkeypatch):
         (pico,) = plugged_in.values()
         flash = pico.flash()
     assert result.stderr.index("they are lost") < result.stderr.index("Copying MicroPython")
-    with booted(profile="", flash=flash) as (booting, longitudes):
+    with booted(flash) as (booting, longitudes):
         booting.feed_uart([(0, gga())], 9600)
         booting.run(1)
         assert longitudes() == [-121.312757202]
@@ -152,7 +152,7 @@ def test_an_image_boots_as_the_users_tracker(downloads, tmp_path):
     for at in range(0, len(data := image.read_bytes()), 512):
         address, size = struct.unpack_from("<II", data, at + 12)
         flash[address - 0x10000000 : address - 0x10000000 + size] = data[at + 32 : at + 32 + size]
-    with booted(profile="", flash=bytes(flash)) as (booting, longitudes):
+    with booted(bytes(flash)) as (booting, longitudes):
         booting.feed_uart([(0, gga())], 38400, uart=1)
         booting.run(1)
         assert longitudes() == [-121.312757202]

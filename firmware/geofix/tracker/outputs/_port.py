@@ -39,7 +39,7 @@ class Port:
         self._pieces = [memoryview(self.line)[at : at + _PIECE] for at in range(0, _ROOM, _PIECE)]
         self._sent = self._count = self._queue_at = 0
         self._queue: list[bytes] = []
-        self._write = sys.stdout.buffer.write
+        self._write = getattr(sys.stdout, "buffer", sys.stdout).write
         self._poll: Any = select.poll()
         self._poll.register(sys.stdout, select.POLLOUT)
 

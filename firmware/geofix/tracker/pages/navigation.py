@@ -46,7 +46,7 @@ def draw(canvas: "Any", tracker: "Any") -> None:
     if bearing is None:
         return
     course = fix.course_mdeg if (fix.speed_mm_s or 0) >= _MOVING_MM_S else None
-    up = "Bearing" if not canvas.graphics else "N up" if course is None else "Ahead"
+    up = "N up" if canvas.graphics and course is None else "Bearing"
     canvas.row(6, up, (bearing + 500) // 1000 % 360, "deg")
     if canvas.graphics:
         _arrow(canvas.graphics, bearing - (course or 0))
