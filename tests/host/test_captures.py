@@ -66,17 +66,23 @@ def test_sirf_and_skytraq_against_gpsd(captures, name):
     data = (captures / name).read_bytes()
     if "skytraq" in name:  # Debian 12's gpsd has message DF, and not A8
         data = messages.a8_as_df(data)
-    # gpsd reports after each message, so its last report of an instant has all that is known.
-    theirs = {r["time"]: r for r in gpsd_reports(data) if "lat" in r and "time" in r}
-    theirs.pop("2019-04-24T02:17:31.000Z", None)  # the SiRF says no fix, and gpsd repeats its last
+    # gpsd reports after each message, and may pair a new position with the time before it.
+    theirs = {}
+    for report in (r for r in gpsd_reports(data) if "lat" in r and "time" in r):
+        place = (report["lat"] * 1e6, report["lon"] * 1e6, report.get("altHAE"))
+        theirs.setdefault(report["time"][:21], []).append(place)
+    theirs.pop("2019-04-24T02:17:31.0", None)  # the SiRF says no fix, and gpsd repeats its last
     rows = rows_of(geofix("convert", captures / name).stdout)
-    assert {row["time"][:19] for row in rows} >= {time[:19] for time in theirs}
+    assert {row["time"][:21] for row in rows} >= set(theirs)
     assert len(theirs) >= len(rows) - 2
-    for row in (row for row in rows if row["time"] in theirs):
-        report = theirs[row["time"]]
-        assert float(row["lat_deg"]) == pytest.approx(report["lat"], abs=2e-9)
-        assert float(row["lon_deg"]) == pytest.approx(report["lon"], abs=2e-9)
-        assert float(row["height_m"]) == pytest.approx(report["altHAE"], abs=1e-3)
+    for row in (row for row in rows if row["time"][:21] in theirs):
+        ours = (float(row["lat_deg"]) * 1e6, float(row["lon_deg"]) * 1e6, float(row["height_m"]))
+        reported = theirs[row["time"][:21]]
+        assert pytest.approx(ours[:2], abs=2e-3) in [place[:2] for place in reported]
+        heights = [
+            place[2] for place in reported
+        ]  # for a SiRF, gpsd keeps message 2's whole metres
+        assert pytest.approx(ours[2], abs=1 if "sirf" in name else 1e-3) in heights
 
 
 def test_casic_against_the_nmea_beside_it(captures):

@@ -8,19 +8,19 @@ import pytest
 from matplotlib.image import imread
 
 from emulated_tracker import BUTTON, FAST, PROFILE, await_screen, logged, reports, screen
+from field_cases import RTCM_1005 as RTCM
 from geofix_host.checks import bench
 from geofix_host.deploy import install
 from geofix_host.emulators.pico import Pico
+from geofix_host.emulators.table import DEFAULT, Choices
 from geofix_host.errors import GeofixError
-from geofix_host.formats import tracklog
 from geofix_host.link.board import Board
+from geofix_host.session.connect import start_emulator
 from geofix_host.simulator import simulation
-from messages import BINARY, framed
 from support import CASE_FILES, ROOT, geofix, gpsd_reports, rows_of
 
 pytestmark = pytest.mark.emulator("emu:pico")
 HERE = (44.068724278, -121.312757202, 1108.75)
-RTCM = next(name for name in BINARY if "1005" in name)
 RTK = [(0, math.inf, "fixed")]
 
 
@@ -98,26 +98,17 @@ def test_a_log_that_cannot_be_written(tracker):
     assert (len(reports(board, "TPV")), len(reports(board, "ERROR"))) == (10, 1)
 
 
-FILL_THE_FLASH = """import os
-os.mkdir("/geofix_log")
-for path, count in (("/geofix_log/00000001.gfx", 4), ("/big", 999)):
-    with open(path, "wb") as file:
-        while count and os.statvfs("/")[3] > 2:
-            file.write(bytes(8192 if os.statvfs("/")[3] > 4 else 2048))
-            file.flush()
-            count -= 1"""
-
-
 def test_a_full_flash_loses_the_oldest_and_no_new_fix(tracker):
-    board = tracker.board
-    board.run(FILL_THE_FLASH, timeout=200)
-    board = tracker(FAST + "DISPLAY = None\n")
-    board.receiver.play(rate_hz=10, messages="GGA")
-    board.wait_for(r"(?s)(TPV.*?){130}")
-    board.receiver.stop()
-    board.stop()
-    records = tracklog.parse(list(tracklog.fetch(board).values())).records
-    assert len(records) >= 130
+    block_bytes, _, _, free_blocks = tracker.board.call("os.statvfs", "/")[:4]
+    old = {"/geofix_log/00000001.gfx": bytes(32_000)}
+    filler = {"/big": bytes((block_bytes - 8) * (free_blocks - 11))}
+    profile = FAST + "DISPLAY = None\nCONSOLE = None\n"
+    with closing(start_emulator(DEFAULT, Choices(), False, profile, old | filler)) as running:
+        running.rig.clock.run(1.5)
+        running.rig.uart.feed_uart([(n / 20, simulation.ubx(n / 20)) for n in range(130)], 115200)
+        running.rig.clock.run(7)
+        with closing(Board("emu:pico", running.url)) as board:
+            assert len(logged(board)) == 130  # which also finds the old file gone
 
 
 OPEN = """
@@ -215,12 +206,12 @@ def test_the_bike_computer(tracker, tmp_path):
 
 def test_the_rover_forwards_corrections_and_stakes_out(tracker):
     board = tracker(example("rtk_rover.py"))
-    board.receiver.play((46.512345678, 7.98766, 1234), rtk=RTK)
+    board.receiver.play((46.512345678, 7.98766, 1234), rtk=RTK, uart=0)
     await_screen(board, "Peg 1 1/2 | cm W | cm N | Stake out")
-    board.feed_uart(b"noise" + framed(RTCM), uart=1)
+    board.feed_uart(b"noise" + RTCM, uart=1)
     board.press(BUTTON, 1.2)
     await_screen(board, "Peg 2 2/2")
-    assert board.receiver.received.endswith(framed(RTCM))
+    assert board.receiver.received.endswith(RTCM)
     assert b"noise" not in board.receiver.received
 
 

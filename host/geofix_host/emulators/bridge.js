@@ -35,6 +35,7 @@ let hostReads = true;
 let resetWanted = false;
 let keepConsole = false;
 let lastOpened = 0; // the UART that a receiver is wired to, unless the host names one
+let wiredUart = null;
 let sentAtBaud = 0;
 let bootedNs = 0; // the board's own clock starts again at each boot, and the host's runs on
 let held = false; // until the host's simulated receiver has caught up
@@ -162,7 +163,7 @@ function wireUart(uart, number) {
     if (offset === UART_DATA) {
       sentAtBaud = uart.baudRate;
       hasten('uart', ANSWER_NS);
-      uartSent.push(value & 0xff);
+      if ((wiredUart ?? number) === number) uartSent.push(value & 0xff);
       uart.interruptStatus |= UART_TX_INTERRUPT;
       uart.checkInterrupts();
     }
@@ -174,7 +175,7 @@ function feedUart() {
   if (!burst) return;
   const early = burst.ns - now();
   if (early > 0) return uartAlarm.schedule(early);
-  const uart = mcu.uart[burst.uart ?? lastOpened];
+  const uart = mcu.uart[burst.uart ?? wiredUart ?? lastOpened];
   const baud = burst.baud || (uart.enabled ? uart.baudRate : 9600);
   const byte = burst.data[burst.sent++];
   // At the wrong rate a real UART reads rubbish.
@@ -314,8 +315,9 @@ const requests = {
     endWaits();
     reply(clocks());
   },
-  set({ pin, level, addresses, reading, silent, keep, buttonsUp }, reply) {
+  set({ pin, level, addresses, reading, silent, keep, buttonsUp, wired }, reply) {
     if (silent) bursts = [];
+    if (wired !== undefined) wiredUart = wired;
     keepConsole = keep ?? keepConsole;
     if (buttonsUp) mcu.gpio.forEach((each) => each.setInputValue(true));
     if (pin !== undefined) mcu.gpio[pin].setInputValue(level);

@@ -131,6 +131,9 @@ class Pico:
         if data:
             self._request("feed", uart=None, baud=baud, pieces=[(0, data.hex())], mayDrop=True)
 
+    def wire_to(self, uart: int | None) -> None:
+        self._request("set", wired=uart)
+
     def is_heard_at(self, baud: int | None) -> bool:
         return baud is None or abs(self._sent_at_baud / baud - 1) < _BAUD_TOLERANCE
 
@@ -145,6 +148,7 @@ class Pico:
     def tidy(self) -> None:
         addresses = [DISPLAY_ADDRESS] if self.panel else []
         self._request("set", silent=True, buttonsUp=True, addresses=addresses, reading=True)
+        self.wire_to(None)
         self.uart_sent.clear()
         if self.panel:
             self.panel.power_on()

@@ -43,6 +43,9 @@ class Adapter:
         except OSError as error:
             raise GeofixError(f"cannot send on {self._name}: check its cable ({error})") from error
 
+    def wire_to(self, uart: int | None) -> None:
+        """Its wires have settled that."""
+
     def is_heard_at(self, baud: int | None) -> bool:
         return True  # a real UART has garbled it already
 

@@ -41,6 +41,9 @@ class Wire(Protocol):
 
     def send(self, data: bytes, baud: int | None) -> None: ...
 
+    def wire_to(self, uart: int | None) -> None:
+        """None is the UART that the board opened last."""
+
     def is_heard_at(self, baud: int | None) -> bool: ...
 
 

@@ -30,14 +30,15 @@ def read_text(pixels: list[list[bool]], font: Font) -> list[str]:
     # A piece of a letter can look like a full stop, so the rows with most ink choose first.
     ink: Counter[int] = Counter()
     for y, _, cell in found:
-        ink[y] += int.from_bytes(cell).bit_count()
+        ink[y] += int.from_bytes(cell).bit_count() * font[cell].isalnum()
+    found = [each for each in found if ink[each[0]]]  # or each line would read as underscores
     taken = np.zeros(lit.shape, bool)
     rows: dict[int, dict[int, str]] = {}
     for y, x, cell in sorted(found, key=lambda f: (-ink[f[0]], -int.from_bytes(f[2]).bit_count())):
         if not taken[y + 1 : y + _CELL - 1, x + 1 : x + _CELL - 1].any():
             taken[y : y + _CELL, x : x + _CELL] = True
             rows.setdefault(y, {})[x] = font[cell]
-    return [_spaced(rows[y]) for y in sorted(rows)]
+    return [_spaced(rows[y]) for y in sorted(rows) if any(map(str.isalnum, rows[y].values()))]
 
 
 def _spaced(row: dict[int, str]) -> str:

@@ -46,6 +46,7 @@ def running_tracker(
     with closing(start_emulator(DEFAULT, choices, bare, profile, extra)) as running:
         assert running.rig.wire and running.rig.power
         running.rig.power.keep_console(program is not None)
+        running.rig.wire.wire_to(profiles.settings(profile)["UART"] if profile else None)
         receiver = Receiver(running.rig.wire)
         receiver.perform(performance, _BOOT_S)
         try:

@@ -37,10 +37,11 @@ class Receiver:
     def is_playing(self) -> bool:
         return bool(self._thread and self._thread.is_alive())
 
-    def play(self, source: Source = None, **choices: Any) -> None:
+    def play(self, source: Source = None, uart: int | None = None, **choices: Any) -> None:
         """Start a route's file, a (lat, lon), a capture, or by default a walk, and return."""
         if isinstance(source, str | Path):
             source = located(source, self.folder)
+        self._wire.wire_to(uart)
         self.perform(Performance(source, **choices))
 
     def perform(self, performance: Performance, after_s: float = 0) -> None:
