@@ -10,7 +10,7 @@ from matplotlib.image import imread
 from emulated_tracker import BUTTON, FAST, PROFILE, await_screen, logged, reports, screen
 from field_cases import RTCM_1005 as RTCM
 from geofix_host.checks import bench
-from geofix_host.deploy import install
+from geofix_host.deploy import install, profiles
 from geofix_host.emulators.pico import Pico
 from geofix_host.emulators.table import DEFAULT, Choices
 from geofix_host.errors import GeofixError
@@ -157,7 +157,7 @@ def test_it_is_a_receiver_that_gpsd_reads(tracker):
 def test_download_with_a_watchdog_marks_and_an_older_log(tracker, tmp_path):
     old = CASE_FILES / "log-version-1.gfx"
     tracker.board.copy(old, "/geofix_log/00000001.gfx")
-    board = tracker(FAST + "WATCHDOG_S = 2\nLOG_FOLDER = '/card'\nLOG_EVERY_S = 2\n")
+    board = tracker(FAST + "WATCHDOG_S = 2\nLOG_FOLDER = '/card'\nLOG_EVERY_S = 2\nprint(1)")
     board.receiver.play(HERE)
     board.sleep(1)
     board.press(BUTTON, 1.2)
@@ -173,6 +173,13 @@ def test_download_with_a_watchdog_marks_and_an_older_log(tracker, tmp_path):
     gpx = gpxpy.parse((tmp_path / "t.gpx").read_text())
     assert (gpx.get_points_no(), len(gpx.waypoints)) == (count + 3, 1)
     assert "no fixes" in geofix("download", "--port", url).stderr
+
+
+def test_the_heap_is_left_in_one_piece(tracker):
+    board = tracker(FAST + "def on_fix(fix):\n    print('room', len(bytearray(30_000)))\n")
+    board.receiver.play(HERE)
+    for _ in range(3):
+        board.wait_for("room 30000", 3)
 
 
 def test_the_watchdog_restarts_a_stuck_tracker(tracker):
@@ -191,6 +198,12 @@ def test_deploy_does_not_shrink_a_log_unasked(tracker):
 
 def example(name):
     return (ROOT / "firmware/examples" / name).read_text()
+
+
+@pytest.mark.parametrize("name", ["bike_computer.py", "rtk_rover.py"])
+def test_an_example_passes_deploys_checks(tracker, capsys, name):
+    profiles.try_on(tracker.board, profiles.load(str(ROOT / "firmware/examples" / name)), True)
+    assert capsys.readouterr().err == ""
 
 
 def test_the_bike_computer(tracker, tmp_path):

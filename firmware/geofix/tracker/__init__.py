@@ -1,5 +1,7 @@
 """A tracker: a receiver in; a console line, a display and a track log out."""
 
+from geofix.tracker._heap import Compactly
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from geofix.tracker._loop import Tracker as Tracker
@@ -14,8 +16,8 @@ def __getattr__(name: str) -> object:
         return Canvas
     if name != "Tracker":
         raise AttributeError(name)
-    from geofix.tracker._loop import Tracker
-
+    with Compactly():
+        from geofix.tracker._loop import Tracker
     return Tracker
 
 
@@ -23,6 +25,6 @@ def main() -> None:
     """Run with the board file that `geofix deploy --board` installed."""
     import geofix_board
 
-    from geofix.tracker._loop import Tracker
+    from geofix.tracker import Tracker
 
     Tracker(geofix_board).run()

@@ -7,6 +7,7 @@ from geofix._viper import const
 from geofix.receiver import Fix
 from geofix.receiver._wiring import i2c_of
 from geofix.tracker._button import HELD, Button
+from geofix.tracker._heap import Compactly
 from geofix.tracker._line import Line
 from geofix.tracker._parts import (
     make_console,
@@ -54,9 +55,10 @@ class Tracker:
         if self.setting("mount_log"):
             self._guard("mount_log", lambda _: board.mount_log(), None)
         self._set_up = self.setting("set_up_receiver")
-        self._line = Line(board, self.setting)
-        self.reader = self._line.reader
-        self._make_parts()
+        with Compactly():
+            self._line = Line(board, self.setting)
+            self.reader = self._line.reader
+            self._make_parts()
         self._spare_ms = self._sky_lists = 0
         self._beat_at = time.ticks_ms()
 

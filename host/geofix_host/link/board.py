@@ -20,6 +20,7 @@ from geofix_host.onboard import calls, files
 
 _ONBOARD = Path(__file__).parents[1] / "onboard"
 _REPLUG_S = 5
+_MAY_PRINT = ("tracking",)  # it runs the user's board file
 _PIECE_BYTES = 1536  # a used heap may have little unbroken room
 _Arguments = ParamSpec("_Arguments")
 _Result = TypeVar("_Result")
@@ -254,7 +255,7 @@ class Board:
             self._load(module)
             code = f"_geofix_calls.reply(_geofix_{module}.{function}(*{_arguments(args)}))"
             noise, value = values.split_reply(self.run(code, timeout))
-        if noise:
+        if noise and module not in _MAY_PRINT:
             raise values.unexpected(noise)
         return value
 

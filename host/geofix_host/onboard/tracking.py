@@ -54,6 +54,10 @@ def try_profile(profile: str, with_tracker: bool) -> None:
 def log_folder() -> "str | None":
     """The one that the installed board file names, mounted if need be."""
     try:
+        with open("/geofix_board.py") as file:
+            source = file.read()
+        if "LOG_FOLDER" not in source and "mount_log" not in source:
+            return None  # so there is no need to run it
         import geofix_board as board
     except Exception:  # there is none, or it is broken: the usual folder is still read
         return None

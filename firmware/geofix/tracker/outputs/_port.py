@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 # A write that does not fit the USB queue blocks for half a second, and poll promises only one
 # free byte. But if every write is a whole piece, free space comes in whole pieces too.
-_PIECE = const(16)
+_PIECE = const(32)
 _ROOM = const(512)
 _MOST_QUEUED = const(6)
 _LAST_MINUTE = const(1439)
@@ -39,7 +39,7 @@ class Port:
         self._pieces = [memoryview(self.line)[at : at + _PIECE] for at in range(0, _ROOM, _PIECE)]
         self._sent = self._count = self._queue_at = 0
         self._queue: list[bytes] = []
-        self._write = getattr(sys.stdout, "buffer", sys.stdout).write
+        self._write: Any = getattr(sys.stdout, "buffer", sys.stdout).write
         self._poll: Any = select.poll()
         self._poll.register(sys.stdout, select.POLLOUT)
 

@@ -38,7 +38,7 @@ class Picture(Canvas):
         y, height = _top(row) + 1, _PITCH * rows - 3
         right = _WIDTH - _CELL * len(unit) - 1
         self.graphics.text(unit, right + 1, y + height - _CELL + 1)
-        narrow = sum(character not in _DIGITS for character in digits)
+        narrow = sum(character in ".:" for character in digits)
         stroke = rows if rows > 2 and len(digits) < 7 else 2
         pitch = (right - left - (stroke + 2) * narrow) // max(len(digits) - narrow, 1)
         pitch = min(pitch, height * 3 // 4 + 1)
@@ -47,11 +47,11 @@ class Picture(Canvas):
             index = _DIGITS.find(character)
             if index >= 0:
                 self._digit(_BARS[index], x, y, pitch - max(stroke - 1, 2), height, stroke)
-            elif character != " ":
+            elif character in ".:":
                 self.graphics.fill_rect(x, y + height - stroke, stroke, stroke, 1)
                 if character == ":":
                     self.graphics.fill_rect(x, y + height // 3, stroke, stroke, 1)
-            x += pitch if index >= 0 else stroke + 2
+            x += stroke + 2 if character in ".:" else pitch
 
     def _digit(self, bars: int, x: int, y: int, width: int, height: int, stroke: int) -> None:
         """Each bar stops a pixel short of its ends, which rounds the corners."""

@@ -62,7 +62,11 @@ _OTHER_UNITS = re.compile(
 def interpret(text: str) -> Heading | None:
     text = text.strip().lstrip("#%")[:200]
     # A name in camel case is taken whole if that is a known one, and otherwise word by word.
-    return _interpret(text.lower()) or _interpret(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).lower())
+    by_capitals = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text)
+    by_unit = re.sub(r"(?i)(?<=[a-z])(degrees|deg|meters|metres)$", r" \1", text)
+    return (
+        _interpret(text.lower()) or _interpret(by_capitals.lower()) or _interpret(by_unit.lower())
+    )
 
 
 def _interpret(text: str) -> Heading | None:

@@ -10,6 +10,7 @@ from geofix_host.geodesy.reference import Points
 
 _MOST_POINTS = 40_000
 _SURVEY_WITHIN_M = 30
+_LEAP_RATIO = 20  # a step so many times the usual one is a gap, and gets no line
 _METRES_A_DEGREE = 111_195
 
 
@@ -43,7 +44,11 @@ class Sketch:
         if np.hypot(east, north).max() < _SURVEY_WITHIN_M:
             _scatter(plan, east, north, f"{lat.mean():.8f}, {lon.mean():.8f}")
         else:
-            plan.plot(lon, lat, "-" if is_track else ".", linewidth=1)
+            steps = np.hypot(np.diff(east), np.diff(north))
+            usual = max(np.median(steps), _SURVEY_WITHIN_M / _LEAP_RATIO)
+            breaks = np.flatnonzero(steps > _LEAP_RATIO * usual) + 1
+            pieces = (np.insert(axis, breaks, np.nan) for axis in (lon, lat))
+            plan.plot(*pieces, ".-" if is_track else ".", ms=2 if is_track else 6, linewidth=1)
             plan.plot(lon[0], lat[0], "o", label="start")
             plan.set(xlabel="longitude, degrees", ylabel="latitude, degrees", aspect=1 / squeeze)
             plan.ticklabel_format(useOffset=False)
