@@ -75,7 +75,9 @@ def test_sirf_and_skytraq_against_gpsd(captures, name):
     rows = rows_of(geofix("convert", captures / name).stdout)
     assert {row["time"][:21] for row in rows} >= set(theirs)
     assert len(theirs) >= len(rows) - 2
-    for row in (row for row in rows if row["time"][:21] in theirs):
+    for row in (
+        row for row in rows[:-1] if row["time"][:21] in theirs
+    ):  # gpsd leaves the last open
         ours = (float(row["lat_deg"]) * 1e6, float(row["lon_deg"]) * 1e6, float(row["height_m"]))
         reported = theirs[row["time"][:21]]
         assert pytest.approx(ours[:2], abs=2e-3) in [place[:2] for place in reported]

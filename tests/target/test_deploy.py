@@ -31,7 +31,7 @@ def deployed():
 def test_an_upgrade_keeps_main_and_survives_a_pulled_cable(deployed):
     deployed.write_file("/main.py", USERS_MAIN)
     deployed.write_file("/lib/geofix/halley.py", build.sources()["halley.py"])
-    deployed.write_file("/lib/geofix/local.mpy", "an older version")
+    deployed.write_file("/lib/geofix/utm.mpy", "an older version")
     start = len(deployed.pico.flash_writes)
     done = install.deploy(deployed, profile=profiles.load("pico"))
     assert (done.written, done.backups) == (3, {"/main.py": "/main_backup1.py"})
@@ -43,9 +43,7 @@ def test_an_upgrade_keeps_main_and_survives_a_pulled_cable(deployed):
             with connected(pico) as board:  # which interrupts the tracker
                 assert board.read_file("/main_backup1.py") == USERS_MAIN
                 assert b"geofix.tracker" in board.read_file("/main.py")
-                assert not [
-                    p for p in board.helper("files", "walk", "") if "-new" in p or "backup2" in p
-                ]
+                assert not [p for p in board.files_under("") if "-new" in p or "backup2" in p]
 
 
 @pytest.mark.emulator("emu:rv32")
@@ -60,6 +58,7 @@ def test_a_full_flash_leaves_the_old_version(monkeypatch):
         assert board.call("geofix.ecef2geodetic", 0, 0, 7e6)[0] == 90
 
 
+@pytest.mark.slow
 def test_wrong_native_code_gives_way_to_the_twin(deployed, monkeypatch, capsys):
     whole = build.library
 

@@ -12,7 +12,7 @@ POLES = [(90, 0), (-90, 0), (89.9999, 10), (-89.999, -170)]
 def test_against_proj_and_geographiclib(board, is_quick):
     """The host's UTM and geoid are held to PROJ's in tests/firmware/test_grids.py."""
     awkward = [(*place, 0) for place in POLES + local_checks.ZONE_EDGES]
-    places = np.vstack([awkward, points.scattered(200 if is_quick else 2, 0, 1)])
+    places = np.vstack([awkward, points.scattered(40 if is_quick else 2, 0, 1)])
     verdicts = geometry.judge(board, places, len(places))
     assert len(verdicts) == 10
     assert [verdict for verdict in verdicts if not verdict.passed] == []

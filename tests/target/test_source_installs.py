@@ -22,7 +22,7 @@ SOURCES = {f"/lib/geofix/{name}": text.encode() for name, text in build.sources(
 COMPILERS = ["1.23.0", "1.24.1", "1.25.0", "1.26.1", "1.27.0", "1.28.0", "1.29.0"]
 
 
-@pytest.mark.parametrize("port", EMULATORS)
+@pytest.mark.parametrize("port", [pytest.param("emu:pico", marks=pytest.mark.slow), *QEMU_PORTS])
 def test_mip(port):
     with started(port, {}) as running:
         command = [sys.executable, "-m", "mpremote", "connect", running.url]

@@ -1,8 +1,17 @@
-"""The six words from text, and as minutes, seconds or floats. A tracker seldom loads these."""
+"""The six words from text, and as minutes, seconds or floats."""
 
 from array import array
 
+from geofix._viper import const
 from geofix.precise._text import UNKNOWN, to_words
+
+# As in _text.py.
+_FINE = const(3)
+_HEIGHT = const(2)
+_PER_COARSE = const(100)
+_PER_HEIGHT_COARSE = const(10)
+_METRE_PLACES = const(4)
+_DEGREE_PLACES = const(9)
 
 
 def _parse(text: str, places: int) -> int:
@@ -20,19 +29,23 @@ def _parse(text: str, places: int) -> int:
 
 def ecef_from_text(x: str, y: str, z: str) -> array:
     """From metres, such as "-4346068.8263"."""
-    return to_words([_parse(x, 4), _parse(y, 4), _parse(z, 4)])
+    return to_words([_parse(length, _METRE_PLACES) for length in (x, y, z)])
 
 
 def llh_from_text(lat: str, lon: str, height: str = "0") -> array:
     """From decimal degrees, and metres above the ellipsoid."""
-    values = [_parse(lat, 9), _parse(lon, 9), _parse(height, 4)]
+    values = [
+        _parse(lat, _DEGREE_PLACES),
+        _parse(lon, _DEGREE_PLACES),
+        _parse(height, _METRE_PLACES),
+    ]
     if abs(values[0]) > 90 * 10**9 or abs(values[1]) > 180 * 10**9:
         raise ValueError("latitude must be within 90 degrees and longitude within 180")
-    return to_words(values, (100, 100, 10))
+    return to_words(values, (_PER_COARSE, _PER_COARSE, _PER_HEIGHT_COARSE))
 
 
 def _sexagesimal(llh: array, axis: int, with_seconds: bool) -> str:
-    angle_e9 = llh[axis] * 100 + llh[axis + 3]
+    angle_e9 = llh[axis] * _PER_COARSE + llh[axis + _FINE]
     side = ("NS", "EW")[axis][angle_e9 < 0]
     degrees, rest_e9 = divmod(abs(angle_e9), 10**9)
     minutes, rest_e8 = divmod(rest_e9 * 6, 10**8)
@@ -52,20 +65,20 @@ def llh_to_dms(llh: array) -> "tuple[str, str]":
     return _sexagesimal(llh, 0, True), _sexagesimal(llh, 1, True)
 
 
-def _float(coarse: int, fine: int, per_coarse: int, per_unit: int) -> float:
+def _float(words: array, axis: int, per_coarse: int, per_unit: int) -> float:
     # The whole part apart, so that single precision rounds once.
-    whole, rest = divmod(coarse, per_unit)
+    whole, rest = divmod(words[axis], per_unit)
     if whole < 0:
         whole, rest = whole + 1, rest - per_unit
-    return whole + (rest * per_coarse + fine) / (per_unit * per_coarse)
+    return whole + (rest * per_coarse + words[axis + _FINE]) / (per_unit * per_coarse)
 
 
 def ecef_to_floats(ecef: array) -> "tuple[float, ...]":
     """(x, y, z) in metres. A board's floats hold them to half a metre."""
-    return tuple(_float(ecef[i], ecef[i + 3], 100, 100) for i in range(3))
+    return tuple(_float(ecef, axis, _PER_COARSE, 100) for axis in range(3))
 
 
 def llh_to_floats(llh: array) -> "tuple[float, float, float | None]":
     """(lat, lon) in degrees and height in metres, or None. A board's floats lose up to a metre."""
-    height = None if llh[2] == UNKNOWN else _float(llh[2], llh[5], 10, 1000)
-    return _float(llh[0], llh[3], 100, 10**7), _float(llh[1], llh[4], 100, 10**7), height
+    height = None if llh[_HEIGHT] == UNKNOWN else _float(llh, _HEIGHT, _PER_HEIGHT_COARSE, 1000)
+    return _float(llh, 0, _PER_COARSE, 10**7), _float(llh, 1, _PER_COARSE, 10**7), height

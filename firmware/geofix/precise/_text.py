@@ -2,7 +2,15 @@
 
 from array import array
 
+from geofix._viper import const
+
 UNKNOWN = -(1 << 30)  # in a height word: the receiver did not say
+_FINE = const(3)  # an axis's fine word is so far after its coarse word
+_HEIGHT = const(2)
+_PER_COARSE = const(100)  # fine units in a coarse one
+_PER_HEIGHT_COARSE = const(10)
+_METRE_PLACES = const(4)
+_DEGREE_PLACES = const(9)
 
 
 def decimal(value: int, places: int) -> str:
@@ -24,13 +32,21 @@ def to_words(values: "list[int]", per_coarse_unit: "tuple[int, ...]" = (100, 100
     return array("i", coarse + fine)
 
 
+def _text(words: array, axis: int, per_coarse: int, places: int) -> str:
+    return decimal(words[axis] * per_coarse + words[axis + _FINE], places)
+
+
 def ecef_to_text(ecef: array) -> "tuple[str, ...]":
     """(x, y, z) in metres with 4 decimals."""
-    x, y, z = ecef[0] * 100 + ecef[3], ecef[1] * 100 + ecef[4], ecef[2] * 100 + ecef[5]
-    return decimal(x, 4), decimal(y, 4), decimal(z, 4)
+    return tuple(_text(ecef, axis, _PER_COARSE, _METRE_PLACES) for axis in range(3))
 
 
 def llh_to_text(llh: array) -> "tuple[str, str, str | None]":
     """(lat, lon) in degrees with 9 decimals, and height in metres with 4, or None if unknown."""
-    height = None if llh[2] == UNKNOWN else decimal(llh[2] * 10 + llh[5], 4)
-    return decimal(llh[0] * 100 + llh[3], 9), decimal(llh[1] * 100 + llh[4], 9), height
+    lat, lon = (
+        _text(llh, 0, _PER_COARSE, _DEGREE_PLACES),
+        _text(llh, 1, _PER_COARSE, _DEGREE_PLACES),
+    )
+    if llh[_HEIGHT] == UNKNOWN:
+        return lat, lon, None
+    return lat, lon, _text(llh, _HEIGHT, _PER_HEIGHT_COARSE, _METRE_PLACES)

@@ -45,7 +45,7 @@ def deploy(
         )
     if profile is not None and not may_shrink_log:
         profiles.check_the_log_fits(board, profile)
-    installed = board.remote(files.walk)(LIBRARY)
+    installed = board.files_under(LIBRARY)
     parts = {*parts, *(["tracker"] if profile is not None and with_tracker else [])}
     parts |= {p for p in build.PARTS if any(f.startswith(f"{LIBRARY}/{p}/") for f in installed)}
     result = Deployment()
@@ -74,7 +74,7 @@ def _install(
 ) -> str | None:
     """Returns what is wrong with the board's answers afterwards, if anything."""
     wanted = contents.library_files(architecture, parts, board.info.mpy)
-    present = board.remote(files.walk)(LIBRARY)
+    present = board.files_under(LIBRARY)
     unwanted = [path for path in present if path not in wanted and not path.endswith(_STAGED)]
     others = leftovers.sort_out(unwanted, board.remote(files.digest))
     backups = [(path, _free_name(f"{path}.backup{{}}", present)) for path in others.edited]

@@ -20,6 +20,7 @@ from geofix_host.onboard import calls, files
 
 _ONBOARD = Path(__file__).parents[1] / "onboard"
 _REPLUG_S = 5
+_PATHS_AT_A_TIME = 40
 _MAY_PRINT = ("tracking",)  # it runs the user's board file
 _PIECE_BYTES = 1536  # a used heap may have little unbroken room
 _Arguments = ParamSpec("_Arguments")
@@ -194,6 +195,14 @@ class Board:
         while piece := self.remote(files.read)(path, len(data), _PIECE_BYTES):
             data += piece
         return data
+
+    def files_under(self, folder: str) -> list[str]:
+        """The paths of all its files, at any depth."""
+        found: list[str] = []
+        while True:
+            found += (part := self.remote(files.walk_part)(folder, len(found), _PATHS_AT_A_TIME))
+            if len(part) < _PATHS_AT_A_TIME:
+                return found
 
     def copy(self, source: str | Path, destination: str | None = None) -> None:
         """Copy a file or a folder to the board, by default under the same name."""

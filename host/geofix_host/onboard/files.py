@@ -62,6 +62,10 @@ def walk(path: str, deep: bool = True) -> "list[str]":
     return found
 
 
+def walk_part(path: str, start: int, count: int) -> "list[str]":
+    return walk(path)[start : start + count]
+
+
 def digests(paths: "list[str]") -> "dict[str, bytes]":
     return {path: digest(path) for path in paths}
 

@@ -78,7 +78,10 @@ def start(profile: str) -> None:
 
 
 def _activity(tracker: "Any") -> "tuple[int, int]":
-    return tracker.log.saves if tracker.log else 0, tracker.display.frames if tracker.display else 0
+    return (
+        tracker.log.saves if tracker.log else 0,
+        tracker.display.busy_steps if tracker.display else 0,
+    )
 
 
 def run(marks_ms: "list[int]", pause_at_ms: int, pause_ms: int) -> "tuple[Any, ...]":

@@ -11,7 +11,6 @@ from geofix_host.errors import GeofixError, LinkError
 from geofix_host.link import ports
 from geofix_host.link.board import Board
 from geofix_host.messages import note, printable
-from geofix_host.onboard import files
 
 _RESTART_S = 45
 _NAMES_SHOWN = 5
@@ -53,7 +52,7 @@ def _users_files(port: str) -> list[str]:
         # MicroPython for the ESP32 writes a boot.py of comments when it first starts.
         return [
             path
-            for path in board.remote(files.walk)("")
+            for path in board.files_under("")
             if path != "/boot.py" or _has_code(board.read_file(path))
         ]
     return []

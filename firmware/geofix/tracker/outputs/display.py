@@ -1,5 +1,6 @@
 """The display: which page it shows, and when it is drawn."""
 
+import gc
 import sys
 import time
 
@@ -16,6 +17,7 @@ USUAL_PAGES = ("position", "sky", "navigation", "speed", "map", "survey", "ecef"
 _REDRAW_MS = const(1200)  # unless the clock in the status bar moves on first
 _REFRESH_S = const(30)
 _NOTICE_S = const(2)
+_PICTURES_A_COLLECTION = const(6)
 
 
 def _page(page: "Any") -> "Any":
@@ -29,7 +31,7 @@ class Display:
     def __init__(self, tracker: "Any", driver: "Any") -> None:
         self._tracker, self._driver = tracker, driver
         self.pages = [_page(page) for page in tracker.setting("PAGES", USUAL_PAGES)]
-        self.number = self.frames = self._shown_s = 0
+        self.number = self.busy_steps = self._shown_s = self._uncollected = 0
         self._page_seconds = tracker.setting("PAGE_SECONDS", 5)
         self._turned_s = self._refreshed_s = self._notice_s = 0
         self._notice = ""
@@ -58,14 +60,19 @@ class Display:
             return
         if self._is_sending:
             self._is_sending = False
-            self.frames += 1
+            self.busy_steps += 1
             try:
                 self._is_sending = not self._driver.send()
             except OSError:  # not there, which is no fault: a display is optional
                 self._driver.forget()
+        elif self._uncollected >= _PICTURES_A_COLLECTION:
+            self._uncollected = 0
+            self.busy_steps += 1
+            gc.collect()  # in a step of its own, and not in the middle of a picture
         elif self._is_due or not 0 <= time.ticks_diff(time.ticks_ms(), self._drawn_at) < _REDRAW_MS:
             self._drawn_at, self._is_due, self._is_sending = time.ticks_ms(), False, True
-            self.frames += 1
+            self.busy_steps += 1
+            self._uncollected += 1
             self._keep_time(self._tracker.seconds)
             self._draw(self._driver.canvas, self._tracker)
 

@@ -1,5 +1,6 @@
 """The way to the waypoint. Close to it with an RTK fix, how far to go east and north."""
 
+from array import array
 from math import cos, radians, sin
 
 from geofix import local
@@ -17,8 +18,6 @@ _ARROW = ((0, 16), (11, -12), (0, -5), (-11, -12))  # to the right of its axis, 
 
 
 def _arrow(graphics: "Any", mdeg: int) -> None:
-    from array import array
-
     across, along, corners = cos(radians(mdeg / 1000)), sin(radians(mdeg / 1000)), array("h")
     for x, y in _ARROW:
         corners.append(round(x * across + y * along))
