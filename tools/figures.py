@@ -79,9 +79,10 @@ def instructions() -> None:
 
 def errors() -> None:
     rows = []
-    for port, count in (("emu:pico", 2000), ("emu:xtensa", 100_000)):
+    for port, precise_count, float_count in (("emu:pico", 500, 500), ("emu:m33", 100_000, 5000)):
         with connect(port) as board:
             for method in catalog.MAIN:
+                count = precise_count if method.integer else float_count
                 heights = (-99_999, 1_999_999) if method.integer else (-1e4, 1e4)
                 llh = np.vstack([points.scattered(count, *heights), points.edge_cases()])
                 verdict = trial.judge(board, method, points.Sample.from_llh(llh))
