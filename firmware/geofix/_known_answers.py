@@ -123,7 +123,7 @@ def crossings(module: "Any") -> bool:
 
 def digits(module: "Any") -> bool:
     out, parts, now = bytearray(24), array("i", [0] * 3), array("i", [0] * 22)
-    end = module.put_number(out, module.put_text(out, 0, b"x="), -25, 3, 1)
+    end = module.put_number(out, module.put_text(out, 0, b"x"), b"=", -25, 3, 1)
     module.split(array("i", _LLH), 0, 100, 10_000_000, parts)
     is_right = bytes(out[:end]) == b"x=-0.025" and tuple(parts) == (1, 45, 876_543_211)
     end = module.put_record(out, 0, now, array("i", (-2, 0, 0, 0, 0, 0)), now[:], 4)

@@ -123,3 +123,16 @@ def test_a_ublox_on_i2c(ticks):
     assert reader.wait(100).degrees()[0] == "44.068724278"
     reader.uart.write(bytes(65))
     assert [len(piece) for piece in bus.written] == [32, 31, 2]
+
+
+def test_a_poll_does_not_chase_bytes_that_trickle_in(ticks):
+    class Trickle(FakeUart):
+        def readinto(self, buffer, count):
+            count = super().readinto(buffer, count)
+            reads.append(count)
+            self.waiting += b"  "
+            return count
+
+    reads = []
+    Reader(Trickle(b" " * 300)).poll()
+    assert reads == [256, 46]

@@ -5,6 +5,7 @@ from dataclasses import astuple
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from pyubx2 import calc_checksum
 
 import field_cases
 import messages
@@ -178,3 +179,13 @@ def test_sp3():
     assert (row["x_m"], row["y_m"]) == ("-15000123.456000", "-112345678.901000")
     assert "1 positions are marked as missing" in result.stderr
     assert "line 3:" in convert(SP3.replace("20000.000001    123.456789", "200").encode()).stderr
+
+
+@given(st.binary(max_size=40), st.binary(max_size=255), st.integers(0, 2))
+def test_ubx_sums_against_pyubx2(before, payload, spoilt):
+    body = bytes([1, 7, len(payload), 0]) + payload
+    frame = bytearray(b"\xb5\x62" + body + calc_checksum(body))
+    frame[-spoilt] ^= bool(spoilt)
+    before = before.replace(b"\xb5", b"").replace(b"\xba", b"").replace(b"\xa0", b"")
+    found = next(each for each in frames([before + bytes(frame)]) if each.protocol == "ubx")
+    assert (found.offset, bool(found.damage)) == (len(before), bool(spoilt))

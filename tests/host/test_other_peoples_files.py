@@ -7,7 +7,7 @@ import openpyxl
 import pytest
 
 from fake_receiver import FakeReceiver
-from support import CASE_FILES, columns, geofix, gga, rmc, rows_of, start_geofix, wait_until
+from support import CASE_FILES, columns, geofix, gga, rmc, rows_of, start_geofix
 
 A = (46.512345678, 7.987654321, 1234.5678)
 B = (46.512346789, 7.987655432, 1234.6012)
@@ -142,13 +142,18 @@ def test_a_recording_is_never_lost(tmp_path, ending):
     gpxpy = pytest.importorskip("gpxpy")
     clocks = [f"12000{second}.00" for second in range(6)]
     sent = [gga(clock=clock) + rmc(clock=clock) for clock in clocks]
-    sent.insert(2, gga("9904.1,N,12118.7,W", clock="120001.50"))
+    bad = gga("9904.1,N,12118.7,W", clock="120001.50")
+    sent = [*sent[:2], bad, *sent[2:], bad]
     with FakeReceiver(tmp_path / "gps", sent) as port:
         process = start_geofix("convert", port, "--baud", 9600, "-o", tmp_path / "out.gpx")
-        wait_until(lambda: any(b"12:00:04" in f.read_bytes() for f in tmp_path.glob("*out.gpx*")))
+        # The last complaint shows that it has read everything. A silent line ends it after 15 s.
+        assert any("line 14: left out" in line for line in process.stderr)
+        assert process.poll() is None
         if ending != "a pulled cable":
             process.send_signal(ending)
-            process.wait(20)
-    assert "Traceback" not in process.communicate(timeout=20)[1]
+            process.wait(10)
+    said = process.communicate(timeout=10)[1]
+    assert "Traceback" not in said
+    assert "no receiver's message" not in said
     assert gpxpy.parse((tmp_path / "out.gpx").read_text()).get_points_no() >= 5
     assert [path.name for path in tmp_path.iterdir()] == ["out.gpx"]

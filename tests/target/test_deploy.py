@@ -28,7 +28,8 @@ def deployed():
         yield board
 
 
-def test_an_upgrade_keeps_main_and_survives_a_pulled_cable(deployed):
+def upgrade(deployed):
+    """Returns the count of writes to the flash before it, and after."""
     deployed.write_file("/main.py", USERS_MAIN)
     deployed.write_file("/lib/geofix/halley.py", build.sources()["halley.py"])
     deployed.write_file("/lib/geofix/utm.mpy", "an older version")
@@ -36,7 +37,17 @@ def test_an_upgrade_keeps_main_and_survives_a_pulled_cable(deployed):
     done = install.deploy(deployed, profile=profiles.load("pico"))
     assert (done.written, done.backups) == (3, {"/main.py": "/main_backup1.py"})
     assert "halley.py" not in deployed.call("os.listdir", "/lib/geofix")
-    end = len(deployed.pico.flash_writes)
+    return start, len(deployed.pico.flash_writes)
+
+
+def test_an_upgrade_keeps_main(deployed):
+    upgrade(deployed)
+    assert deployed.read_file("/main_backup1.py") == USERS_MAIN
+
+
+@pytest.mark.slow
+def test_an_upgrade_survives_a_pulled_cable(deployed):
+    start, end = upgrade(deployed)
     for cut in (start + 3, end - 2):
         with Pico(deployed.pico.flash(cut)) as pico:
             assert geofix("deploy", "--port", pico.url, "--board", "pico").exit_code == 0
@@ -83,7 +94,7 @@ def test_a_released_install_leaves_nothing_stale_and_a_users_files_are_kept():
     with started("emu:rv32", released | mine) as running:
         said = geofix("deploy", "--port", running.url).stdout
         with connected(running) as board:
-            present = set(board.helper("files", "walk", "/lib"))
+            present = set(board.files_under("/lib"))
             assert board.read_file("/lib/geofix/halley.py.backup1") == b"edited = 1"
     ours = {f"/lib/geofix/{name}" for name in build.library("rv32imc", build.PARTS)}
     assert present == ours | {"/lib/geofix/mine.py", "/lib/geofix/halley.py.backup1"}

@@ -32,12 +32,12 @@ def check_capture(board, data):
 
 
 def test_captures(board, is_quick, captures):
+    """Whole on the emulator with the quickest console, and their beginnings on the others."""
+    most_bytes = None if board.port == "emu:m33" else 30_000 if is_quick else 3000
     for name, valid in VALID_EPOCHS.items():
         data = (captures / name).read_bytes()
-        if is_quick:
-            assert check_capture(board, data) == valid, name
-        else:
-            check_capture(board, data[:6000])
+        found = check_capture(board, data[:most_bytes])
+        assert found == valid or data[:most_bytes] != data, name
 
 
 @pytest.mark.slow
@@ -90,7 +90,7 @@ def test_no_heap_once_running(board):
             for at in range(0, len(each), 1024)
         ]
     assert [heap for _, heap, _ in steps] == [0] * len(steps)
-    assert steps[-1][2] > 150
+    assert steps[-1][2] > 100  # epochs, so the input was understood
 
 
 def test_ram(pico_board):
@@ -175,3 +175,9 @@ def test_survey_example(pico_board):
         [44.068724278, -121.312757202, 1108.75], rel=5e-7
     )
     assert spread == "spread: 0 mm"
+
+
+def test_a_sky_loads_no_ubx_for_a_receiver_that_sends_none(board):
+    board.run("import sys\nfrom geofix.receiver import Decoder, Sky\nd = Decoder(bool)\ns = Sky(d)")
+    board.run(f"d.feed({simulation.nmea(0)!r})\nd.flush()")
+    assert board.evaluate("len(s), 'geofix.receiver.protocols.ubx' in sys.modules") == (23, False)

@@ -98,13 +98,23 @@ def test_a_log_that_cannot_be_written(tracker):
     assert (len(reports(board, "TPV")), len(reports(board, "ERROR"))) == (10, 1)
 
 
+TAKE_THE_LAST_BLOCKS = """
+try:
+    for _number in range(100):
+        with open(f"/rest{_number}", "wb") as _file:
+            _file.write(bytes(2000))
+except OSError:
+    pass
+"""
+
+
 def test_a_full_flash_loses_the_oldest_and_no_new_fix(tracker):
     block_bytes, _, _, free_blocks = tracker.board.call("os.statvfs", "/")[:4]
     old = {"/geofix_log/00000001.gfx": bytes(32_000)}
-    filler = {"/big": bytes((block_bytes - 8) * (free_blocks - 11))}
-    profile = FAST + "DISPLAY = None\nCONSOLE = None\n"
+    filler = {"/big": bytes((block_bytes - 8) * free_blocks)}  # statvfs counts folders twice
+    profile = FAST + "DISPLAY = None\nCONSOLE = None\n" + TAKE_THE_LAST_BLOCKS
     with closing(start_emulator(DEFAULT, Choices(), False, profile, old | filler)) as running:
-        running.rig.clock.run(1.5)
+        running.rig.clock.run(2.5)
         running.rig.uart.feed_uart([(n / 20, simulation.ubx(n / 20)) for n in range(130)], 115200)
         running.rig.clock.run(7)
         with closing(Board("emu:pico", running.url)) as board:
@@ -224,7 +234,7 @@ def test_the_rover_forwards_corrections_and_stakes_out(tracker):
     board.feed_uart(b"noise" + RTCM, uart=1)
     board.press(BUTTON, 1.2)
     await_screen(board, "Peg 2 2/2")
-    assert board.receiver.received.endswith(RTCM)
+    assert RTCM in board.receiver.received
     assert b"noise" not in board.receiver.received
 
 

@@ -41,6 +41,7 @@ class _Unheard:
     def __init__(self, decoder: "Decoder", name: str) -> None:
         self.sync = _OPENINGS[name][0][0]
         self.decoder, self.name = decoder, name
+        self.waiting: list[Any] = []  # each is called with the protocol, once it has loaded
 
     def frame(self, data: bytearray, at: int, end: int) -> int:
         lowest, highest = _OPENINGS[self.name]
@@ -113,7 +114,10 @@ class Decoder:
                     raise ValueError(f"no protocol {name}: there are {_ALL}")
                 make = sys.modules[module].Protocol
             self._protocols[name] = protocol = make(self)
-            _listen_for(self, protocol, self._unheard.pop(name, None))
+            stand_in = self._unheard.pop(name, None)
+            _listen_for(self, protocol, stand_in)
+            for tell in stand_in.waiting if stand_in else ():
+                tell(protocol)
         return self._protocols[name]
 
     def __getattr__(self, name: str) -> "Any":

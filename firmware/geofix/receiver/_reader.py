@@ -4,6 +4,7 @@ import time
 
 from geofix._nap import nap
 from geofix._viper import const
+from geofix.receiver._copying import copy
 from geofix.receiver._decoder import Decoder, _scan
 from geofix.receiver._fix import Fix
 from geofix.receiver._window import fill
@@ -20,6 +21,7 @@ _LIMIT = const(2)
 _PAUSED = const(3)
 
 _PIECE_BYTES = const(256)
+_MOST_READS = const(8)  # in one poll: a line that never rests must not hold the caller
 _LONGEST_QUIET_MS = const(320)
 _DATE_LASTS_MS = const(600_000)
 _NAP_MS = const(5)
@@ -32,6 +34,10 @@ _SMALLEST_BUFFER = const(512)
 def buffer_bytes(baud: int) -> int:
     """The `rxbuf` that a UART needs, so that a pause of the program loses nothing."""
     return max(baud // _BITS_A_BYTE * _LONGEST_PAUSE_MS // 1000, _SMALLEST_BUFFER)
+
+
+def _room_left(state: "Any") -> int:
+    return state[_LIMIT] - _HEAD - state[_END] + state[_START]
 
 
 class Reader(Decoder):
@@ -61,7 +67,7 @@ class Reader(Decoder):
         self._is_settled = True  # the quiet since the last bytes has been dealt with
 
     def _keep(self, fix: Fix) -> None:
-        fix.copy(self._target)
+        copy(fix, self._target)
         self._ready = True
         self._state[_PAUSED] = 1
 
@@ -70,7 +76,7 @@ class Reader(Decoder):
         if self.epoch.error:
             self.epoch.raise_error()
         if self._held:
-            return self._held.pop(0).copy(self._fix)
+            return copy(self._held.pop(0), self._fix)
         return self._fix if self._advance() else None
 
     def listen(self) -> None:
@@ -84,38 +90,43 @@ class Reader(Decoder):
 
     def _advance(self) -> bool:
         self._ready = False
-        for _ in range(8):  # a line that never rests must not hold the caller
-            if not self._is_settled:
-                _scan(self, 0)
-            if self._ready:
-                break
-            if not self._read():
-                self._end_epoch_if_quiet()
+        if self._state[_PAUSED]:  # by the last fix, perhaps with messages still in hand
+            _scan(self, 0)
+        for _ in range(_MOST_READS):
+            if self._ready or not self._read():
                 break
         return self._ready
 
-    def _read(self) -> int:
+    def _read(self) -> bool:
+        """Use a piece of what the UART holds. True if that was not all of it.
+
+        Bytes that come meanwhile are left for the next poll: a few at a time cost far more.
+        """
         now = time.ticks_ms()
         waiting = self.uart.any()
         # `readinto` waits for all that it was asked for, so ask only for what is there.
-        state = self._state
-        count = waiting and min(
-            waiting, state[_LIMIT] - _HEAD - state[_END] + state[_START], _PIECE_BYTES
-        )
-        count = count and self.uart.readinto(self._piece, count)
+        count = waiting and min(waiting, _room_left(self._state), _PIECE_BYTES)
+        count = (count and self.uart.readinto(self._piece, count)) or 0
         if count:
-            if self._room:
-                self._grow()
-            fill(self._data, self._piece, state, 0, count)
-            if not 0 <= time.ticks_diff(now, self._read_at) < _DATE_LASTS_MS:
-                self.epoch.last_date = None  # the time of day alone cannot tell how long it was
-            # Nothing tells how long bytes have lain in the UART, but when it was last empty.
-            self.epoch.heard_at = self._empty_at
-            self._read_at = now
-            self._is_settled = False
-        if (count or 0) == waiting:
+            self._take_piece(count, now)
+        if count == waiting:
             self._empty_at = now
-        return count
+        if count:
+            _scan(self, 0)
+        else:
+            self._end_epoch_if_quiet()
+        return 0 < count < waiting
+
+    def _take_piece(self, count: int, now: int) -> None:
+        if self._room:
+            self._grow()
+        fill(self._data, self._piece, self._state, 0, count)
+        if not 0 <= time.ticks_diff(now, self._read_at) < _DATE_LASTS_MS:
+            self.epoch.last_date = None  # the time of day alone cannot tell how long it was
+        # Nothing tells how long bytes have lain in the UART, but when it was last empty.
+        self.epoch.heard_at = self._empty_at
+        self._read_at = now
+        self._is_settled = False
 
     def _end_epoch_if_quiet(self) -> None:
         if self._is_settled:

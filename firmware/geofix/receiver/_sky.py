@@ -3,7 +3,6 @@
 from array import array
 
 from geofix._viper import const
-from geofix.receiver._views import SYSTEM_NAMES
 from geofix.receiver.protocols.nmea import SYSTEMS
 from geofix.receiver.text import SIGNED, number, replace_parser
 
@@ -25,7 +24,9 @@ _COLUMNS = const(6)
 _UNKNOWN = const(-1000)
 
 _FIELD_COUNT = const(5)  # as in _text.py
-_MIXED = const(6)  # its place in SYSTEM_NAMES
+# As in _views.py.
+_SYSTEM_NAMES = const(("gps", "glonass", "galileo", "beidou", "qzss", "navic", "mixed"))
+_MIXED = const(6)  # its place in _SYSTEM_NAMES
 _FIRST_GLONASS = const(65)  # in NMEA's numbering
 _LAST_GLONASS = const(96)
 _MOST_USED = const(64)
@@ -58,20 +59,22 @@ class Sky:
             self._count_gsv = replace_parser(nmea, b"GPGSV", self._gsv)
             self._read_gsa = replace_parser(nmea, b"GPGSA", self._gsa)
             self._epoch.finishers.append(self._finish)
-        if _UBX_SYNC in decoder._by_sync:
+        if "ubx" in decoder._unheard:  # it takes 14 kB, and most receivers never send it
+            decoder._unheard["ubx"].waiting.append(self._want_nav_sat)
+        elif _UBX_SYNC in decoder._by_sync:
             self._want_nav_sat(decoder.protocol("ubx"))
 
     def __len__(self) -> int:
         return self._shown_end // _COLUMNS
 
     def __iter__(self) -> "Iterator[tuple[Any, ...]]":
-        names, rows = SYSTEM_NAMES.split(", "), self._shown[: self._shown_end]
+        rows = self._shown[: self._shown_end]
         for at in range(0, len(rows), _COLUMNS):
             system, satellite, elevation, azimuth, signal, used = (
                 None if value == _UNKNOWN else value for value in rows[at : at + _COLUMNS]
             )
             used = None if used is None else bool(used)
-            yield names[system or 0], satellite, elevation, azimuth, signal, used
+            yield _SYSTEM_NAMES[system or 0], satellite, elevation, azimuth, signal, used
 
     def _row(self, system: int, satellite: int) -> int:
         """Where its row begins, which is made if need be. Negative if there is no room."""
@@ -106,10 +109,11 @@ class Sky:
     def _gsv(self, data: bytearray, at: int) -> bool:
         is_good = self._count_gsv(data, at)
         if not (self.is_paused or self._nav_sat_lasts or self._epoch.closed):
-            self._list(data, SYSTEMS.get(data[at + 2], _MIXED))
+            self._list(data, at)
         return is_good
 
-    def _list(self, data: bytearray, system: int) -> None:
+    def _list(self, data: bytearray, at: int) -> None:
+        system = SYSTEMS.get(data[at + 2], _MIXED)
         parts, part = number(data, 1, 0), number(data, 2, 0)
         if part != (self._next_part or 1):
             self._broken = True
@@ -124,20 +128,21 @@ class Sky:
 
     # $GNGSA,A,3,30,11,09,07,05,13,20,,,,,,1.42,0.82,1.17,1
     def _gsa(self, data: bytearray, at: int) -> bool:
-        if not self._read_gsa(data, at):
-            return False
-        if self.is_paused:
-            return True
+        is_good = self._read_gsa(data, at)
+        if is_good and not self.is_paused:
+            self._list_used(data, at)
+        return is_good
+
+    def _list_used(self, data: bytearray, at: int) -> None:
         if self._used_serial != self._epoch.serial:
             self._used_serial, self._used_count = self._epoch.serial, 0
-        system_id = number(data, 18, 0) or 0  # since NMEA 4.1, in the order of SYSTEM_NAMES
+        system_id = number(data, 18, 0) or 0  # since NMEA 4.1, in the order of _SYSTEM_NAMES
         system = system_id - 1 if 0 < system_id <= _MIXED else SYSTEMS.get(data[at + 2], _MIXED)
         for field in range(3, 15):
             satellite = number(data, field, 0)
             if satellite and satellite < 1000 and self._used_count < _MOST_USED:
                 self._used[self._used_count] = system << 10 | satellite
                 self._used_count += 1
-        return True
 
     def _is_used(self, system: int, satellite: int) -> bool:
         # Where a sentence names no system, the number tells GPS (0) from GLONASS (1).

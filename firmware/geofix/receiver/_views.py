@@ -5,7 +5,7 @@ import time
 from geofix import precise
 from geofix._viper import const
 from geofix.receiver._calendar import from_days, to_days
-from geofix.receiver._window import copy_words
+from geofix.receiver._copying import copy as copy
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
     from geofix.receiver import Fix
 
-SYSTEM_NAMES = "gps, glonass, galileo, beidou, qzss, navic, mixed"
+_SYSTEM_NAMES = const("gps, glonass, galileo, beidou, qzss, navic, mixed")
 _SYSTEMS = const(7)
 _UNKNOWN_COUNT = const(255)
 _MINUTE_MS = const(60_000)
@@ -53,47 +53,11 @@ def view(fix: "Fix", name: str) -> "Any":
     raise AttributeError("a Fix has no " + name)
 
 
-def copy(fix: "Fix", into: "Fix | None" = None) -> "Fix":
-    """A Fix that the decoder will not overwrite. Given one to fill, it uses no heap."""
-    into = into or type(fix)()
-    copy_words(fix._llh, into._llh)
-    copy_words(fix._ecef, into._ecef)
-    for system in range(_SYSTEMS):
-        into._in_view[system] = fix._in_view[system]
-    into.llh = fix.llh and into._llh
-    into.ecef = fix.ecef and into._ecef
-    into._heard_at = fix._heard_at
-    into.valid = fix.valid
-    into.dead_reckoning = fix.dead_reckoning
-    into.height_modelled = fix.height_modelled
-    into.height_mm = fix.height_mm
-    into.msl_mm = fix.msl_mm
-    into.speed_mm_s = fix.speed_mm_s
-    into.course_mdeg = fix.course_mdeg
-    into.east_mm_s = fix.east_mm_s
-    into.north_mm_s = fix.north_mm_s
-    into.up_mm_s = fix.up_mm_s
-    into.horizontal_accuracy_mm = fix.horizontal_accuracy_mm
-    into.vertical_accuracy_mm = fix.vertical_accuracy_mm
-    into.accuracy_mm = fix.accuracy_mm
-    into.correction_age_ms = fix.correction_age_ms
-    into.correction_station = fix.correction_station
-    into.mode = fix.mode
-    into.quality = fix.quality
-    into.date = fix.date
-    into.time_ms = fix.time_ms
-    into.satellites = fix.satellites
-    into.hdop_x100 = fix.hdop_x100
-    into.vdop_x100 = fix.vdop_x100
-    into.pdop_x100 = fix.pdop_x100
-    return into
-
-
 def in_view(fix: "Fix", system: "str | None" = None) -> "int | None":
     """Satellites in view of one system, such as "gps", or of all."""
-    names = () if system is None else SYSTEM_NAMES.split(", ")
+    names = () if system is None else _SYSTEM_NAMES.split(", ")
     if names and system not in names:
-        raise ValueError("the systems are " + SYSTEM_NAMES)
+        raise ValueError("the systems are " + _SYSTEM_NAMES)
     total = None
     for index in range(_SYSTEMS):
         count = fix._in_view[index]

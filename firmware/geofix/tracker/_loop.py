@@ -5,6 +5,7 @@ import time
 from geofix._nap import nap
 from geofix._viper import const
 from geofix.receiver import Fix
+from geofix.receiver._copying import copy
 from geofix.receiver._wiring import i2c_of
 from geofix.tracker._button import HELD, Button
 from geofix.tracker._heap import Compactly
@@ -158,7 +159,7 @@ class Tracker:
         self.has_fix, self.time_ms, self._heard_s = fix.valid, fix.time_ms, self.seconds
         if fix.valid:
             self.fix_seconds = self.seconds
-            fix.copy(self.fix)
+            copy(fix, self.fix)
             self._survey.take(fix)
         self._call(self._takers, fix)
         if self.sky is not None and self.sky.lists != self._sky_lists:  # one a second is enough

@@ -1,5 +1,6 @@
 """The `geofix` command. Each command imports what it needs when it runs, so that help is quick."""
 
+import gc
 import io
 import os
 import signal
@@ -25,6 +26,8 @@ from geofix_host.cli import (
 )
 from geofix_host.errors import BoardError, GeofixError
 from geofix_host.messages import note, printable
+
+_OBJECTS_A_COLLECTION = 100_000
 
 
 class _Commands(click.Group):
@@ -80,4 +83,6 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # a pipe on Windows lacks most characters
             stream.reconfigure(errors="backslashreplace")
+    # A long file makes millions of short-lived objects and next to no cycles.
+    gc.set_threshold(_OBJECTS_A_COLLECTION)
     commands(prog_name="geofix")

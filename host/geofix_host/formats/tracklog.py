@@ -6,7 +6,7 @@ import struct
 import zlib
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from geofix_host.errors import GeofixError
 from geofix_host.formats.convert import converted
@@ -14,9 +14,11 @@ from geofix_host.formats.readers import records
 from geofix_host.formats.readers.model import Cell, Options, Positions
 from geofix_host.formats.readers.timeline import Epoch, calendar_day
 from geofix_host.formats.writers.table import Table
-from geofix_host.link.board import Board
 from geofix_host.messages import note, progress
 from geofix_host.onboard import files, tracking
+
+if TYPE_CHECKING:  # which spares `convert` the loading of mpremote
+    from geofix_host.link.board import Board
 
 FOLDER = "/geofix_log"
 _FIELDS = [
@@ -88,12 +90,12 @@ def parse(contents: list[bytes]) -> Log:
     return log
 
 
-def paths_on(board: Board, folder: str) -> list[str]:
+def paths_on(board: "Board", folder: str) -> list[str]:
     found = board.remote(files.walk)(folder.rstrip("/"), False)
     return sorted(path for path in found if re.search(r"/\d{8}\.gfx$", path, re.IGNORECASE))
 
 
-def fetch(board: Board) -> dict[str, bytes]:
+def fetch(board: "Board") -> dict[str, bytes]:
     """The log's files, oldest first, each checked against the board's own digest."""
     folders = dict.fromkeys([FOLDER, (board.remote(tracking.log_folder)() or FOLDER).rstrip("/")])
     paths = [path for folder in folders for path in paths_on(board, folder)]
@@ -107,7 +109,7 @@ def fetch(board: Board) -> dict[str, bytes]:
     return contents
 
 
-def erase(board: Board, paths: Iterable[str]) -> None:
+def erase(board: "Board", paths: Iterable[str]) -> None:
     board.remote(files.rearrange)([], list(paths))
 
 

@@ -26,8 +26,10 @@ _PIECE_BYTES = 1536  # a used heap may have little unbroken room
 _Arguments = ParamSpec("_Arguments")
 _Result = TypeVar("_Result")
 # Puts a module into sys.modules from memory, so that nothing is written to the flash.
+# Without the collection, what each one keeps would lie scattered over the whole heap.
 _INSTALL = """\
 def _geofix_module(name, source):
+    __import__("gc").collect()
     names = {"__name__": name}
     exec(source, names)
     __import__("sys").modules[name] = module = type("module", (), names)

@@ -38,7 +38,7 @@ _ONE = const(49)
 _COMMA = const(44)
 _GSV_PART = const(9)  # where its number in the series stands, if the series is shorter than ten
 _QUALITIES = {65: 1, 68: 2, 80: 3, 82: 4, 70: 5, 69: 6, 77: 7, 83: 8}  # by mode: A D P R F E M S
-# By a talker's second letter, its place in SYSTEM_NAMES: GP, GL, GA, GB, BD, GQ, QZ, GI.
+# By a talker's second letter, its place among the systems: GP, GL, GA, GB, BD, GQ, QZ, GI.
 SYSTEMS = {80: 0, 76: 1, 65: 2, 66: 3, 68: 3, 81: 4, 90: 4, 73: 5}
 _MIXED = const(6)
 _UNKNOWN_COUNT = const(255)

@@ -24,8 +24,14 @@ def put_text(out: ptr8, at: int, text: object) -> int:
 
 
 @micropython.viper
-def put_number(out: ptr8, at: int, value: int, places: int, least_digits: int) -> int:
-    """The last `places` digits come after a point."""
+def put_number(
+    out: ptr8, at: int, label: object, value: int, places: int, least_digits: int
+) -> int:
+    """The bytes of `label`, and then the number. Its last `places` digits come after a point."""
+    source = ptr8(label)
+    for index in range(int(len(label))):  # type: ignore[arg-type]  # noqa: RUF046
+        out[at] = source[index]
+        at += 1
     if value < 0:
         out[at] = _MINUS
         at += 1

@@ -20,22 +20,20 @@ _MOST_QUEUED = const(6)
 _LAST_MINUTE = const(1439)
 
 
-def put_clock(line: bytearray, at: int, time_ms: int, colon: int) -> int:
-    """With the character `colon` between its parts, unless that is 0."""
+def put_clock(line: bytearray, at: int, time_ms: int, colon: bytes) -> int:
+    """With `colon`, which may be empty, between its parts."""
     minutes = min(time_ms // 60_000, _LAST_MINUTE)  # a leap second is the minute's 61st
-    at = put_number(line, at, minutes // 60, 0, 2)
-    line[at] = colon
-    at = put_number(line, at + (colon > 0), minutes % 60, 0, 2)
-    line[at] = colon
-    return put_number(line, at + (colon > 0), time_ms - minutes * 60_000, 3, 5)
+    at = put_number(line, at, b"", minutes // 60, 0, 2)
+    at = put_number(line, at, colon, minutes % 60, 0, 2)
+    return put_number(line, at, colon, time_ms - minutes * 60_000, 3, 5)
 
 
 class Port:
     """Fill `line` when it `is_free`, and `send` it. While one is stuck, later ones are dropped."""
 
     def __init__(self, padding: bytes) -> None:
-        self.line = bytearray(_ROOM)
-        self._padding = padding
+        self.line = bytearray(_ROOM + _PIECE)
+        self._padding = padding * _PIECE
         self._pieces = [memoryview(self.line)[at : at + _PIECE] for at in range(0, _ROOM, _PIECE)]
         self._sent = self._count = self._queue_at = 0
         self._queue: list[bytes] = []
@@ -48,17 +46,15 @@ class Port:
         return self._sent == self._count
 
     def send(self, length: int) -> None:
-        line = self.line
-        while (length + 2) % _PIECE:
-            line[length] = self._padding[0]
-            length += 1
-        self._sent, self._count = 0, put_text(line, length, b"\r\n") // _PIECE
+        self._sent, self._count = 0, (length + 2 + _PIECE - 1) // _PIECE
+        put_text(self.line, length, self._padding)  # more than enough
+        put_text(self.line, self._count * _PIECE - 2, b"\r\n")
         self.pump()
 
     def queue(self, data: bytes) -> None:
         """For a rare line, or a long one. It waits for its turn."""
         if len(self._queue) < _MOST_QUEUED:
-            self._queue.append(data + self._padding * ((-2 - len(data)) % _PIECE) + b"\r\n")
+            self._queue.append(data + self._padding[: (-2 - len(data)) % _PIECE] + b"\r\n")
         self.pump()
 
     def _has_room(self) -> bool:

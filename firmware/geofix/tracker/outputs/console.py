@@ -17,7 +17,6 @@ if TYPE_CHECKING:
 
 _STATUS = b"\x00\x01\x02\x09\x03\x04\x05\x07\x08"  # gpsd's, by GGA quality
 _GNSS_IDS = {"gps": 0, "galileo": 2, "beidou": 3, "qzss": 5, "glonass": 6, "navic": 7}
-_COLON = const(58)
 _DEGREE_E7 = const(10_000_000)
 
 
@@ -30,22 +29,22 @@ class Console:
 
     def _add(self, name: bytes, value: "int | None", places: int) -> None:
         if value is not None:
-            self._at = put_number(
-                self._line, put_text(self._line, self._at, name), value, places, 1
-            )
+            self._at = put_number(self._line, self._at, name, value, places, 1)
+
+    def _add_digits(self, label: bytes, value: int, count: int) -> None:
+        self._at = put_number(self._line, self._at, label, value, 0, count)
 
     def _add_parts(self, name: bytes, places: int) -> None:
-        line, parts = self._line, self._parts
-        at = put_text(line, self._at, name)
-        at = put_number(line, put_text(line, at, b"-") if parts[0] else at, parts[1], 0, 1)
-        self._at = put_number(line, put_text(line, at, b"."), parts[2], 0, places)
+        self._at = put_text(self._line, self._at, name)
+        self._add_digits(b"-" if self._parts[0] else b"", self._parts[1], 1)
+        self._add_digits(b".", self._parts[2], places)
 
     def _add_time(self, date: int, time_ms: int) -> None:
-        line = self._line
-        at = put_number(line, put_text(line, self._at, b',"time":"'), date // 10_000, 0, 4)
-        at = put_number(line, put_text(line, at, b"-"), date // 100 % 100, 0, 2)
-        at = put_number(line, put_text(line, at, b"-"), date % 100, 0, 2)
-        self._at = put_text(line, put_clock(line, put_text(line, at, b"T"), time_ms, _COLON), b'Z"')
+        self._add_digits(b',"time":"', date // 10_000, 4)
+        self._add_digits(b"-", date // 100 % 100, 2)
+        self._add_digits(b"-", date % 100, 2)
+        at = put_clock(self._line, put_text(self._line, self._at, b"T"), time_ms, b":")
+        self._at = put_text(self._line, at, b'Z"')
 
     def _add_position(self, fix: "Fix") -> None:
         if fix.llh:

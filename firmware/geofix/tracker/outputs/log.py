@@ -5,6 +5,7 @@ import time
 from geofix import local
 from geofix._viper import const
 from geofix.receiver import Fix
+from geofix.receiver._copying import copy
 from geofix.tracker.outputs._logfile import FOLLOWS_LOSS, MARK, LogFile
 
 TYPE_CHECKING = False
@@ -56,7 +57,7 @@ class Log:
             self._add(fix, self._flags)
             self._flags, self._last_s = 0, self._tracker.seconds
             if self._every_ms or self._every_mm:
-                fix.copy(self._last)
+                copy(fix, self._last)
         is_urgent = self.file.is_nearly_full() and not self._has_failed
         if is_urgent or (self._has_waited(_SAVE_FROM_MS) and not self._tracker.uart.any()):
             self.close()

@@ -28,15 +28,16 @@ class Console:
         self._at = put_text(self._line, self._at, text)
 
     def _field(self, value: "int | None", places: int, least_digits: int) -> None:
-        self._text(b",")
-        if value is not None:
-            self._at = put_number(self._line, self._at, value, places, least_digits)
+        if value is None:
+            self._text(b",")
+        else:
+            self._at = put_number(self._line, self._at, b",", value, places, least_digits)
 
     def _open(self, address: bytes, fix: "Fix") -> None:
         self._start = self._at + 1
         self._text(address)
         if fix.time_ms is not None:
-            self._at = put_clock(self._line, self._at, fix.time_ms, 0)
+            self._at = put_clock(self._line, self._at, fix.time_ms, b"")
 
     def _position(self, fix: "Fix") -> None:
         parts = self._parts
@@ -44,7 +45,7 @@ class Console:
             split(fix.llh, axis, 100, _DEGREE_E7, parts)
             self._field(parts[1], 0, 2 + axis)
             minutes_e7 = parts[2] // 5 * 3 + (parts[2] % 5 * 3 + 2) // 5
-            self._at = put_number(self._line, self._at, minutes_e7, 7, 9)
+            self._at = put_number(self._line, self._at, b"", minutes_e7, 7, 9)
             self._text((b",N", b",S", b",E", b",W")[2 * axis + parts[0]])
         self._text(b"" if fix.llh else b",,,,")
 

@@ -21,15 +21,16 @@ class Canvas:
     def clear(self) -> None:
         self.rows = [""] * _ROWS
 
-    def _put(self, row: int, text: str) -> None:
-        self.rows[row] = text
+    def _put(self, row: int, left: str, right: str) -> None:
+        self.rows[row] = left + " " * (_COLUMNS - len(left) - len(right)) + right
 
     def row(self, row: int, label: str, value: object = "", unit: str = "") -> None:
         """The label on the left and the value on the right. The unit gives way to digits."""
         text = "unknown" if value is None else f"{value} {unit}" if unit else str(value)
-        text = text if len(label) + len(text) <= _COLUMNS or value is None else str(value)
-        room = max(_COLUMNS - len(text), 0)
-        self._put(row, (label + " " * room)[:room] + text[:_COLUMNS])
+        if len(label) + len(text) > _COLUMNS:  # only then, because each new string is slow
+            text = text if value is None else str(value)[:_COLUMNS]
+            label = label[: _COLUMNS - len(text)]
+        self._put(row, label, text)
 
     def big(
         self, row: int, digits: "str | None", unit: str = "", rows: int = 2, left: int = 0

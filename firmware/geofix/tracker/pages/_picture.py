@@ -10,9 +10,13 @@ _HEIGHT = const(64)
 _CELL = const(8)
 _PITCH = const(9)
 _FIRST_ROW_Y = const(11)
-_DIGITS = "0123456789-"
 # A bit for each bar: top, middle, bottom, upper left, upper right, lower left, lower right.
-_BARS = b"\x7d\x50\x37\x57\x5a\x4f\x6f\x51\x7f\x5f\x02"
+_DIGIT_BARS = b"\x7d\x50\x37\x57\x5a\x4f\x6f\x51\x7f\x5f"
+_MINUS_BARS = const(0x02)
+_MINUS = const(45)
+_POINT = const(46)
+_ZERO = const(48)
+_COLON = const(58)
 
 
 def _top(row: int) -> int:
@@ -28,8 +32,9 @@ class Picture(Canvas):
         self.graphics.fill(0)
         self.graphics.hline(0, _PITCH, _WIDTH, 1)
 
-    def _put(self, row: int, text: str) -> None:
-        self.graphics.text(text, 0, _top(row))
+    def _put(self, row: int, left: str, right: str) -> None:
+        self.graphics.text(left, 0, _top(row))
+        self.graphics.text(right, _WIDTH - _CELL * len(right), _top(row))
 
     def big(
         self, row: int, digits: "str | None", unit: str = "", rows: int = 2, left: int = 0
@@ -38,25 +43,27 @@ class Picture(Canvas):
         y, height = _top(row) + 1, _PITCH * rows - 3
         right = _WIDTH - _CELL * len(unit) - 1
         self.graphics.text(unit, right + 1, y + height - _CELL + 1)
-        narrow = sum(character in ".:" for character in digits)
+        narrow = digits.count(".") + digits.count(":")
         stroke = rows if rows > 2 and len(digits) < 7 else 2
         pitch = (right - left - (stroke + 2) * narrow) // max(len(digits) - narrow, 1)
         pitch = min(pitch, height * 3 // 4 + 1)
         x = right - pitch * (len(digits) - narrow) - (stroke + 2) * narrow + 1
-        for character in digits:
-            index = _DIGITS.find(character)
-            if index >= 0:
-                self._digit(_BARS[index], x, y, pitch - max(stroke - 1, 2), height, stroke)
-            elif character in ".:":
+        for code in digits.encode():  # a character would be a new string, which is slow
+            if code in (_POINT, _COLON):
                 self.graphics.fill_rect(x, y + height - stroke, stroke, stroke, 1)
-                if character == ":":
+                if code == _COLON:
                     self.graphics.fill_rect(x, y + height // 3, stroke, stroke, 1)
-            x += stroke + 2 if character in ".:" else pitch
+                x += stroke + 2
+                continue
+            if _ZERO <= code < _ZERO + 10 or code == _MINUS:
+                bars = _MINUS_BARS if code == _MINUS else _DIGIT_BARS[code - _ZERO]
+                self._digit(bars, x, y, pitch - max(stroke - 1, 2), height, stroke)
+            x += pitch
 
     def _digit(self, bars: int, x: int, y: int, width: int, height: int, stroke: int) -> None:
         """Each bar stops a pixel short of its ends, which rounds the corners."""
         fill, drop = self.graphics.fill_rect, height - stroke
-        if bars == _BARS[1]:
+        if bars == _DIGIT_BARS[1]:
             fill(x + width // 2, y, stroke, height, 1)
             fill(x + width // 2 - stroke, y + 1, stroke, stroke, 1)
             return

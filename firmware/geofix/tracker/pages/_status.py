@@ -1,6 +1,7 @@
 """The status bar, and what shows while there is no fix."""
 
 from geofix._viper import const
+from geofix.precise._text import llh_to_text
 from geofix.tracker.pages import sky
 
 TYPE_CHECKING = False
@@ -42,5 +43,5 @@ def without_a_fix(canvas: "Any", tracker: "Any") -> None:
         canvas.row(number + (1 if lost else 2), text)
     if lost:
         canvas.row(4, "Last fix", lost + " ago")
-        for number, text in enumerate(tracker.fix.degrees()):
+        for number, text in enumerate(llh_to_text(tracker.fix.llh)[:2]):
             canvas.row(5 + number, "", text)

@@ -1,7 +1,8 @@
 """The position, in the form that COORDINATES names, and its heights."""
 
+from geofix import precise
 from geofix._viper import const
-from geofix.precise._text import decimal
+from geofix.precise._text import decimal, llh_to_text
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -37,8 +38,8 @@ def draw(canvas: "Any", tracker: "Any") -> None:
     canvas.row(5, "MSL", *tracker.units.height(fix.msl_mm))
     if form in ("utm", "mgrs") and _grid(canvas, fix, form):
         return
-    texts = fix.degrees_minutes() if form == "dm" else fix.dms() if form == "dms" else fix.degrees()
-    for axis, text in enumerate(texts):
+    to_text = getattr(precise, "llh_to_" + form) if form in ("dm", "dms") else llh_to_text
+    for axis, text in enumerate(to_text(fix.llh)[:2]):
         digits, side = (text[:-2], text[-1]) if form in ("dm", "dms") else (text, "")
         if side or (canvas.graphics and fix.quality not in (4, 5)):
             digits = digits[:-_DROPPED_WITHOUT_RTK]

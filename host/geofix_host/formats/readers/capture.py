@@ -58,9 +58,9 @@ class _Capture:
         was_lost = False
         for epoch in epochs(frames(chunks), self._complain):
             count += 1
-            if epoch.valid:
+            if is_valid := epoch.valid:
                 yield self._record(epoch, was_lost)
-            was_lost = not epoch.valid
+            was_lost = not is_valid
             lost += was_lost
         if self._damaged > _MOST_COMPLAINTS:
             note(f"{self._name}: {self._damaged} damaged messages in all were left out")

@@ -3,10 +3,11 @@
 import re
 import struct
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
 from functools import reduce
-from itertools import accumulate
 from operator import xor
-from typing import NamedTuple
+
+import numpy as np
 
 _FIELDS = rb"[ -#%-)+-~]{0,400}"
 # Each protocol's pattern is a whole text message, or else the header of a binary one.
@@ -30,7 +31,8 @@ _HEADER_BYTES = 24  # enough of any message to match its pattern
 _WRONG_SUM = "a wrong checksum"
 
 
-class Frame(NamedTuple):
+@dataclass(slots=True)
+class Frame:
     protocol: str
     data: bytes
     line: int
@@ -44,10 +46,19 @@ def _sentence_damage(data: bytes) -> str | None:
     return None if reduce(xor, data[1:-3]) == int(data[-2:], 16) else _WRONG_SUM
 
 
-def _ubx_damage(data: bytes) -> str | None:
-    body = data[2:-2]
-    is_good = (sum(body) & 255, sum(accumulate(body)) & 255) == (data[-2], data[-1])
-    return None if is_good else f"a UBX frame with {_WRONG_SUM}"
+def _ubx_checker(chunk: bytes) -> Callable[[int, int], str | None]:
+    """UBX's two sums are differences of running sums, which numpy makes for a whole chunk."""
+    running = np.frombuffer(chunk, np.uint8).cumsum(dtype=np.uint8)
+    firsts, seconds = running.tobytes(), running.cumsum(dtype=np.uint8).tobytes()
+
+    def damage(start: int, end: int) -> str | None:
+        before, last = start + 1, end - 3  # the sync bytes and the sums themselves are left out
+        first = firsts[last] - firsts[before]
+        second = seconds[last] - seconds[before] - (last - before) * firsts[before]
+        is_good = first & 255 == chunk[end - 2] and second & 255 == chunk[end - 1]
+        return None if is_good else f"a UBX frame with {_WRONG_SUM}"
+
+    return damage
 
 
 def _casic_damage(data: bytes) -> str | None:
@@ -70,17 +81,18 @@ def _modem_damage(data: bytes) -> str | None:
     return None if data[-1] in b"\r\n" else "a modem's line that is cut short"
 
 
-# By its first bytes: the protocol, where its length byte is, its overhead, and its check.
-_Kind = tuple[str, int, int, Callable[[bytes], str | None]]
-_TEXT: dict[int, _Kind] = {
+# By its first byte, or for a tie its second: the protocol, where its length byte is, its overhead,
+# and its check. A text message has no overhead, since its pattern matches all of it.
+_Kind = tuple[str, int, int, Callable[[bytes], str | None] | None]
+_BY_FIRST_BYTE: dict[int, _Kind] = {
     ord("$"): ("nmea", 0, 0, _sentence_damage),
     ord("+"): ("modem", 0, 0, _modem_damage),
+    0xB5: ("ubx", 4, 8, None),
+    0xBA: ("casic", 2, 10, _casic_damage),
 }
-_BINARY: dict[bytes, _Kind] = {
-    b"\xb5\x62": ("ubx", 4, 8, _ubx_damage),
-    b"\xba\xce": ("casic", 2, 10, _casic_damage),
-    b"\xa0\xa1": ("skytraq", 3, 7, _skytraq_damage),
-    b"\xa0\xa2": ("sirf", 3, 8, _sirf_damage),
+_BY_SECOND_BYTE: dict[int, _Kind] = {
+    0xA1: ("skytraq", 3, 7, _skytraq_damage),
+    0xA2: ("sirf", 3, 8, _sirf_damage),
 }
 
 
@@ -92,16 +104,23 @@ def frames(chunks: Iterable[bytes], everything: bool = False) -> Iterator[Frame 
     while True:
         chunk = next(pieces, None)
         rest += b"\n" if chunk is None else chunk
+        size, check_ubx = len(rest), None
         at = counted = 0
         while match := search(rest, at):
             start, end = match.span()
-            kind = _TEXT.get(rest[start]) or _BINARY[rest[start : start + 2]]
+            kind = _BY_FIRST_BYTE.get(rest[start]) or _BY_SECOND_BYTE[rest[start + 1]]
             protocol, length_at, overhead, check = kind
             if overhead:
                 end = start + rest[start + length_at] + overhead
             data = rest[start:end]
-            damage = check(data) if end <= len(rest) else "a frame that is cut short"
-            if damage and chunk is not None and end + 3 * (not overhead) > len(rest):
+            if end > size:
+                damage: str | None = "a frame that is cut short"
+            elif check:
+                damage = check(data)
+            else:
+                check_ubx = check_ubx or _ubx_checker(rest)
+                damage = check_ubx(start, end)
+            if damage and chunk is not None and end + 3 * (not overhead) > size:
                 at = start  # the rest of it may be on its way
                 break
             line += rest.count(b"\n", counted, start)
@@ -109,7 +128,7 @@ def frames(chunks: Iterable[bytes], everything: bool = False) -> Iterator[Frame 
             yield Frame(protocol, data, line, passed + start, damage)
             at = start + 1 if damage else end
         else:
-            at = max(at, len(rest) - _HEADER_BYTES)
+            at = max(at, size - _HEADER_BYTES)
         line += rest.count(b"\n", counted, at)
         rest, passed = rest[at:], passed + at
         if chunk is None:

@@ -2,18 +2,26 @@
 
 import datetime
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 DAY_MS = 86_400_000
 WEEK_MS = 7 * DAY_MS
 ESTIMATED = 6  # the quality of dead reckoning
 _GPS_START = datetime.date(1980, 1, 6)
 _LAST_WEEK = 11_000
+_LAST_MINUTE = 23 * 60 + 59  # which holds any leap second
 _DATE_LASTS_MS = 600_000
 _SAME_INSTANT_MS = 10
 _LEAP_MS = range(10_000, 30_001)
 _NONE_YET = float("inf")
 
 Triple = tuple[float, float, float]
+
+
+@lru_cache(maxsize=1)
+def _minute_text(date: datetime.date | None, minutes: int) -> str:
+    clock = f"{minutes // 60:02}:{minutes % 60:02}"
+    return f"{date}T{clock}" if date else clock
 
 
 @dataclass(slots=True)
@@ -63,9 +71,9 @@ class Epoch:
         """ISO 8601, or the time of day alone if no date came with it."""
         if self.time_ms is None:
             return None
-        minutes = min(self.time_ms // 60_000, 1439)
-        clock = f"{minutes // 60:02}:{minutes % 60:02}:{self.time_ms / 1000 - minutes * 60:06.3f}Z"
-        return f"{self.date}T{clock}" if self.date else clock
+        minutes = self.time_ms // 60_000 if self.time_ms < DAY_MS else _LAST_MINUTE
+        ms = str(self.time_ms - minutes * 60_000).zfill(5)
+        return f"{_minute_text(self.date, minutes)}:{ms[:-3]}.{ms[-3:]}Z"
 
     def offer_ecef(self, step: float, ecef: Triple) -> None:
         if step < self.ecef_step and any(ecef):
@@ -129,6 +137,26 @@ class Timeline:
     ) -> Epoch:
         """The epoch that a message belongs to. A time in whole seconds is not exact."""
         epoch = self.current
+        # Most messages carry the very time of the one before.
+        if stamp is None or epoch.stamps.get(clock) != stamp or not is_exact or self._is_closed:
+            if not self._belongs(kind, clock, stamp, verdict, is_exact):
+                self.close()
+                epoch = self.current = Epoch(self.line, self.offset)
+                self._is_closed = False
+            if stamp is not None:
+                epoch.stamps[clock] = stamp
+        epoch.kinds.add(kind)
+        if clock == "utc" and stamp is not None:
+            epoch.time_ms = stamp
+        if verdict is not None:
+            epoch.is_reportable = True
+            epoch.verdict = verdict and epoch.verdict is not False
+        return epoch
+
+    def _belongs(
+        self, kind: str, clock: str, stamp: int | None, verdict: bool | None, is_exact: bool
+    ) -> bool:
+        epoch = self.current
         same: bool | None = None
         if stamp is not None:
             if clock in epoch.stamps:
@@ -138,19 +166,7 @@ class Timeline:
         if same is None or (same and not is_exact):
             agrees = verdict is None or epoch.verdict in (None, verdict)
             same = agrees and kind not in epoch.kinds
-        if not (same and epoch.kinds) or (self._is_closed and kind in epoch.kinds):
-            self.close()
-            epoch = self.current = Epoch(self.line, self.offset)
-            self._is_closed = False
-        epoch.kinds.add(kind)
-        if stamp is not None:
-            epoch.stamps[clock] = stamp
-            if clock == "utc":
-                epoch.time_ms = stamp
-        if verdict is not None:
-            epoch.is_reportable = True
-            epoch.verdict = verdict and epoch.verdict is not False
-        return epoch
+        return same and bool(epoch.kinds) and not (self._is_closed and kind in epoch.kinds)
 
     def _agrees(self, clock: str, stamp: int) -> bool | None:
         stamps = self.current.stamps | {clock: stamp}

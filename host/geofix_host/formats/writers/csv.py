@@ -24,7 +24,7 @@ def _csv_column(cells: Sequence[Cell]) -> Iterable[str]:
         if not _NEEDS_CARE.search("\0" + "\0".join(cells)):  # type: ignore[arg-type]
             return cells  # type: ignore[return-value]
     except TypeError:  # not all text
-        if not any(type(cell) is str for cell in cells):
+        if str not in set(map(type, cells)):
             return ["" if cell is None else str(cell) for cell in cells]
     return map(_csv_cell, cells)
 

@@ -1,88 +1,119 @@
-"""u-blox's UBX."""
+"""u-blox's UBX: where each NAV message keeps its fields, and in what units."""
 
-import datetime
+import struct
+from collections.abc import Callable
 
-from geofix_host.formats.readers.protocols._ubx_fields import MESSAGES, Nav, Status, by_pyubx2
-from geofix_host.formats.readers.timeline import (
-    DAY_MS,
-    ESTIMATED,
-    WEEK_MS,
-    Epoch,
-    Timeline,
-    calendar_day,
-    checked_angles,
-)
+from geofix_host.formats.readers.protocols import _ubx_by_pyubx2
+from geofix_host.formats.readers.protocols import _ubx_meaning as meaning
+from geofix_host.formats.readers.timeline import WEEK_MS, Timeline
 
 _NAV = 1
-_BELIEVABLE_M = 25  # for a position with no flag to go by
-_DEAD_RECKONING, _TIME_ONLY = 1, 5
-_QUALITY_OF_TYPE = {_DEAD_RECKONING: ESTIMATED, _TIME_ONLY: 7}
-_QUALITY_OF_CARRIER = {1: 5, 2: 4, 3: 4}
+_Fields = tuple[int, ...]
+_FIX_OK, _DIFFERENTIAL, _CARRIER_SHIFT = 1, 2, 6
+_INVALID = 1
+
+
+def _posecef(timeline: Timeline, fields: _Fields) -> None:
+    week_ms, x, y, z, accuracy = fields
+    meaning.take_ecef(timeline, "POSECEF", week_ms, (x / 100, y / 100, z / 100), accuracy / 100, 0)
+
+
+def _hpposecef(timeline: Timeline, fields: _Fields) -> None:
+    week_ms, x, y, z, fine_x, fine_y, fine_z, flags, accuracy = fields
+    ecef = ((x * 100 + fine_x) / 1e4, (y * 100 + fine_y) / 1e4, (z * 100 + fine_z) / 1e4)
+    meaning.take_ecef(timeline, "HPPOSECEF", week_ms, ecef, accuracy / 1e4, flags & _INVALID)
+
+
+def _posllh(timeline: Timeline, fields: _Fields) -> None:
+    week_ms, lon, lat, height, msl, accuracy = fields
+    llh = (lat / 1e7, lon / 1e7, height / 1000, msl / 1000)
+    meaning.take_llh(timeline, "POSLLH", week_ms, llh, accuracy / 1000, 0)
+
+
+def _hpposllh(timeline: Timeline, fields: _Fields) -> None:
+    flags, week_ms, lon, lat, height, msl = fields[:6]
+    fine_lon, fine_lat, fine_height, fine_msl, accuracy = fields[6:]
+    angles = ((lat * 100 + fine_lat) / 1e9, (lon * 100 + fine_lon) / 1e9)
+    llh = (*angles, (height * 10 + fine_height) / 1e4, (msl * 10 + fine_msl) / 1e4)
+    meaning.take_llh(timeline, "HPPOSLLH", week_ms, llh, accuracy / 1e4, flags & _INVALID)
+
+
+def _sol(timeline: Timeline, fields: _Fields) -> None:
+    week_ms, week, fix_type, flags, x, y, z, accuracy, vx, vy, vz, satellites = fields
+    meaning.take_sol(
+        timeline,
+        week_ms,
+        (fix_type, flags & _FIX_OK, flags & _DIFFERENTIAL, 0),
+        satellites,
+        (x / 100, y / 100, z / 100),
+        accuracy / 100,
+        (vx / 100, vy / 100, vz / 100),
+        week if flags & 12 == 12 else None,  # the week and the time are both known
+    )
+
+
+def _pvt(timeline: Timeline, fields: _Fields) -> None:
+    week_ms, year, month, day, hour, minute, second, known, nano, fix_type, flags = fields[:11]
+    satellites, lon, lat, height, msl, accuracy, speed, course, more_flags = fields[11:]
+    meaning.take_pvt(
+        timeline,
+        week_ms,
+        (fix_type, flags & _FIX_OK, flags & _DIFFERENTIAL, flags >> _CARRIER_SHIFT),
+        satellites,
+        (lat / 1e7, lon / 1e7, height / 1000, msl / 1000),
+        accuracy / 1000,
+        more_flags & _INVALID,
+        (speed / 1000, course / 1e5),
+        (year, month, day) if known & 1 else None,
+        (hour, minute, second, nano) if known & 2 else None,
+    )
+
+
+def _status(timeline: Timeline, fields: _Fields) -> None:
+    week_ms, fix_type, flags, known, more_flags = fields
+    carrier = more_flags >> _CARRIER_SHIFT if known & 2 else 0
+    status = (fix_type, flags & _FIX_OK, flags & _DIFFERENTIAL, carrier)
+    meaning.take_status(timeline, "STATUS", week_ms, status)
+
+
+def _velned(timeline: Timeline, fields: _Fields) -> None:
+    week_ms, speed, course = fields
+    meaning.take_motion(timeline, week_ms, (speed / 100, course / 1e5))
+
+
+def _timegps(timeline: Timeline, fields: _Fields) -> None:
+    week_ms, week, leap_s, known = fields
+    meaning.take_week(
+        timeline, week_ms, week if known & 3 == 3 else None, leap_s if known & 4 else None
+    )
+
+
+def _layout(payload: str) -> struct.Struct:
+    """Of a whole frame, so that one with too short a payload is refused."""
+    return struct.Struct(f"<6x{payload}2x")
+
+
+# By id: the layout of the fields that are read, which of them is the time, and what reads them.
+_MESSAGES: dict[int, tuple[struct.Struct, int, Callable[[Timeline, _Fields], None]]] = {
+    0x01: (_layout("I3iI"), 0, _posecef),
+    0x02: (_layout("I4iI4x"), 0, _posllh),
+    0x03: (_layout("I4B8x"), 0, _status),
+    0x06: (_layout("I4xhBB3iI3i7xB4x"), 0, _sol),
+    0x07: (_layout("IH6B4xiBBxB4iI16xii10xB5x"), 0, _pvt),
+    0x12: (_layout("I16xIi8x"), 0, _velned),
+    0x13: (_layout("4xI3i3bBI"), 0, _hpposecef),
+    0x14: (_layout("3xBI4i4bI4x"), 1, _hpposllh),
+    0x20: (_layout("I4xhbB4x"), 0, _timegps),
+}
 
 
 def read(data: bytes, timeline: Timeline) -> None:
-    if data[2] != _NAV or data[3] not in MESSAGES:
-        return
-    name, layout, make = MESSAGES[data[3]]
-    nav = by_pyubx2(data) if timeline.by_libraries else make(*layout.unpack_from(data[6:-2]))
-    week_ms, status, ecef, llh, accuracy_m, is_invalid = nav[:6]
-    if week_ms > WEEK_MS:
-        raise ValueError("its time is past the end of the week")
-    angles = llh and checked_angles(llh[0], llh[1])
-    verdict = None
-    if status:
-        timeline.has_status = True
-        is_nowhere = is_invalid or (status.fix_type == _TIME_ONLY and angles == (0, 0))
-        verdict = bool(status.is_ok) and 0 < status.fix_type <= _TIME_ONLY and not is_nowhere
-    utc_ms = _utc_ms(nav) if nav.clock else None
-    if utc_ms is not None:
-        timeline.state_leap(week_ms, utc_ms)
-    elif nav.leap_s is not None:
-        timeline.state_leap(nav.leap_s * 1000, 0)
-    epoch = timeline.admit(name, "week", week_ms, verdict)
-    if status:
-        _take_status(epoch, status)
-    if ecef or llh:
-        epoch.is_reportable = True
-    if accuracy_m is not None and not is_invalid:
-        is_fine = name.startswith("HP")
-        if ecef:
-            epoch.offer_ecef(1e-4 if is_fine else 0.01, ecef)
-            if epoch.accuracy_m is None:
-                epoch.accuracy_m = accuracy_m
-        elif llh and angles:
-            step_m = 1.1e-4 if is_fine else 0.011
-            if step_m < epoch.angle_step or epoch.accuracy_m is None:
-                epoch.accuracy_m = accuracy_m
-            epoch.offer_angles(step_m, angles)
-            epoch.offer_heights(step_m, llh[2], llh[3])
-        epoch.plausible = not timeline.has_status and (
-            epoch.plausible or accuracy_m <= _BELIEVABLE_M
-        )
-    if nav.motion and (status or epoch.speed_m_s is None):
-        epoch.speed_m_s, epoch.course_deg = nav.motion[0], nav.motion[1] % 360
-    if nav.ecef_velocity:
-        epoch.ecef_velocity = nav.ecef_velocity
-    if nav.week is not None:
-        timeline.offer_week(nav.week, week_ms)
-    if utc_ms is not None and nav.clock:
-        # The second is rounded, and the nanoseconds can carry it into another day.
-        days = 0 if nav.clock[2] == 60 else utc_ms // DAY_MS
-        epoch.time_ms = utc_ms - days * DAY_MS
-        if date := nav.date and calendar_day(*nav.date):
-            epoch.date = date + datetime.timedelta(days) if days else date
-
-
-def _utc_ms(nav: Nav) -> int | None:
-    hour, minute, second, nano = nav.clock or (24, 0, 0, 0)
-    if hour > 23 or minute > 59 or second > 60:
-        return None
-    return (hour * 3600 + minute * 60 + second) * 1000 + (nano // 500_000 + 1) // 2
-
-
-def _take_status(epoch: Epoch, status: Status) -> None:
-    epoch.plausible = False
-    stated = _QUALITY_OF_TYPE.get(status.fix_type) or _QUALITY_OF_CARRIER.get(status.carrier)
-    epoch.quality = stated or epoch.quality or 1 + status.is_differential
-    if status.satellites is not None:
-        epoch.satellites = status.satellites
+    if data[2] == _NAV and data[3] in _MESSAGES:
+        layout, time_field, take = _MESSAGES[data[3]]
+        fields = layout.unpack_from(data)
+        if fields[time_field] > WEEK_MS:
+            raise ValueError("its time is past the end of the week")
+        if timeline.by_libraries:
+            _ubx_by_pyubx2.read(data, timeline)
+        else:
+            take(timeline, fields)
