@@ -4,7 +4,6 @@ Viper knows `ptr8` and the like, as casts and as types, and never looks them up.
 the bytearray or array itself. So that both agree, viper code never relies on wrap-around.
 """
 
-import gc
 import sys
 
 import geofix
@@ -32,11 +31,8 @@ def load(name: str) -> None:
     """Import a viper module. If the board compiles it, and does so wrongly, take its twin."""
     if name in sys.modules:
         return
-    is_board = sys.implementation.name == "micropython"
-    if is_board:
-        gc.collect()  # or what it keeps is scattered, and a later import finds no unbroken room
     # What `geofix deploy` installs was made by a compiler that is known to be right.
-    if geofix._MPY_MASK or not is_board:
+    if geofix._MPY_MASK or sys.implementation.name != "micropython":
         __import__(name)
         return
     from geofix._source_install import load_checked

@@ -59,7 +59,7 @@ class Sky:
             self._count_gsv = replace_parser(nmea, b"GPGSV", self._gsv)
             self._read_gsa = replace_parser(nmea, b"GPGSA", self._gsa)
             self._epoch.finishers.append(self._finish)
-        if "ubx" in decoder._unheard:  # it takes 14 kB, and most receivers never send it
+        if "ubx" in decoder._unheard:  # it takes 12 kB, and most receivers never send it
             decoder._unheard["ubx"].waiting.append(self._want_nav_sat)
         elif _UBX_SYNC in decoder._by_sync:
             self._want_nav_sat(decoder.protocol("ubx"))

@@ -74,6 +74,7 @@ def begin(earliest_date: int = ANY_DATE, options: "Any" = None) -> None:
 
 def feed(data: bytes, last: bool, piece_bytes: int = 4096) -> "list[Any]":
     """A row for each epoch that ended: llh, ecef, then FIELDS."""
+    gc.collect()  # a rare message loads its parser
     for at in range(0, len(data), piece_bytes):
         _state["decoder"].feed(data[at : at + piece_bytes])
     if last:

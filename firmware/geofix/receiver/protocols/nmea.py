@@ -96,9 +96,10 @@ class Protocol:
         self._listing: Any = None
         # By the key that the framer makes: the address's length, and its last three letters.
         self.parsers: dict[int, Any] = {int.from_bytes(b"\x0aVEL", "big"): self._rare}
-        for name in "gga gns rmc gll vtg gsa gsv gst zda".split():
-            key = int.from_bytes(b"\x05" + name.upper().encode(), "big")
-            self.parsers[key] = getattr(self, "_" + name, self._rare)
+        usual = [self._gga, self._rmc, self._gll, self._vtg, self._gsa, self._gsv]
+        for letters in b"GGA RMC GLL VTG GSA GSV GNS GST ZDA".split():
+            key = int.from_bytes(b"\x05" + letters, "big")
+            self.parsers[key] = usual.pop(0) if usual else self._rare
 
     _frame = frame_sentence
 

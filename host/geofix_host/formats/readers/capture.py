@@ -79,9 +79,10 @@ class _Capture:
             "time": epoch.time,
             "satellites": epoch.satellites,
             "quality": epoch.quality,
-            "speed_m_s": speed and round(speed, 3),
-            "course_deg": course and round(course, 3),
-            "accuracy_m": accuracy and round(accuracy, 4),
+            # Given a count of places, `round` takes over twice as long.
+            "speed_m_s": speed and round(speed * 1000) / 1000,
+            "course_deg": course and round(course * 1000) / 1000,
+            "accuracy_m": accuracy and round(accuracy * 10_000) / 10_000,
         }
         ecef = epoch.ecef
         point = ecef or (*epoch.lat_lon, epoch.height_m)

@@ -201,7 +201,7 @@ class Timeline:
         if epoch.time_ms is None and "week" in epoch.stamps:
             epoch.time_ms = (epoch.stamps["week"] - self.leap_ms) % DAY_MS
         if epoch.time_ms is not None:
-            now_ms = min(epoch.time_ms, DAY_MS - 1)
+            now_ms = epoch.time_ms if epoch.time_ms < DAY_MS else DAY_MS - 1  # in a leap second
             if epoch.date is None and self._last_dated:
                 date, then_ms = self._last_dated
                 if (now_ms - then_ms) % DAY_MS <= _DATE_LASTS_MS:

@@ -40,15 +40,11 @@ def take_ecef(
     epoch = timeline.admit(name, "week", week_ms, None)
     epoch.is_reportable = True
     if not is_invalid:
-        _offer_ecef(epoch, name, ecef, accuracy_m)
+        epoch.offer_ecef(_STEP_M[name], ecef)
+        if epoch.accuracy_m is None:
+            epoch.accuracy_m = accuracy_m
         if not timeline.has_status and accuracy_m <= _BELIEVABLE_M:
             epoch.plausible = True
-
-
-def _offer_ecef(epoch: Epoch, name: str, ecef: Triple, accuracy_m: float) -> None:
-    epoch.offer_ecef(_STEP_M[name], ecef)
-    if epoch.accuracy_m is None:
-        epoch.accuracy_m = accuracy_m
 
 
 def take_llh(
@@ -96,7 +92,9 @@ def take_sol(
 ) -> None:
     epoch = take_status(timeline, "SOL", week_ms, status)
     epoch.satellites, epoch.ecef_velocity = satellites, velocity
-    _offer_ecef(epoch, "SOL", ecef, accuracy_m)
+    epoch.offer_ecef(_STEP_M["SOL"], ecef)
+    if epoch.accuracy_m is None:
+        epoch.accuracy_m = accuracy_m
     if week is not None:
         timeline.offer_week(week, week_ms)
 
