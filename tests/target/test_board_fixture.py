@@ -76,3 +76,15 @@ def test_timing(board):
     board.run("def fill(count): return bytearray(count)")
     assert 4000 <= board.time("fill", 4000, repeats=3).heap_bytes < 4100
     assert (board.time("fill", 1, repeats=3).median_us is not None) == board.info.has_clock
+
+
+def test_the_picos_rom_cannot_be_written(bare_pico):
+    """MicroPython tries to, if a byte arrives while it opens a UART for a second time."""
+    with connected(bare_pico) as board:
+        board.run(
+            "import machine, uctypes\nrom = lambda: uctypes.bytes_at(4, 4096)\n"
+            "before = rom()\nmachine.UART(0, 460800)"
+        )
+        board.feed_uart(b"\xaa" * 10_000)
+        board.run("for _ in range(40): machine.UART(0, 460800)")
+        assert board.evaluate("rom() == before")

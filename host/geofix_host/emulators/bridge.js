@@ -9,6 +9,7 @@ const config = JSON.parse(process.argv[2]);
 const { GPIOPinState, RP2040, USBCDC } = require(config.rp2040js);
 
 const CYCLE_NS = 8;
+const FLASH_END = 0x11000000; // the ROM lies below the flash
 const RAM = 0x20000000;
 const UART_DATA = 0x00;
 const UART_CONTROL = 0x30;
@@ -65,7 +66,7 @@ function boot(flash, watchdog) {
     mcu.peripherals[WATCHDOG].reason = watchdog.reason;
     mcu.peripherals[WATCHDOG].scratchData.set(watchdog.scratchData);
   }
-  speedUpRamWrites();
+  wireWrites();
   wireConsole();
   mcu.uart.forEach(wireUart);
   mcu.i2c.forEach(wireI2c);
@@ -129,13 +130,14 @@ function writeFlash(erase) {
 }
 
 // rp2040js looks for a peripheral before it tries RAM, which is where nearly all writes go.
-function speedUpRamWrites() {
+// It also lets a store change the ROM or the flash, where a real chip ignores it.
+function wireWrites() {
   const { sramView } = mcu;
   const end = RAM + mcu.sram.length - 3;
   const anywhere = mcu.writeUint32.bind(mcu);
   mcu.writeUint32 = (address, value) => {
     if (address >= RAM && address < end) sramView.setUint32(address - RAM, value, true);
-    else anywhere(address, value);
+    else if (address >>> 0 >= FLASH_END) anywhere(address, value);
   };
 }
 
