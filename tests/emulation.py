@@ -16,6 +16,12 @@ from geofix_host.link.board import Board
 
 QEMU_PORTS = [port for port, emulator in EMULATORS.items() if not emulator.is_whole_board]
 RP2040_FAMILY = 0xE48BFF56
+# With these files a QEMU board has enough of a real one's modules to take a board file.
+STAND_INS = {
+    "/machine.py": b"class Any:\n IN = PULL_UP = 0\n def __init__(self, *a, **k): pass\n"
+    b"UART = I2C = Pin = Any\n",
+    "/select.py": b"POLLOUT = 4\nclass poll:\n def register(self, *a): pass\n",
+}
 
 
 @cache

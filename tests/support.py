@@ -50,6 +50,11 @@ VALID_EPOCHS = {
 }
 
 
+def slow(*values):
+    """A case of a parametrized test that only `make test-slow` runs."""
+    return pytest.param(*values, marks=pytest.mark.slow)
+
+
 def nmea(*bodies):
     return "".join(f"${b}*{pynmea2.NMEASentence.checksum(b):02X}\r\n" for b in bodies).encode()
 

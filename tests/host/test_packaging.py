@@ -38,17 +38,16 @@ def try_as_a_user(folder, requirement, environment):
 
     run(sys.executable, "-m", "venv", "venv")
     run("venv/bin/pip", "install", "--quiet", "--no-compile", requirement, "pytest")
-    assert "pass" in run("venv/bin/geofix", "compare", "--method", "precise")
-    assert "armv6m" in run(
-        "venv/bin/geofix", "deploy", "--port", "emu:pico", "--board", "pico-l76b"
-    )
+    assert "pass" in run("venv/bin/geofix", "compare", "--port", "emu:m33")
+    assert "armv7emsp" in run("venv/bin/geofix", "deploy", "--port", "emu:m33")
+    assert "┌─" in run("venv/bin/geofix", "emulate", "--board", "pico-l76b", "--seconds", "2")
     (folder / "test_mine.py").write_text(USERS_TEST)
     shutil.copytree(ROOT / "examples/outage_alarm", folder / "project")
     assert "3 passed" in run("venv/bin/pytest", "test_mine.py", "project")
     assert "lat_deg" in run("venv/bin/geofix", "convert", "--geoid", "--", "project/route.gpx")
 
 
-@pytest.mark.emulator("emu:pico")
+@pytest.mark.emulator("emu:pico", "emu:m33")
 def test_the_wheel(tmp_path):
     subprocess.run(
         [sys.executable, "-m", "build", "-o", tmp_path, ROOT],

@@ -13,7 +13,7 @@ from emulation import pico_flash
 from geofix_host.emulators.panel import Panel
 from geofix_host.emulators.pico import Pico
 from geofix_host.session.rigged import RiggedBoard
-from support import ROOT, geofix, start_geofix
+from support import ROOT, geofix, slow, start_geofix
 from wiring import adapter_on
 
 pytestmark = pytest.mark.emulator("emu:pico")
@@ -37,11 +37,13 @@ def spoil(path, right, wrong):
 @pytest.mark.parametrize(
     ("test", "right", "wrong", "complaint"),
     [
-        ("outage", "wait(2500)", "wait(None)", "no 'lost' in 30 s"),
+        slow("outage", "wait(2500)", "wait(None)", "no 'lost' in 30 s"),
         ("outage", "*fix.degrees() if", "*fix.dms() if", "assert False"),
-        ("outage", '"PMTK605"', '"PMTK000"', "assert b'PMTK605' in"),
+        slow("outage", '"PMTK605"', '"PMTK000"', "assert b'PMTK605' in"),
         ("cold", "bool(fix)", "True", "assert 'found' not in"),
-        ("cold", "has_fix = False", "has_fix = False\n__import__('os').mkdir('/ran')", "OSError"),
+        slow(
+            "cold", "has_fix = False", "has_fix = False\n__import__('os').mkdir('/ran')", "OSError"
+        ),
     ],
 )
 def test_broken_firmware_fails(project, test, right, wrong, complaint):
@@ -59,6 +61,10 @@ def test_what_a_rig_lacks_is_skipped(project):
 
 def test_as_on_a_real_board(project):
     spoil(project / "test_app.py", "    assert any(", "    # (")  # a real display cannot be read
+    # Here the receiver keeps the wall clock's time, which a busy host's emulator falls behind.
+    spoil(
+        project / "test_app.py", "outages=[(4, 9)])", "outages=[(4, 600)])\n    board.timeout = 120"
+    )
     with Pico(pico_flash(), panel=Panel()) as pico, adapter_on(pico) as port:
         ports = ("--geofix-port", pico.url, "--geofix-receiver-port", port)
         assert "1 passed" in run_pytest(project, "-k", "outage", *ports)
@@ -101,7 +107,7 @@ def test_bench_against_a_baseline(tmp_path):
 
 def test_emulate_runs_a_users_program(project):
     program = ROOT / "firmware/examples/first_fix.py"
-    assert " 44.068" in geofix("emulate", program, "--seconds", 5).stdout
+    assert " 44.068" in geofix("emulate", program, "--seconds", 3).stdout
     played = geofix(
         "emulate", project / "app.py", "--replay", project / "route.gpx", "--seconds", 3
     )

@@ -19,6 +19,16 @@ def is_quick(board):
 
 
 @pytest.fixture
+def sized(board, is_quick):
+    """Chooses a sample's size. Of the QEMU boards, emu:m33 has much the quickest console."""
+
+    def choose(m33, other_qemu, otherwise):
+        return m33 if board.port == "emu:m33" else other_qemu if is_quick else otherwise
+
+    return choose
+
+
+@pytest.fixture
 def tracker(tmp_path):
     """Starts the tracker with a board file's source, on an emulated Pico of its own."""
     needs("emu:pico")

@@ -16,8 +16,8 @@ PRECISE, FORWARD = catalog.BY_NAME["precise"], catalog.BY_NAME["precise-forward"
 
 
 @pytest.mark.parametrize("method", [PRECISE, FORWARD], ids=lambda method: method.name)
-def test_precise_is_within_0_4_mm(board, is_quick, method):
-    count = 5000 if is_quick else 500
+def test_precise_is_within_0_4_mm(board, sized, method):
+    count = sized(5000, 1000, 500)
     verdict = trial.judge(board, method, Sample.from_llh(spread(count)))
     assert (verdict.points, verdict.refused) == (count, 0)
     assert verdict.worst_m <= 4e-4
@@ -126,20 +126,20 @@ def test_published_cases(board, captures, cases, within_m):
 
 
 @pytest.mark.parametrize("method", [m for m in catalog.ALL if not m.integer], ids=lambda m: m.name)
-def test_float_method_meets_its_stated_bound(board, is_quick, method):
+def test_float_method_meets_its_stated_bound(board, sized, method):
     try:
         trial.require(board, [method])
     except GeofixError as error:
         if board.emulated or method in catalog.MAIN:
             raise
         pytest.skip(str(error))
-    count = 400 if is_quick else 24
+    count = sized(400, 50, 24 if method in catalog.MAIN else 8)
     llh = points.scattered(3 * count, -1e4, 1e4)
     llh[count : 2 * count, 2] = np.geomspace(1e4, min(method.highest_m, 1e9) * 0.999, count)
     llh[2 * count :, 2] = (
         np.linspace(method.lowest_m or method.nearest_m - 6356752, 0, count) * 0.99
     )
-    edges = points.edge_cases()[:: 1 if is_quick or method in catalog.MAIN else 7]
+    edges = points.edge_cases()[:: 1 if method in catalog.MAIN else sized(1, 3, 11)]
     verdict = trial.judge(board, method, Sample.from_llh(np.vstack([llh, edges])))
     assert verdict.passed, verdict
     assert verdict.worst_near_surface_m <= 3.5

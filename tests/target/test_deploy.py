@@ -3,7 +3,7 @@ import zipfile
 
 import pytest
 
-from emulation import connected, pico_flash, started
+from emulation import STAND_INS, connected, pico_flash, started
 from geofix_host.checks import known_answers
 from geofix_host.compiler import build
 from geofix_host.deploy import install, leftovers, profiles
@@ -29,25 +29,33 @@ def deployed():
 
 
 def upgrade(deployed):
-    """Returns the count of writes to the flash before it, and after."""
+    """On a Pico, returns the count of writes to the flash before the deploy."""
     deployed.write_file("/main.py", USERS_MAIN)
     deployed.write_file("/lib/geofix/halley.py", build.sources()["halley.py"])
     deployed.write_file("/lib/geofix/utm.mpy", "an older version")
-    start = len(deployed.pico.flash_writes)
+    before = deployed.pico and len(deployed.pico.flash_writes)
     done = install.deploy(deployed, profile=profiles.load("pico"))
     assert (done.written, done.backups) == (3, {"/main.py": "/main_backup1.py"})
     assert "halley.py" not in deployed.call("os.listdir", "/lib/geofix")
-    return start, len(deployed.pico.flash_writes)
+    return before
 
 
-def test_an_upgrade_keeps_main(deployed):
-    upgrade(deployed)
-    assert deployed.read_file("/main_backup1.py") == USERS_MAIN
+@pytest.mark.emulator("emu:m33")
+def test_an_upgrade_keeps_main_and_so_does_a_refused_board_file():
+    with connect("emu:m33") as board:
+        for path, source in STAND_INS.items():
+            board.write_file(path, source)
+        board.write_file("/main.py", USERS_MAIN)
+        with pytest.raises(GeofixError, match="does not suit"):
+            install.deploy(board, profile=profiles.load("pico") + "import missing\n")
+        assert board.read_file("/main.py") == USERS_MAIN
+        upgrade(board)
+        assert board.read_file("/main_backup1.py") == USERS_MAIN
 
 
 @pytest.mark.slow
 def test_an_upgrade_survives_a_pulled_cable(deployed):
-    start, end = upgrade(deployed)
+    start, end = upgrade(deployed), len(deployed.pico.flash_writes)
     for cut in (start + 3, end - 2):
         with Pico(deployed.pico.flash(cut)) as pico:
             assert geofix("deploy", "--port", pico.url, "--board", "pico").exit_code == 0
@@ -57,11 +65,11 @@ def test_an_upgrade_survives_a_pulled_cable(deployed):
                 assert not [p for p in board.files_under("") if "-new" in p or "backup2" in p]
 
 
-@pytest.mark.emulator("emu:rv32")
+@pytest.mark.emulator("emu:m33")
 def test_a_full_flash_leaves_the_old_version(monkeypatch):
     whole = build.library
     newer = {"halley.mpy": b"new", "zz.mpy": bytes(60_000)}
-    with connect("emu:rv32") as board:  # whose disk is far quicker to fill
+    with connect("emu:m33") as board:  # whose disk is far quicker to fill
         board.run(FILL_THE_DISK)
         monkeypatch.setattr(build, "library", lambda *args: whole(*args) | newer)
         with pytest.raises(GeofixError, match="flash is full: free about"):
@@ -87,22 +95,22 @@ def test_wrong_native_code_gives_way_to_the_twin(deployed, monkeypatch, capsys):
     assert deployed.read_file("/lib/geofix/precise/_kernel.mpy")[2] == 0
 
 
-@pytest.mark.emulator("emu:rv32")
+@pytest.mark.emulator("emu:m33")
 def test_a_released_install_leaves_nothing_stale_and_a_users_files_are_kept():
     released = {f"/lib/geofix/{module}.mpy": b"old" for module in leftovers._RELEASED}
     mine = {"/lib/geofix/mine.py": b"own = 1", "/lib/geofix/halley.py": b"edited = 1"}
-    with started("emu:rv32", released | mine) as running:
+    with started("emu:m33", released | mine) as running:
         said = geofix("deploy", "--port", running.url).stdout
         with connected(running) as board:
             present = set(board.files_under("/lib"))
             assert board.read_file("/lib/geofix/halley.py.backup1") == b"edited = 1"
-    ours = {f"/lib/geofix/{name}" for name in build.library("rv32imc", build.PARTS)}
+    ours = {f"/lib/geofix/{name}" for name in build.library("armv7emsp", build.PARTS)}
     assert present == ours | {"/lib/geofix/mine.py", "/lib/geofix/halley.py.backup1"}
     assert "mine.py is not part of geofix" in said
     assert "kept on the board as /lib/geofix/halley.py.backup1" in said
 
 
-@pytest.mark.emulator("emu:rv32")
+@pytest.mark.emulator("emu:m33")
 def test_too_little_executable_ram_gives_the_twin(monkeypatch, capsys):
     whole = build.library
     no_room = build.compile_source("raise MemoryError", "newton.py", None)
@@ -111,7 +119,7 @@ def test_too_little_executable_ram_gives_the_twin(monkeypatch, capsys):
         "library",
         lambda cpu, *rest: whole(cpu, *rest) | ({"newton.mpy": no_room} if cpu else {}),
     )
-    with connect("emu:rv32") as board:
+    with connect("emu:m33") as board:
         assert install.deploy(board).architecture is None
     assert "executable RAM" in capsys.readouterr().err
 
@@ -130,15 +138,10 @@ def test_a_board_file_that_would_kill_the_tracker(deployed):
         ),
         ("import missing", "line 2, does not suit .*no module named 'missing'"),
         ("BUTTON = 90 + 9", "does not suit"),
+        (profiles.load("esp32"), "does not suit"),
     ]:
         with pytest.raises(GeofixError, match=message):
             profiles.try_on(deployed, f"UART, TX, RX = 0, 0, 1\n{lines}\n", with_tracker=True)
-
-
-def test_another_boards_pins(deployed):
-    with pytest.raises(GeofixError, match="does not suit"):
-        install.deploy(deployed, profile=profiles.load("esp32"))
-    assert "main.py" not in deployed.call("os.listdir", "/")
 
 
 def test_files_compiled_for_other_firmware(deployed):
@@ -155,12 +158,8 @@ def test_firmware_too_old(bare_pico):
             board._require_recent_firmware()
 
 
-def test_the_release_bundle(bare_pico, tmp_path):
-    with (
-        zipfile.ZipFile(tool("release").bundle("armv6m", tmp_path)) as bundle,
-        connected(bare_pico) as board,
-    ):
-        for name in bundle.namelist():
-            if name.startswith("lib/") and "/methods/" not in name:
-                board.write_file("/" + name, bundle.read(name))
+def test_the_release_bundle(tmp_path):
+    with zipfile.ZipFile(tool("release").bundle("armv6m", tmp_path)) as bundle:
+        files = {"/" + name: bundle.read(name) for name in bundle.namelist() if name[:4] == "lib/"}
+    with started("emu:pico", files) as running, connected(running) as board:
         assert known_answers.check(board, "/lib/geofix") is None

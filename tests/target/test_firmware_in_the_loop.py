@@ -4,7 +4,7 @@ import pytest
 from PIL import Image
 
 from geofix_host.errors import BoardError, BoardTimeout
-from support import ROOT
+from support import ROOT, slow
 
 OPENING = "from geofix.receiver import Reader, open_uart, setup\nimport machine, time\n"
 
@@ -18,7 +18,7 @@ def run(board, tmp_path):
     return start
 
 
-@pytest.mark.parametrize("maker", ["ublox", "mediatek", "casic"])
+@pytest.mark.parametrize("maker", ["ublox", slow("mediatek"), slow("casic")])
 def test_set_up_from_end_to_end(board, run, maker):
     board.receiver.play((46.5, 8), maker=maker, baud=38400)
     run(
@@ -48,14 +48,16 @@ def test_binary_messages_are_turned_on(board, run, maker, call):
     board.receiver.play((46.512345678, 7.987654321, 1234.5678), maker=maker, messages=[])
     run(
         f"""reader = Reader(open_uart(115200), protocols=("ubx", "casic"))
-print(setup.{call}(reader), *reader.wait(3000).degrees(), "end")"""
+answer = setup.{call}(reader)
+reader.wait(3000)  # an epoch from midway through the set-up lacks the finest message
+print(answer, *reader.wait(3000).degrees(), "end")"""
     )
     found = board.wait_for(r"True (\S+) (\S+) end")
     assert list(map(float, found.groups())) == pytest.approx([46.512345678, 7.987654321], abs=5e-9)
 
 
 @pytest.mark.parametrize(
-    "ending", ["machine.reset()", "machine.deepsleep(2000)", "machine.WDT(timeout=500)"]
+    "ending", ["machine.reset()", slow("machine.deepsleep(2000)"), slow("machine.WDT(timeout=500)")]
 )
 def test_the_test_and_the_receiver_outlast_a_reboot(board, run, ending):
     run(

@@ -8,7 +8,7 @@ from contextlib import ExitStack
 import pytest
 
 from emulated_tracker import booted
-from emulation import connected, pico_uf2, started
+from emulation import STAND_INS, connected, pico_uf2, started
 from geofix_host.downloads import micropython
 from geofix_host.emulators import pico_parts
 from geofix_host.emulators.pico import Pico
@@ -121,11 +121,7 @@ def test_the_wrong_drive_and_a_broken_download(downloads, drive):
 
 @pytest.mark.emulator("emu:pico", "emu:xtensa")
 def test_an_esp32_with_files_is_erased_only_with_consent(downloads, esptool, monkeypatch):
-    stand_in = "class Any:\n IN = PULL_UP = 0\n def __init__(self, *a, **k): pass\n"
-    machine = stand_in + "UART = I2C = Pin = Any\n"
-    select = "POLLOUT = 4\nclass poll:\n def register(self, *a): pass\n"
-    files = {"/notes.txt": b"mine", "/machine.py": machine.encode(), "/select.py": select.encode()}
-    with started("emu:xtensa", files) as running:
+    with started("emu:xtensa", STAND_INS | {"/notes.txt": b"mine"}) as running:
         command = ["flash", "--board", "esp32", "--port", running.url]
         refused = geofix(*command)
         assert (refused.exit_code, "/notes.txt" in refused.stderr) == (2, True)

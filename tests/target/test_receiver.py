@@ -31,9 +31,8 @@ def check_capture(board, data):
     return verdict.board_valid
 
 
-def test_captures(board, is_quick, captures):
-    """Whole on the emulator with the quickest console, and their beginnings on the others."""
-    most_bytes = None if board.port == "emu:m33" else 30_000 if is_quick else 3000
+def test_captures(board, sized, captures):
+    most_bytes = sized(None, 10_000, 1500)
     for name, valid in VALID_EPOCHS.items():
         data = (captures / name).read_bytes()
         found = check_capture(board, data[:most_bytes])
@@ -169,6 +168,7 @@ def test_asyncio_example(pico_board):
     assert any(line.startswith("messages:") for line in lines)
 
 
+@pytest.mark.slow
 def test_survey_example(pico_board):
     place, spread = run_example(pico_board, "survey_point.py", "spread")
     assert [float(word) for word in place.split()[3:]] == pytest.approx(

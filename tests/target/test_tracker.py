@@ -17,7 +17,7 @@ from geofix_host.errors import GeofixError
 from geofix_host.link.board import Board
 from geofix_host.session.connect import start_emulator
 from geofix_host.simulator import simulation
-from support import CASE_FILES, ROOT, geofix, gpsd_reports, rows_of
+from support import CASE_FILES, ROOT, geofix, gpsd_reports, rows_of, slow
 
 pytestmark = pytest.mark.emulator("emu:pico")
 HERE = (44.068724278, -121.312757202, 1108.75)
@@ -41,7 +41,8 @@ def test_every_page_and_state(tracker):
 
 
 @pytest.mark.parametrize(
-    ("form", "text"), [("utm", "UTM 10T"), ("mgrs", "MGRS 10T FP"), ("dms", "N | W | MSL 370")]
+    ("form", "text"),
+    [("utm", "UTM 10T"), slow("mgrs", "MGRS 10T FP"), slow("dms", "N | W | MSL 370")],
 )
 def test_other_coordinates_and_units(tracker, form, text):
     board = tracker(FAST + f"COORDINATES = {form!r}\nUNITS = 'imperial'\n")
@@ -108,6 +109,7 @@ except OSError:
 """
 
 
+@pytest.mark.slow
 def test_a_full_flash_loses_the_oldest_and_no_new_fix(tracker):
     block_bytes, _, _, free_blocks = tracker.board.call("os.statvfs", "/")[:4]
     old = {"/geofix_log/00000001.gfx": bytes(32_000)}
@@ -210,6 +212,7 @@ def example(name):
     return (ROOT / "firmware/examples" / name).read_text()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["bike_computer.py", "rtk_rover.py"])
 def test_an_example_passes_deploys_checks(tracker, capsys, name):
     profiles.try_on(tracker.board, profiles.load(str(ROOT / "firmware/examples" / name)), True)
@@ -238,7 +241,7 @@ def test_the_rover_forwards_corrections_and_stakes_out(tracker):
     assert b"noise" not in board.receiver.received
 
 
-@pytest.mark.parametrize("rate_hz", [10, pytest.param(25, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("rate_hz", [10, slow(25)])
 def test_a_full_line_and_a_pause_lose_no_epoch(tracker, rate_hz):
     cost = bench.tracker(tracker.board, PROFILE, seconds=11, rate_hz=rate_hz)
     assert (cost.epochs_reported, cost.errors, cost.heap_bytes_per_fix) == (11 * rate_hz, 0, 0)

@@ -15,6 +15,7 @@ const UART_DATA = 0x00;
 const UART_CONTROL = 0x30;
 const MOST_QUEUED = 4096; // past this a receiver drops what its line cannot carry
 const ANSWER_NS = 10e6;
+const IDLE_NS = 1e6; // a step of the clock while nothing is due
 const WATCHDOG = 0x40058;
 const UART_TX_INTERRUPT = 1 << 5;
 const USB_IN_CONTROL = 0x80;
@@ -253,7 +254,7 @@ function runSlice(idleUntilNs) {
   let more = true;
   for (let step = 0; step < 30000 && more && !held && !resetWanted; step++) {
     if (core.waiting) {
-      const sleep = clock.nanosToNextAlarm || 1000;
+      const sleep = clock.nextAlarm ? clock.nanosToNextAlarm || 1000 : IDLE_NS;
       more = racing || clock.nanos + sleep <= idleUntilNs;
       clock.tick(more ? sleep : Math.max(Math.floor(idleUntilNs - clock.nanos), 0));
     } else if (registers[15] === romErase || registers[15] === romProgram) {
