@@ -19,9 +19,9 @@ if TYPE_CHECKING:
 _ALL = const("nmea ubx casic skytraq sirf rtcm modem")
 _USUAL_ROOM = const(256)
 _WRAP = const(0x1FFFFFFF)  # a counter that outgrew a small integer would need the heap
+_TAIL = const(12)
 # As in _window.py.
 _HEAD = const(40)
-_TAIL = const(12)
 _LIMIT = const(2)
 _GOOD = const(4)
 _BAD = const(5)

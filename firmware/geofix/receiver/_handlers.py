@@ -10,7 +10,7 @@ if TYPE_CHECKING:
 
 _LONGEST = const(1024)  # characters between the $ and the *
 _ROUND_IT = const(16)  # those two, the checksum, and what must be seen after it
-_HEAD = const(40)  # these three as in _window.py
+_HEAD = const(40)  # these three as in _decoder.py
 _TAIL = const(12)
 _LIMIT = const(2)
 _STAR = const(42)
