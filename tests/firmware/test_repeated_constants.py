@@ -10,13 +10,17 @@ COPIES = [
     ("_known_answers", "receiver.binary", "I32 LON_LAT"),
     ("precise._forms", "precise._text", "FINE HEIGHT PER_COARSE PER_HEIGHT_COARSE"),
     ("precise._forms", "precise._text", "METRE_PLACES DEGREE_PLACES"),
+    ("receiver._copying", "receiver._fix", "SYSTEMS"),
     ("receiver._decoder", "receiver._window", "HEAD LIMIT GOOD BAD SKIPPED"),
     ("receiver._handlers", "receiver._window", "HEAD LIMIT"),
     ("receiver._handlers", "receiver._decoder", "TAIL"),
     ("receiver._reader", "receiver._window", "HEAD START END LIMIT PAUSED"),
     ("receiver._satellites", "receiver._text", "LINE COUNT FIELDS"),
+    ("receiver._satellites", "receiver._fix", "SYSTEMS"),
+    ("receiver._views", "receiver._fix", "SYSTEMS UNKNOWN_COUNT"),
     ("receiver.text", "receiver._text", "MALFORMED SIGNED FRACTION"),
     ("receiver.protocols.modem", "receiver._text", "DIGITS LINE COUNT FIELDS MOST_FIELDS"),
+    ("receiver.protocols.nmea", "receiver._fix", "UNKNOWN_COUNT"),
     ("receiver.protocols.nmea", "receiver._text", "MALFORMED DECIMALS COUNT SIGNED FRACTION"),
     ("receiver.protocols.nmea", "receiver.epoch", "NO_FIX FIX UNSURE"),
     ("receiver.protocols.ubx", "receiver.binary", "U16 U32 I16 I32 XYZ LON_LAT"),
@@ -37,6 +41,7 @@ def test_a_repeated_constant_has_its_source_s_value(module, source, names):
 
 def test_the_sky_numbers_its_systems_and_fields_as_the_decoder_does():
     systems = constant("receiver._sky", "SYSTEM_NAMES")
+    assert len(systems) == constant("receiver._fix", "SYSTEMS")
     assert ", ".join(systems) == constant("receiver._views", "SYSTEM_NAMES")
     assert systems.index("mixed") == constant("receiver._sky", "MIXED")
     assert systems.index("mixed") == constant("receiver.protocols.nmea", "MIXED")

@@ -35,8 +35,10 @@ def test_captures(board, sized, captures):
     most_bytes = sized(None, 10_000, 1500)
     for name, valid in VALID_EPOCHS.items():
         data = (captures / name).read_bytes()
-        found = check_capture(board, data[:most_bytes])
-        assert found == valid or data[:most_bytes] != data, name
+        part = data[:most_bytes]
+        found = check_capture(board, part)
+        if part == data:
+            assert found == valid, name
 
 
 @pytest.mark.slow

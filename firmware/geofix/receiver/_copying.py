@@ -7,7 +7,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from geofix.receiver import Fix
 
-_SYSTEMS = const(7)
+_SYSTEMS = const(7)  # as in _fix.py
 
 
 def copy(fix: "Fix", into: "Fix | None" = None) -> "Fix":

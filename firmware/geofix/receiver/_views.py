@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from geofix.receiver import Fix
 
 _SYSTEM_NAMES = const("gps, glonass, galileo, beidou, qzss, navic, mixed")
-_SYSTEMS = const(7)
+_SYSTEMS = const(7)  # these two as in _fix.py
 _UNKNOWN_COUNT = const(255)
 _MINUTE_MS = const(60_000)
 _LAST_MINUTE = const(23 * 60 + 59)  # which holds any leap second

@@ -28,7 +28,7 @@ def put_number(
     out: ptr8, at: int, label: object, value: int, places: int, least_digits: int
 ) -> int:
     """The bytes of `label`, and then the number. Its last `places` digits come after a point."""
-    source = ptr8(label)
+    source = ptr8(label)  # copied here, because a call of put_text costs more than the loop
     for index in range(int(len(label))):  # type: ignore[arg-type]  # noqa: RUF046
         out[at] = source[index]
         at += 1

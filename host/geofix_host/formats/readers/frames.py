@@ -87,7 +87,7 @@ _Kind = tuple[str, int, int, Callable[[bytes], str | None] | None]
 _BY_FIRST_BYTE: dict[int, _Kind] = {
     ord("$"): ("nmea", 0, 0, _sentence_damage),
     ord("+"): ("modem", 0, 0, _modem_damage),
-    0xB5: ("ubx", 4, 8, None),
+    0xB5: ("ubx", 4, 8, None),  # _ubx_checker makes its check, for each chunk
     0xBA: ("casic", 2, 10, _casic_damage),
 }
 _BY_SECOND_BYTE: dict[int, _Kind] = {
