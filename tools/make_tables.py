@@ -5,7 +5,7 @@ from pathlib import Path
 
 from mpmath import atan, binomial, ceil, chebyfit, floor, mp, mpf, nint, pi, sinpi, sqrt
 
-KERNEL = Path(__file__).parents[1] / "firmware/geofix/precise/_kernel.py"
+KERNEL = Path(__file__).parents[1] / "firmware/geofix/_core/_kernel_viper.py"
 SINES = KERNEL.with_name("_sines.py")
 _STEPS = 180
 _STEP_E7 = 900_000_000 // _STEPS

@@ -10,21 +10,9 @@ _MPY_MASK, _MPY_BITS = 0, 0
 if getattr(sys.implementation, "_mpy", 0) & _MPY_MASK != _MPY_BITS:
     raise ImportError("geofix was compiled for other firmware: run `geofix deploy` again")
 
-_HOMES = {
-    "ecef2geodetic": "halley",
-    "geodetic2ecef": "_forward",
-    "Ellipsoid": "ellipsoid",
-    "WGS84": "ellipsoid",
-    "GRS80": "ellipsoid",
-}
-
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from geofix._forward import geodetic2ecef as geodetic2ecef
-    from geofix.ellipsoid import GRS80 as GRS80
-    from geofix.ellipsoid import WGS84 as WGS84
-    from geofix.ellipsoid import Ellipsoid as Ellipsoid
-    from geofix.halley import ecef2geodetic as ecef2geodetic
+    from typing import Any
 
 
 def _has_geoid() -> bool:
@@ -36,13 +24,47 @@ def _has_geoid() -> bool:
     return True
 
 
-def __getattr__(name: str) -> object:
-    # MicroPython asks here before it looks for a submodule, so those must be known too.
-    modules = "halley newton bowring ellipsoid precise receiver local utm geoid methods tracker"
-    if name not in _HOMES and name not in modules.split():
-        raise AttributeError(name)
-    home = "geofix." + _HOMES.get(name, name)
-    __import__(home)
-    found = getattr(sys.modules[home], name) if name in _HOMES else sys.modules[home]
-    globals()[name] = found
-    return found
+def _on_first_use(package: str, homes: "dict[str, str]") -> "Any":
+    """A `__getattr__` for a package. `homes` has each of its modules, with the names found there.
+
+    MicroPython asks a package's `__getattr__` before it looks for a module, so a module that
+    users import must be in the table even if it gives no names.
+    """
+
+    def find(name: str) -> "Any":
+        for home, names in homes.items():
+            if name == home or name in names.split():
+                __import__(package + "." + home)
+                module = sys.modules[package + "." + home]
+                found = module if name == home else getattr(module, name)
+                setattr(sys.modules[package], name, found)
+                return found
+        raise AttributeError(package + " has no " + name)
+
+    return find
+
+
+if TYPE_CHECKING:
+    from geofix._forward import geodetic2ecef as geodetic2ecef
+    from geofix.ellipsoid import GRS80 as GRS80
+    from geofix.ellipsoid import WGS84 as WGS84
+    from geofix.ellipsoid import Ellipsoid as Ellipsoid
+    from geofix.halley import ecef2geodetic as ecef2geodetic
+else:
+    __getattr__ = _on_first_use(
+        __name__,
+        {
+            "_forward": "geodetic2ecef",
+            "bowring": "",
+            "ellipsoid": "Ellipsoid WGS84 GRS80",
+            "geoid": "",
+            "halley": "ecef2geodetic",
+            "local": "",
+            "methods": "",
+            "newton": "",
+            "precise": "",
+            "receiver": "",
+            "tracker": "",
+            "utm": "",
+        },
+    )

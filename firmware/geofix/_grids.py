@@ -2,7 +2,7 @@
 
 from array import array
 
-from geofix._positions import e9, llh_at, llh_of
+from geofix._core.positions import e9, llh_at, llh_of
 from geofix._viper import const
 from geofix.utm import band_index, is_in_band, project, unproject
 

@@ -10,13 +10,15 @@ if TYPE_CHECKING:
 # One place, in each of its forms.
 _LLH = (-458765432, 1705001234, 30123, -11, 46, 4)
 _ECEF = (-438719892, 73415560, -455572627, -15, -30, -14)
-_SIGNED, _I32, _LON_LAT = 16, 12, 3  # as in text.py and binary.py
+# Copies, because a check runs while the front module that has these is still loading.
+_TO_ECEF, _TO_LLH, _SIN = 0, 1, 1
+_SIGNED, _I32, _LON_LAT = 16, 12, 3
 
 
-def _converts(convert: "Any", kernel: "Any") -> bool:
+def _converts(convert: "Any") -> bool:
     ecef, llh = array("i", _LLH), array("i", _ECEF)
-    convert(array("i", _LLH), ecef, kernel.TO_ECEF)
-    convert(array("i", _ECEF), llh, kernel.TO_LLH)
+    convert(array("i", _LLH), ecef, _TO_ECEF)
+    convert(array("i", _ECEF), llh, _TO_LLH)
     return _agree(ecef, _ECEF, 100) and _agree(llh, _LLH, 10)
 
 
@@ -29,17 +31,19 @@ def _agree(found: array, right: "tuple[int, ...]", last_per_coarse: int) -> bool
 
 
 def kernel(module: "Any") -> bool:
-    return _converts(module.convert, module)
+    copy = array("i", _ECEF)
+    module.copy_words(array("i", _LLH), copy)
+    return _converts(module.convert) and tuple(copy) == _LLH
 
 
-def checked(module: "Any") -> bool:
-    return _converts(module._convert, module)
+def conversions(module: "Any") -> bool:
+    return _converts(module.checked_convert)
 
 
 def angles(module: "Any") -> bool:
     work = array("i", _LLH)
     module.unit_vector(array("i", (-300_000_000, 0, 0, 0, 0, 0)), 0, work)
-    sine = module.times(1_000_000, work[module.SIN])
+    sine = module.times(1_000_000, work[_SIN])
     return (sine, module.polar(-3000, -4000, work), work[0]) == (-500_000, 233_130, 5000)
 
 

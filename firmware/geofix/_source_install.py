@@ -33,18 +33,17 @@ def load_checked(name: str) -> None:
         _trusted = False  # a compiler that got one module wrong is not given another
         sys.modules.pop(name, None)
         gc.collect()
-    twin = sys.modules[name] = _twin(name)
+    sys.modules[name] = _twin(name)
     twins.append(name)
     if not _is_right(name):
         del sys.modules[name]
         raise ImportError(name + " gives wrong answers on this firmware: run `geofix deploy`")
-    parent, _, last = name.rpartition(".")
-    setattr(sys.modules[parent], last, twin)
 
 
 def _is_right(name: str) -> bool:
     __import__(_RIGHT_ANSWERS)
-    check = getattr(sys.modules[_RIGHT_ANSWERS], name.rpartition(".")[2].lstrip("_"))
+    front = name.rpartition(".")[2].replace("_viper", "").lstrip("_")
+    check = getattr(sys.modules[_RIGHT_ANSWERS], front)
     return bool(check(sys.modules[name]))
 
 

@@ -27,14 +27,16 @@ def ptr8(buffer: object) -> object:
 ptr16 = ptr32 = ptr8
 
 
-def load(name: str) -> None:
-    """Import a viper module. If the board compiles it, and does so wrongly, take its twin."""
-    if name in sys.modules:
-        return
+def load(name: str) -> object:
+    """A viper module. If the board compiles it, and does so wrongly, its twin instead.
+
+    `_x_viper.py` is loaded by its front module `x.py` alone, so that nothing can miss the check.
+    """
     # What `geofix deploy` installs was made by a compiler that is known to be right.
     if geofix._MPY_MASK or sys.implementation.name != "micropython":
         __import__(name)
-        return
-    from geofix._source_install import load_checked
+    else:
+        from geofix._source_install import load_checked
 
-    load_checked(name)
+        load_checked(name)
+    return sys.modules[name]

@@ -7,10 +7,8 @@ import struct
 from array import array
 
 import geofix
-from geofix._viper import const, load
-
-load("geofix.precise._angles")
-from geofix.precise._angles import coarser  # noqa: E402
+from geofix._core.angles import coarser
+from geofix._viper import const
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -53,7 +51,7 @@ class Model:
 
     def separation_mm(self, llh: "Any") -> "int | None":
         """None outside the model's region."""
-        from geofix._positions import llh_of
+        from geofix._core.positions import llh_of
 
         return self.at(llh_of(llh))
 

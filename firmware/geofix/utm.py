@@ -7,9 +7,9 @@ those of a few metres are floats.
 from array import array
 from math import cos, exp, sin
 
-from geofix._positions import e9, llh_at, llh_of
+from geofix._core.long_integers import DEGREE, RADIAN, Q, angle_of, cos_and_sin, polar
+from geofix._core.positions import e9, llh_at, llh_of
 from geofix._viper import const
-from geofix.precise._long import DEGREE, RADIAN, Q, angle_of, cos_and_sin, polar
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -8,7 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from geofix import precise
-from geofix.precise import _kernel
+from geofix._core import _kernel_viper
+from geofix._core.kernel import TO_ECEF, TO_LLH
 from geofix_host.checks import trial
 from geofix_host.geodesy import catalog, points, reference, words
 from precise_domain import spread
@@ -37,16 +38,16 @@ def test_no_intermediate_value_passes_32_bits():
         largest[0] = max(largest[0], value, ~value)
         return value
 
-    tree = ast.fix_missing_locations(Watch().visit(ast.parse(Path(_kernel.__file__).read_text())))
+    tree = ast.fix_missing_locations(Watch().visit(ast.parse(Path(_kernel_viper.__file__).read_text())))
     kernel = {"fits": fits}
     exec(compile(tree, "kernel", "exec"), kernel)
     llh = spread(20_000)
     wild = np.random.default_rng(0).integers(-(2**31), 2**31, (500, 6)) >> (0, 0, 0, 24, 24, 27)
     ecef_rows = words.to_words(reference.geodetic2ecef(llh), words.ECEF).tolist()
     for row in ecef_rows + wild.tolist():
-        kernel["convert"](array("i", row), precise.words(), _kernel.TO_LLH)
+        kernel["convert"](array("i", row), precise.words(), TO_LLH)
     for row in words.to_words(llh, words.LLH).tolist() + wild.tolist():
-        kernel["convert"](array("i", row), precise.words(), _kernel.TO_ECEF)
+        kernel["convert"](array("i", row), precise.words(), TO_ECEF)
     assert 2**30 < largest[0] < 2**31
 
 

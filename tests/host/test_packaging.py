@@ -19,7 +19,7 @@ def test_it(board):
 )
 def test_the_board_code_compiles(cpu, number):
     files = build.library(cpu, build.PARTS)
-    assert files["precise/_kernel.mpy"][2] >> 2 == files["halley.mpy"][2] >> 2 == number
+    assert files["_core/_kernel_viper.mpy"][2] >> 2 == files["halley.mpy"][2] >> 2 == number
     for example in (ROOT / "firmware/examples").glob("*.py"):
         assert build.compile_source(example.read_text(), example.name, cpu)
 

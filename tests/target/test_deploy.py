@@ -85,14 +85,14 @@ def test_wrong_native_code_gives_way_to_the_twin(deployed, monkeypatch, capsys):
         files = whole(architecture, *rest)
         if architecture:
             right, wrong = (struct.pack("<i", a_cm) for a_cm in (637_813_700, 637_813_701))
-            assert right in files["precise/_kernel.mpy"]
-            files["precise/_kernel.mpy"] = files["precise/_kernel.mpy"].replace(right, wrong)
+            assert right in files["_core/_kernel_viper.mpy"]
+            files["_core/_kernel_viper.mpy"] = files["_core/_kernel_viper.mpy"].replace(right, wrong)
         return files
 
     monkeypatch.setattr(build, "library", miscompiled)
     assert install.deploy(deployed).architecture is None
     assert "plain twin" in capsys.readouterr().err
-    assert deployed.read_file("/lib/geofix/precise/_kernel.mpy")[2] == 0
+    assert deployed.read_file("/lib/geofix/_core/_kernel_viper.mpy")[2] == 0
 
 
 @pytest.mark.emulator("emu:m33")

@@ -38,11 +38,11 @@ def test_mip(port):
 
 @pytest.mark.emulator("emu:rv32")
 def test_a_copy_that_is_wrong_even_as_the_twin_does_not_import():
-    kernel = "/lib/geofix/precise/_kernel.py"
+    kernel = "/lib/geofix/_core/_kernel_viper.py"
     damaged = SOURCES | {kernel: SOURCES[kernel].replace(b"637813700", b"637813701")}
     with started("emu:rv32", damaged) as running, connected(running, "emu:rv32") as board:
         for _ in range(2):
-            with pytest.raises(BoardError, match="_kernel gives wrong answers"):
+            with pytest.raises(BoardError, match="_kernel_viper gives wrong answers"):
                 board.run("from geofix.precise import ecef2geodetic")
 
 
@@ -63,7 +63,7 @@ def test_freezing(tmp_path):
         board.reset()
         board.run("import geofix._source_install as s\ns._trusted = False")
         assert known_answers.check(board, ".frozen/geofix") is None
-        assert "geofix.precise._kernel" in board.evaluate(TWINS)
+        assert "geofix._core._kernel_viper" in board.evaluate(TWINS)
 
 
 @pytest.mark.emulator("emu:xtensa")

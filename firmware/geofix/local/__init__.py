@@ -7,11 +7,10 @@ positions take a quick way with no heap, and all others the long integers of _fa
 import sys
 from array import array
 
+from geofix._core.kernel import TO_ECEF, TO_LLH, convert
 from geofix._viper import const, load
 from geofix.precise import words
-from geofix.precise._kernel import TO_ECEF, TO_LLH, convert
 
-load("geofix.precise._angles")
 load("geofix.local._near")
 _near = sys.modules["geofix.local._near"]
 
@@ -57,7 +56,7 @@ class Origin:
     """A place to measure from."""
 
     def __init__(self, llh: "Any") -> None:
-        from geofix._positions import llh_of
+        from geofix._core.positions import llh_of
 
         self._llh, self._ecef, self._frame = llh_of(llh), words(), words()
         if not convert(self._llh, self._ecef, TO_ECEF):
@@ -83,7 +82,7 @@ class Origin:
         return into
 
     def _far_enu_mm(self, value: "Any") -> "Any":
-        from geofix._positions import IS_LLH, ecef_of
+        from geofix._core.positions import IS_LLH, ecef_of
 
         ecef = ecef_of(value)
         # A few latitudes and longitudes are also places in ECEF, but not ones near this origin.
@@ -119,7 +118,7 @@ class Mean:
         self.count += 1
 
     def _add_far(self, value: "Any") -> None:
-        from geofix._positions import ecef_of
+        from geofix._core.positions import ecef_of
 
         ecef, far = ecef_of(value), _module("_far")
         if not self.count:
@@ -136,7 +135,7 @@ class Mean:
         return [a + b for a, b in zip(totals, self._far_sums or (0, 0, 0, 0))]
 
     def ecef(self) -> "array | None":
-        from geofix.precise._text import to_words
+        from geofix._core.words import to_words
 
         count, first, totals = self.count, self._first, self._totals()
         if not count:
@@ -156,7 +155,7 @@ class Mean:
 
     def spread_mm(self) -> "int | None":
         """The 3-D sample standard deviation. None until there are two positions."""
-        from geofix.precise._long import root
+        from geofix._core.long_integers import root
 
         count = self.count
         if count < 2:

@@ -1,7 +1,7 @@
 """Whether the meridian crosses a fence an odd number of times, going north from a point."""
 
+from geofix._core.angles import times
 from geofix._viper import const, micropython, ptr32
-from geofix.precise._angles import times
 
 # A corner's words: its llh, its ECEF, and the northward normal of the edge that ends there.
 CORNER_WORDS = const(15)

@@ -6,12 +6,13 @@ Lengths are in 0.1 mm, and a vector is three of them in ECEF.
 from array import array
 from math import asin, atan2, degrees, sin, sqrt
 
-from geofix._positions import llh_of
+from geofix._core.kernel import TO_ECEF, TO_LLH, convert
+from geofix._core.long_integers import DEGREE, RADIAN, Q, angle_of, cos_and_sin, root
+from geofix._core.positions import llh_of
+from geofix._core.words import UNKNOWN_HEIGHT as UNKNOWN
+from geofix._core.words import to_words
 from geofix._viper import const
 from geofix.precise import words
-from geofix.precise._kernel import TO_ECEF, TO_LLH, convert
-from geofix.precise._long import DEGREE, RADIAN, Q, angle_of, cos_and_sin, root
-from geofix.precise._text import UNKNOWN, to_words
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

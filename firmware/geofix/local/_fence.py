@@ -2,15 +2,15 @@
 
 from array import array
 
-from geofix._positions import e9, llh_of
+from geofix._core.long_integers import Q
+from geofix._core.positions import e9, llh_of
+from geofix._core.words import to_words
 from geofix._viper import const, load
 from geofix.local import _near, distance_mm
 from geofix.local._far import across_mm, beneath, difference, dot, on_the_ellipsoid, rightward
-from geofix.precise._long import Q
-from geofix.precise._text import to_words
 
 load("geofix.local._crossings")
-from geofix.local._crossings import CORNER_WORDS, is_odd  # noqa: E402
+from geofix.local._crossings import CORNER_WORDS, is_odd
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

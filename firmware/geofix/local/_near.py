@@ -5,9 +5,9 @@ Lengths are in 0.1 mm. All share the arrays below, so none may interrupt another
 
 from array import array
 
+from geofix._core.angles import polar, times, unit_vector
+from geofix._core.kernel import convert
 from geofix._viper import const, micropython, ptr32
-from geofix.precise._angles import polar, times, unit_vector
-from geofix.precise._kernel import convert
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -42,7 +42,7 @@ def adopt(value: object, into: object) -> bool:
     words = ptr32(into)
     try:
         value[5]  # raises if it is too short
-        into == value  # noqa: B015  raises if their items differ in size, or are floats
+        into == value
         source = ptr32(value)
         for index in range(6):
             words[index + 0] = source[index + 0]

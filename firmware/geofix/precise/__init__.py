@@ -6,32 +6,26 @@ A position is an array('i') of six words. Each value is its coarse word plus its
     llh    lat, lon in 1e-7 degree, height in mm; then 1e-9 degree (-99..99), 0.1 mm (-9..9)
 """
 
-from array import array
-
-from geofix._viper import load
-
-load("geofix.precise._kernel")
-load("geofix.precise._checked")
-from geofix.precise._checked import ecef2geodetic as ecef2geodetic  # noqa: E402
-from geofix.precise._checked import geodetic2ecef as geodetic2ecef  # noqa: E402
+from geofix import _on_first_use
+from geofix._core.words import words as words
+from geofix.precise._conversions import ecef2geodetic as ecef2geodetic
+from geofix.precise._conversions import geodetic2ecef as geodetic2ecef
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
-
-
-def words() -> array:
-    """A new position, all zeros, to be filled in."""
-    return array("i", [0] * 6)
-
-
-def __getattr__(name: str) -> "Any":
-    """Loads on first use: a program that only reads fixes needs none of these."""
-    if name.endswith("_to_text"):
-        import geofix.precise._text as home
-    elif name.startswith("ecef_") or name.startswith("llh_"):
-        import geofix.precise._forms as home  # type: ignore[no-redef]
-    else:
-        raise AttributeError(name)
-    found = globals()[name] = getattr(home, name)
-    return found
+    from geofix.precise._parsing import ecef_from_text as ecef_from_text
+    from geofix.precise._parsing import llh_from_text as llh_from_text
+    from geofix.precise._text import ecef_to_floats as ecef_to_floats
+    from geofix.precise._text import ecef_to_text as ecef_to_text
+    from geofix.precise._text import llh_to_dm as llh_to_dm
+    from geofix.precise._text import llh_to_dms as llh_to_dms
+    from geofix.precise._text import llh_to_floats as llh_to_floats
+    from geofix.precise._text import llh_to_text as llh_to_text
+else:
+    __getattr__ = _on_first_use(
+        __name__,
+        {
+            "_parsing": "ecef_from_text llh_from_text",
+            "_text": "ecef_to_text llh_to_text llh_to_dm llh_to_dms ecef_to_floats llh_to_floats",
+        },
+    )

@@ -1,52 +1,75 @@
-"""The six words as exact decimal text. These use long integers, so they allocate."""
+"""The six words as exact text, or as floats. These use long integers, so they allocate."""
 
 from array import array
 
-from geofix._viper import const
-
-UNKNOWN = -(1 << 30)  # in a height word: the receiver did not say
-_FINE = const(3)  # an axis's fine word is so far after its coarse word
-_HEIGHT = const(2)
-_PER_COARSE = const(100)  # fine units in a coarse one
-_PER_HEIGHT_COARSE = const(10)
-_METRE_PLACES = const(4)
-_DEGREE_PLACES = const(9)
-
-
-def decimal(value: int, places: int) -> str:
-    """`value` / 10^places. The sign survives a zero whole part."""
-    # In one step: MicroPython searches all the names that it knows for each new string.
-    size, unit = -value if value < 0 else value, 10**places
-    return ("-%d.%0*d" if value < 0 else "%d.%0*d") % (size // unit, places, size % unit)
+from geofix._core.words import (
+    DEGREE_E7,
+    DEGREE_PLACES,
+    FINE,
+    FINE_PER_COARSE,
+    HEIGHT,
+    LAT,
+    LON,
+    METRE_PLACES,
+    TENTHS_PER_MM,
+    UNKNOWN_HEIGHT,
+    decimal,
+)
 
 
-def to_words(values: "list[int]", per_coarse_unit: "tuple[int, ...]" = (100, 100, 100)) -> array:
-    """Six words from three counts of fine units."""
-    coarse, fine = [], []
-    for value, per_coarse in zip(values, per_coarse_unit):
-        rounded = (value + per_coarse // 2) // per_coarse
-        if abs(rounded) >> 31:
-            raise ValueError("a coordinate is too large")
-        coarse.append(rounded)
-        fine.append(value - rounded * per_coarse)
-    return array("i", coarse + fine)
-
-
-def _text(words: array, axis: int, per_coarse: int, places: int) -> str:
-    return decimal(words[axis] * per_coarse + words[axis + _FINE], places)
+def _in_fine_units(words: array, axis: int, per_coarse: int = FINE_PER_COARSE) -> int:
+    return words[axis] * per_coarse + words[axis + FINE]
 
 
 def ecef_to_text(ecef: array) -> "tuple[str, ...]":
     """(x, y, z) in metres with 4 decimals."""
-    return tuple(_text(ecef, axis, _PER_COARSE, _METRE_PLACES) for axis in range(3))
+    return tuple(decimal(_in_fine_units(ecef, axis), METRE_PLACES) for axis in range(3))
 
 
 def llh_to_text(llh: array) -> "tuple[str, str, str | None]":
     """(lat, lon) in degrees with 9 decimals, and height in metres with 4, or None if unknown."""
-    lat, lon = (
-        _text(llh, 0, _PER_COARSE, _DEGREE_PLACES),
-        _text(llh, 1, _PER_COARSE, _DEGREE_PLACES),
-    )
-    if llh[_HEIGHT] == UNKNOWN:
+    lat = decimal(_in_fine_units(llh, LAT), DEGREE_PLACES)
+    lon = decimal(_in_fine_units(llh, LON), DEGREE_PLACES)
+    if llh[HEIGHT] == UNKNOWN_HEIGHT:
         return lat, lon, None
-    return lat, lon, _text(llh, _HEIGHT, _PER_HEIGHT_COARSE, _METRE_PLACES)
+    return lat, lon, decimal(_in_fine_units(llh, HEIGHT, TENTHS_PER_MM), METRE_PLACES)
+
+
+def _sexagesimal(llh: array, axis: int, with_seconds: bool) -> str:
+    angle_e9 = _in_fine_units(llh, axis)
+    side = ("NS", "EW")[axis][angle_e9 < 0]
+    degrees, rest_e9 = divmod(abs(angle_e9), 10**9)
+    minutes, rest_e8 = divmod(rest_e9 * 6, 10**8)
+    if with_seconds:
+        seconds, rest_e7 = divmod(rest_e8 * 6, 10**7)
+        return f"{degrees} {minutes:02d} {seconds:02d}.{rest_e7:07d} {side}"
+    return f"{degrees} {minutes:02d}.{rest_e8:08d} {side}"
+
+
+def llh_to_dm(llh: array) -> "tuple[str, str]":
+    """(lat, lon) as degrees and minutes, such as "44 04.12345668 N". Nothing is rounded."""
+    return _sexagesimal(llh, LAT, False), _sexagesimal(llh, LON, False)
+
+
+def llh_to_dms(llh: array) -> "tuple[str, str]":
+    """(lat, lon) with seconds, such as "44 04 07.4074008 N". Nothing is rounded."""
+    return _sexagesimal(llh, LAT, True), _sexagesimal(llh, LON, True)
+
+
+def _float(words: array, axis: int, per_unit: int, per_coarse: int = FINE_PER_COARSE) -> float:
+    # The whole part apart, so that single precision rounds once.
+    whole, rest = divmod(words[axis], per_unit)
+    if whole < 0:
+        whole, rest = whole + 1, rest - per_unit
+    return whole + (rest * per_coarse + words[axis + FINE]) / (per_unit * per_coarse)
+
+
+def ecef_to_floats(ecef: array) -> "tuple[float, ...]":
+    """(x, y, z) in metres. A board's floats hold them to half a metre."""
+    return tuple(_float(ecef, axis, 100) for axis in range(3))
+
+
+def llh_to_floats(llh: array) -> "tuple[float, float, float | None]":
+    """(lat, lon) in degrees and height in metres, or None. A board's floats lose up to a metre."""
+    height = None if llh[HEIGHT] == UNKNOWN_HEIGHT else _float(llh, HEIGHT, 1000, TENTHS_PER_MM)
+    return _float(llh, LAT, DEGREE_E7), _float(llh, LON, DEGREE_E7), height

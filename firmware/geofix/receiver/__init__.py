@@ -5,8 +5,8 @@ import sys
 from geofix._viper import load
 
 load("geofix.receiver._window")
-from geofix.receiver._decoder import Decoder as Decoder  # noqa: E402
-from geofix.receiver._fix import Fix as Fix  # noqa: E402
+from geofix.receiver._decoder import Decoder as Decoder
+from geofix.receiver._fix import Fix as Fix
 
 BAUD_RATES = (9600, 115200, 38400, 57600, 19200, 4800, 230400, 460800)  # the likeliest first
 

@@ -1,7 +1,7 @@
 """`Fix.copy`. Every Reader needs it, and so it is apart from the other methods."""
 
+from geofix._core.kernel import copy_words
 from geofix._viper import const
-from geofix.receiver._window import copy_words
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -2,10 +2,8 @@
 
 from array import array
 
-from geofix._viper import const, load
-
-load("geofix.precise._angles")
-from geofix.precise._angles import COS, SIN, polar, times, unit_vector  # noqa: E402
+from geofix._core.angles import COS, SIN, polar, times, unit_vector
+from geofix._viper import const
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -183,7 +183,7 @@ class Sky:
                 return True
             self._end = self._next_part = 0
             self._has_gsv = self._broken = False
-            for at in range(at + 8, end, 12):  # noqa: B020
+            for at in range(at + 8, end, 12):
                 row = self._row(_BY_GNSS_ID[data[at]] if data[at] < 8 else _MIXED, data[at + 1])
                 if row >= 0:
                     elevation = integer(data, at + 3, I8, 1)

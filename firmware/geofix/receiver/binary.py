@@ -4,8 +4,8 @@ from geofix._viper import const, load
 from geofix.receiver._calendar import from_days
 
 load("geofix.receiver._words")
-from geofix.receiver._words import integer as integer  # noqa: E402
-from geofix.receiver._words import put_position as put_position  # noqa: E402
+from geofix.receiver._words import integer as integer
+from geofix.receiver._words import put_position as put_position
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -1,11 +1,10 @@
 """Gathers the messages of one instant into a Fix, and decides when that instant is over."""
 
+from geofix._core.kernel import TO_ECEF, TO_LLH, convert, copy_words
 from geofix._viper import const
 from geofix.precise import words
-from geofix.precise._kernel import TO_ECEF, TO_LLH, convert
 from geofix.receiver._calendar import from_days, to_days
 from geofix.receiver._fix import Fix, clear, clear_position
-from geofix.receiver._window import copy_words
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -5,7 +5,7 @@ from array import array
 from geofix._viper import const, load
 
 load("geofix.receiver._doubles")
-from geofix.receiver._doubles import put_sum, unpack  # noqa: E402
+from geofix.receiver._doubles import put_sum, unpack
 
 # Forms. They are little-endian, unless binary.BIG_ENDIAN is added.
 F32 = const(4)

@@ -7,9 +7,9 @@ they cannot read in data[MALFORMED], so a parser can read them all and then look
 from geofix._viper import const, load
 
 load("geofix.receiver._text")
-from geofix.receiver._text import letter as letter  # noqa: E402
-from geofix.receiver._text import number as number  # noqa: E402
-from geofix.receiver._text import time_of_day as time_of_day  # noqa: E402
+from geofix.receiver._text import letter as letter
+from geofix.receiver._text import number as number
+from geofix.receiver._text import time_of_day as time_of_day
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -1,8 +1,8 @@
 """The mean of the fixes, which starts afresh when the point has moved for its accuracy."""
 
 from geofix import local, precise
+from geofix._core.kernel import copy_words
 from geofix._viper import const
-from geofix.receiver._window import copy_words
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -1,8 +1,8 @@
 """How far the tracker has come, and by which way."""
 
 from geofix import local, precise
+from geofix._core.kernel import copy_words
 from geofix._viper import const
-from geofix.receiver._window import copy_words
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -1,6 +1,6 @@
 """Lengths and speeds as text, each with its unit. Unknown stays None."""
 
-from geofix.precise._text import decimal
+from geofix._core.words import decimal
 
 # A short length, a long length and a speed, each with its size in 0.1 mm, or 0.1 mm an hour.
 _FOOT, _MILE, _SEA_MILE = ("ft", 3048), ("mi", 16_093_440), ("nm", 18_520_000)

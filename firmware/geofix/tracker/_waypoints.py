@@ -23,7 +23,7 @@ class Waypoints:
         return len(self.places)
 
     def add(self, position: "Any", name: str = "Waypoint") -> None:
-        from geofix._positions import llh_of
+        from geofix._core.positions import llh_of
 
         self.places.append((name, llh_of(position)))
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from geofix.precise._text import UNKNOWN
+from geofix._core.words import UNKNOWN_HEIGHT as UNKNOWN
 from geofix_host.errors import BoardError, GeofixError
 from geofix_host.formats.convert import both_forms
 from geofix_host.formats.readers import capture

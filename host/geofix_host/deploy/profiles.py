@@ -8,7 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from geofix.precise._forms import llh_from_text
+from geofix.precise import llh_from_text
 from geofix.receiver import Decoder
 from geofix.tracker.outputs.fences import fence_of
 from geofix_host.compiler import build

@@ -4,7 +4,7 @@ from geofix._viper import const, load
 from geofix.receiver._calendar import checked_date
 
 load("geofix.receiver._text")
-from geofix.receiver._text import frame_sentence, letter, number, put_angle, time_of_day  # noqa: E402
+from geofix.receiver._text import frame_sentence, letter, number, put_angle, time_of_day
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -2,10 +2,9 @@
 
 from array import array
 
+from geofix._core.kernel import TO_LLH, convert, copy_words
 from geofix._viper import const
 from geofix.precise import words
-from geofix.precise._kernel import TO_LLH, convert
-from geofix.receiver._window import copy_words
 from geofix.receiver.protocols import DAMAGED, NEED_MORE, NOT_MINE
 
 TYPE_CHECKING = False

@@ -17,7 +17,7 @@ _MORE = const(128)
 @micropython.viper
 def put_text(out: ptr8, at: int, text: object) -> int:
     source = ptr8(text)
-    count = int(len(text))  # type: ignore[arg-type]  # noqa: RUF046
+    count = int(len(text))  # type: ignore[arg-type]
     for index in range(count):
         out[at + index] = source[index]
     return at + count
@@ -29,7 +29,7 @@ def put_number(
 ) -> int:
     """The bytes of `label`, and then the number. Its last `places` digits come after a point."""
     source = ptr8(label)  # copied here, because a call of put_text costs more than the loop
-    for index in range(int(len(label))):  # type: ignore[arg-type]  # noqa: RUF046
+    for index in range(int(len(label))):  # type: ignore[arg-type]
         out[at] = source[index]
         at += 1
     if value < 0:

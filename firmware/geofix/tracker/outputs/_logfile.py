@@ -8,7 +8,7 @@ from binascii import crc32
 from geofix._viper import const, load
 
 load("geofix.tracker.outputs._digits")
-from geofix.tracker.outputs._digits import put_record  # noqa: E402
+from geofix.tracker.outputs._digits import put_record
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

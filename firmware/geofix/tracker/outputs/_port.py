@@ -6,7 +6,7 @@ import sys
 from geofix._viper import const, load
 
 load("geofix.tracker.outputs._digits")
-from geofix.tracker.outputs._digits import put_number, put_text  # noqa: E402
+from geofix.tracker.outputs._digits import put_number, put_text
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -25,7 +25,7 @@ class Fences:
     def __init__(self, shapes: "Any", on_crossing: "Any") -> None:
         self._fences = [(name, fence_of(shapes[name])) for name in sorted(shapes)]
         self._on_crossing = on_crossing
-        self.inside: dict[str, Any] = {name: None for name in shapes}  # noqa: C420
+        self.inside: dict[str, Any] = {name: None for name in shapes}
         self._seen = self.inside.copy()
 
     def on_fix(self, fix: "Fix") -> None:

@@ -1,7 +1,7 @@
 """The status bar, and what shows while there is no fix."""
 
 from geofix._viper import const
-from geofix.precise._text import llh_to_text
+from geofix.precise import llh_to_text
 from geofix.tracker.pages import sky
 
 TYPE_CHECKING = False

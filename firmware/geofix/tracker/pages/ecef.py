@@ -1,6 +1,6 @@
 """The position in ECEF, in metres."""
 
-from geofix.precise._text import ecef_to_text
+from geofix.precise import ecef_to_text
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -1,8 +1,9 @@
 """The position, in the form that COORDINATES names, and its heights."""
 
 from geofix import precise
+from geofix._core.words import decimal
 from geofix._viper import const
-from geofix.precise._text import decimal, llh_to_text
+from geofix.precise import llh_to_text
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

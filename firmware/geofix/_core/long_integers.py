@@ -3,9 +3,9 @@
 from array import array
 from math import sqrt
 
+from geofix._core.kernel import SINES, TO_ECEF, TO_LLH, turn
+from geofix._core.words import FINE
 from geofix._viper import const
-from geofix.precise._kernel import TO_ECEF, TO_LLH, _turn
-from geofix.precise._sines import SINES
 
 Q = const(41)  # a sine is held times 2^Q
 DEGREE = 10_000_000 << 12  # an angle's unit is a 4096th of 1e-7 degree
@@ -15,15 +15,14 @@ _RIGHT_ANGLE = 90 * DEGREE
 _FRACTION_BITS = const(12)
 _FRACTION = const(0xFFF)
 _ANGLE = const(2)  # words of the kernel's work array, after the vector's two
-_FINE = const(3)
 
 
 def angle_of(llh: array, axis: int) -> int:
-    return (llh[axis] << _FRACTION_BITS) + (llh[axis + _FINE] << _FRACTION_BITS) // 100
+    return (llh[axis] << _FRACTION_BITS) + (llh[axis + FINE] << _FRACTION_BITS) // 100
 
 
 def _joined(work: array, index: int) -> int:
-    return (work[index] << _FRACTION_BITS) + work[index + _FINE]
+    return (work[index] << _FRACTION_BITS) + work[index + FINE]
 
 
 def cos_and_sin(angle: int) -> "tuple[int, int]":
@@ -33,7 +32,7 @@ def cos_and_sin(angle: int) -> "tuple[int, int]":
     if is_obtuse:
         size = 2 * _RIGHT_ANGLE - size
     work = array("i", (1 << Q - _FRACTION_BITS, 0, size >> _FRACTION_BITS, 0, 0, size & _FRACTION))
-    _turn(work, SINES, TO_ECEF)
+    turn(work, SINES, TO_ECEF)
     cosine, sine = _joined(work, 0), _joined(work, 1)
     return -cosine if is_obtuse else cosine, -sine if angle < 0 else sine
 
@@ -47,7 +46,7 @@ def polar(along: int, across: int) -> "tuple[int, int]":
     work = array(
         "i", (a >> _FRACTION_BITS, b >> _FRACTION_BITS, 0, a & _FRACTION, b & _FRACTION, 0)
     )
-    _turn(work, SINES, TO_LLH)
+    turn(work, SINES, TO_LLH)
     angle = _joined(work, _ANGLE)
     if along < 0:
         angle = 2 * _RIGHT_ANGLE - angle

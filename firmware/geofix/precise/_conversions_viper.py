@@ -1,9 +1,9 @@
-"""The precise tier's entry points. Viper's pointers are unchecked, so these check first."""
+"""The work behind _conversions.py."""
 
 from array import array
 
+from geofix._core.kernel import convert
 from geofix._viper import const, micropython, ptr32
-from geofix.precise._kernel import TO_ECEF, TO_LLH, convert
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -26,7 +26,7 @@ def _probe_and_convert(source: object, target: object, direction: object) -> obj
     try:
         words = ptr32(target)  # raises without a buffer
         source[_LAST_WORD]  # raises if it is too short
-        target == source  # noqa: B015  raises if their items differ in size, or are floats
+        target == source
         # Only signed items of 32 bits read back the probe both by index and through a pointer.
         kept = target[_LAST_WORD]
         target[_LAST_WORD] = _PROBE
@@ -49,15 +49,4 @@ def _ask_and_convert(source: "Any", target: "Any", direction: int) -> None:
         raise ValueError(_OUT_OF_RANGE[direction])
 
 
-_convert = _ask_and_convert if hasattr(array("i"), "typecode") else _probe_and_convert
-
-
-# Viper takes no arguments by name, so these two are bytecode.
-def ecef2geodetic(ecef: array, llh: array) -> None:
-    """Fill in `llh`. On ValueError it is left as it was."""
-    _convert(ecef, llh, TO_LLH)
-
-
-def geodetic2ecef(llh: array, ecef: array) -> None:
-    """Fill in `ecef`. On ValueError it is left as it was."""
-    _convert(llh, ecef, TO_ECEF)
+checked_convert = _ask_and_convert if hasattr(array("i"), "typecode") else _probe_and_convert

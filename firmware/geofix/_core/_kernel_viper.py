@@ -12,8 +12,8 @@ The caller's output array is the only work space, so calls are re-entrant and ne
 docs/architecture.md explains the spellings `0 - x` and `p[i + 0]`.
 """
 
+from geofix._core._sines import SINES
 from geofix._viper import const, micropython, ptr32
-from geofix.precise._sines import SINES
 
 # Begin of constants from tools/make_tables.py
 _A_CM = const(637813700)  # the semi-major axis
@@ -72,24 +72,24 @@ _LAT = const(0)
 _LON = const(1)
 _HEIGHT = const(2)
 _FINE = const(3)
-# Where `_turn` keeps a vector in a plane, and its angle from the first axis.
+# Where `turn` keeps a vector in a plane, and its angle from the first axis.
 _A = const(0)
 _B = const(1)
 _ANGLE = const(2)
 
 # The direction of a conversion, and the plane of a turn.
-TO_ECEF = const(0)
-TO_LLH = const(1)
+_TO_ECEF = const(0)
+_TO_LLH = const(1)
 _REFUSED = const(-1)
 _EQUATOR = const(0)
 _MERIDIAN = const(2)
 
 
 @micropython.viper
-def _turn(work: ptr32, sines: ptr32, kind: int) -> object:
+def turn(work: ptr32, sines: ptr32, kind: int) -> object:
     """Go between a vector in the first quadrant and its length and angle, in place.
 
-    TO_LLH reads A and B, and writes the length to A and the angle to ANGLE. TO_ECEF does the
+    _TO_LLH reads A and B, and writes the length to A and the angle to ANGLE. _TO_ECEF does the
     reverse. In the _MERIDIAN the vector is (p, z), the angle is the latitude, and the height
     stands for the length: at the right latitude, (p, z + E N sin) points along the normal and is
     N + h long. E is the eccentricity squared, and N the radius of curvature from east to west.
@@ -98,7 +98,7 @@ def _turn(work: ptr32, sines: ptr32, kind: int) -> object:
     a_q12 = work[_A + _FINE]
 
     # 1. The angle: as given, or else estimated to 2e-4 rad, and exactly on the axes.
-    if kind & TO_LLH:
+    if kind & _TO_LLH:
         b_cm = work[_B]
         b_q12 = work[_B + _FINE]
         across = a_cm >> 14
@@ -182,7 +182,7 @@ def _turn(work: ptr32, sines: ptr32, kind: int) -> object:
         normal_cm = (bulge_q9 >> 9) + _A_CM
         normal_q12 = (bulge_q9 & 511) << 3
         drop_q12 = (drop_q8 & 255) << 4
-        if kind & TO_LLH:
+        if kind & _TO_LLH:
             b_cm += drop_q8 >> 8
             b_q12 += drop_q12
         else:
@@ -201,7 +201,7 @@ def _turn(work: ptr32, sines: ptr32, kind: int) -> object:
     over_cm = a1 * s1
     over_q15 = a1 * s0 + a0 * s1
     over_q27 = ((a1 * sin_q8) << 4) + ((a0 * s0) >> 3) + a_q12 * s1
-    if not kind & TO_LLH:
+    if not kind & _TO_LLH:
         along_q12 = (along_q27 >> 15) + (along_q15 >> 3)
         work[_A] = (along_q12 >> 12) + along_cm
         work[_A + _FINE] = along_q12 & _FRACTION
@@ -261,7 +261,7 @@ def convert(source: ptr32, target: object, direction: int) -> bool:
             direction = _REFUSED
     height_mm = source[_HEIGHT]
     tenths = source[_HEIGHT + _FINE]
-    if direction == TO_LLH:
+    if direction == _TO_LLH:
         # In units of 2^16 cm the limits' squares sum to less than 1.9e9.
         x = source[_X] >> 16
         y = source[_Y] >> 16
@@ -296,9 +296,9 @@ def convert(source: ptr32, target: object, direction: int) -> bool:
         work[axis + _FINE] = fine & _FRACTION
 
     # 3. Turn twice. A longitude past 90 degrees is mirrored, and x takes the sign.
-    turn = _turn
+    rotate = turn  # looked up once
     sines = SINES
-    if direction == TO_LLH:
+    if direction == _TO_LLH:
         z_cm = work[_Z]
         z_q12 = work[_Z + _FINE]
         if not work[_X] | work[_Y] | work[_X + _FINE] | work[_Y + _FINE]:
@@ -310,7 +310,7 @@ def convert(source: ptr32, target: object, direction: int) -> bool:
             work[_Y] = (work[_Y] << 1) | (work[_Y + _FINE] >> 11)
             work[_Y + _FINE] = (work[_Y + _FINE] << 1) & _FRACTION
             doublings += 1
-        turn(target, sines, TO_LLH | _EQUATOR)
+        rotate(target, sines, _TO_LLH | _EQUATOR)
         while doublings:
             work[_A + _FINE] = (((work[_A] & 1) << 12) | work[_A + _FINE]) >> 1
             work[_A] = work[_A] >> 1
@@ -322,7 +322,7 @@ def convert(source: ptr32, target: object, direction: int) -> bool:
             lon_q12 = 0 - lon_q12
         work[_B] = z_cm
         work[_B + _FINE] = z_q12
-        turn(target, sines, TO_LLH | _MERIDIAN)
+        rotate(target, sines, _TO_LLH | _MERIDIAN)
         tenths = (work[_A + _FINE] * 100 + _HALF_Q12) >> 12
         height_mm = ((tenths + 5) * _TENTH_Q11) >> 11
         tenths -= height_mm * 10
@@ -343,7 +343,7 @@ def convert(source: ptr32, target: object, direction: int) -> bool:
         work[_HEIGHT + _FINE] = tenths
         signs = (signs >> _Z) << _LAT | signs & 1 << _LON
         axis = 2  # the height is finished
-    elif direction == TO_ECEF:
+    elif direction == _TO_ECEF:
         signs = (signs & 1 << _LAT) << _Z | signs & 1 << _Y
         lon_e7 = work[_LON]
         lon_q12 = work[_LON + _FINE]
@@ -356,12 +356,12 @@ def convert(source: ptr32, target: object, direction: int) -> bool:
         work[_A] = height_mm // 10
         tenths += (height_mm - work[_A] * 10) * 10
         work[_A + _FINE] = (tenths * _HUNDREDTH_Q22) >> 10
-        turn(target, sines, TO_ECEF | _MERIDIAN)
+        rotate(target, sines, _TO_ECEF | _MERIDIAN)
         z_cm = work[_B]
         z_q12 = work[_B + _FINE]
         work[_ANGLE] = lon_e7
         work[_ANGLE + _FINE] = lon_q12
-        turn(target, sines, TO_ECEF | _EQUATOR)
+        rotate(target, sines, _TO_ECEF | _EQUATOR)
         work[_Z] = z_cm
         work[_Z + _FINE] = z_q12
         axis = 3
@@ -374,3 +374,14 @@ def convert(source: ptr32, target: object, direction: int) -> bool:
         work[axis + 0] = ((fine >> 12) + work[axis + 0]) * sign
         work[axis + _FINE] = ((((fine & _FRACTION) * 100 + _HALF_Q12) >> 12) - 50) * sign
     return direction != _REFUSED
+
+
+@micropython.viper
+def copy_words(source: ptr32, target: ptr32) -> object:
+    target[0] = source[0]
+    target[1] = source[1]
+    target[2] = source[2]
+    target[3] = source[3]
+    target[4] = source[4]
+    target[5] = source[5]
+    return None
