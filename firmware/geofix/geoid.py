@@ -8,6 +8,8 @@ from array import array
 
 import geofix
 from geofix._core.angles import coarser
+from geofix._core.positions import llh_of
+from geofix._core.words import LAT, LON
 from geofix._viper import const
 
 TYPE_CHECKING = False
@@ -37,6 +39,8 @@ def _between(low: int, high: int, share: int) -> int:
 
 
 class Model:
+    """A grid file, of which only the cell last used is kept in RAM."""
+
     def __init__(self, path: str) -> None:
         self._path = path
         with open(path, "rb") as file:
@@ -51,14 +55,12 @@ class Model:
 
     def separation_mm(self, llh: "Any") -> "int | None":
         """None outside the model's region."""
-        from geofix._core.positions import llh_of
-
         return self.at(llh_of(llh))
 
     def at(self, llh: array) -> "int | None":
         """For six words that are known to be sound."""
-        north = coarser(llh, 0, _UNIT_BITS) - self._south
-        east = (coarser(llh, 1, _UNIT_BITS) - self._west) % _FULL_TURN
+        north = coarser(llh, LAT, _UNIT_BITS) - self._south
+        east = (coarser(llh, LON, _UNIT_BITS) - self._west) % _FULL_TURN
         row = min(north // self._row_step, self._rows - 2)
         column = min(east // self._column_step, self._columns - 2)
         north -= row * self._row_step

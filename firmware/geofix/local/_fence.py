@@ -3,14 +3,13 @@
 from array import array
 
 from geofix._core.long_integers import Q
-from geofix._core.positions import e9, llh_of
-from geofix._core.words import to_words
-from geofix._viper import const, load
-from geofix.local import _near, distance_mm
-from geofix.local._far import across_mm, beneath, difference, dot, on_the_ellipsoid, rightward
-
-load("geofix.local._crossings")
-from geofix.local._crossings import CORNER_WORDS, is_odd
+from geofix._core.positions import HALF_TURN_E9, e9, llh_of, wrapped_e9
+from geofix._core.words import LAT, LON, to_words
+from geofix.local._crossings import CORNER_ECEF, CORNER_WORDS, NORMAL_Q, is_odd
+from geofix.local._distance import distance_mm
+from geofix.local._lines import across_mm, beneath, rightward
+from geofix.local._near import last_ecef, last_llh, place
+from geofix.local._vectors import difference, dot, grounded, on_the_ellipsoid
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -18,8 +17,6 @@ if TYPE_CHECKING:
 
 # A longer edge is halved, because only a short one lies in a plane to a millimetre.
 _LONGEST_EDGE = 10**9  # 100 km, in 0.1 mm
-_NORMAL_Q = const(29)
-_HALF_TURN_E9 = 180 * 10**9
 
 
 def _up_to(start: array, end: array) -> "list[array]":
@@ -53,16 +50,15 @@ class Fence:
         ring[-1] = ring[0]
         self._corners, turned = array("i"), 0
         for before, corner in zip(ring[-2:-1] + ring, ring):
-            eastward = (e9(corner, 1) - e9(before, 1) + _HALF_TURN_E9) % (2 * _HALF_TURN_E9)
-            eastward -= _HALF_TURN_E9
+            eastward = wrapped_e9(e9(corner, LON) - e9(before, LON))
             turned += eastward if self._corners else 0
             here = on_the_ellipsoid(corner)
             right = rightward(on_the_ellipsoid(before), here)
-            normal = [(-part if eastward > 0 else part) >> Q - _NORMAL_Q for part in right]
+            normal = [(-part if eastward > 0 else part) >> Q - NORMAL_Q for part in right]
             self._corners.extend(corner + to_words(here) + array("i", normal))
         # A fence that goes right round the Earth holds the nearer pole.
-        goes_round = abs(turned) > _HALF_TURN_E9
-        self._holds_north_pole = goes_round and sum(corner[0] for corner in ring) > 0
+        goes_round = abs(turned) > HALF_TURN_E9
+        self._holds_north_pole = goes_round and sum(corner[LAT] for corner in ring) > 0
 
     @classmethod
     def circle(cls, centre: "Any", radius_mm: int) -> "Fence":
@@ -72,11 +68,9 @@ class Fence:
         """Heights do not count."""
         if self.radius_mm:
             return distance_mm(self._centre, llh) <= self.radius_mm
-        if not _near.place(llh, _near.ecef):
-            llh = llh_of(llh)
-            llh[2] = llh[5] = 0
-            _near.place(llh, _near.ecef)
-        odd = is_odd(self._corners, len(self._corners), _near.llh, _near.ecef)
+        if not place(llh, last_ecef):
+            place(grounded(llh), last_ecef)
+        odd = is_odd(self._corners, len(self._corners), last_llh, last_ecef)
         return odd != self._holds_north_pole
 
     def distance_mm(self, llh: "Any") -> int:
@@ -86,7 +80,7 @@ class Fence:
         here, words = on_the_ellipsoid(llh), self._corners
         lengths, before, closest = [], None, None
         for at in range(0, len(words), CORNER_WORDS):
-            corner = on_the_ellipsoid(words[at : at + 6])
+            corner = on_the_ellipsoid(words[at : at + CORNER_ECEF])
             chord = difference(here, corner)
             if closest is None or dot(chord, chord) < closest[0]:
                 closest = (dot(chord, chord), at)
@@ -94,7 +88,7 @@ class Fence:
                 lengths.append(abs(across_mm(here, before, corner)))
             before = corner
         assert closest
-        return min(lengths + [distance_mm(llh, words[closest[1] : closest[1] + 6])])
+        return min(lengths + [distance_mm(llh, words[closest[1] : closest[1] + CORNER_ECEF])])
 
 
 def _is_abreast(point: "list[int]", a: "list[int]", b: "list[int]") -> bool:

@@ -1,30 +1,29 @@
-"""UTM to the millimetre, and the grid references MGRS and Maidenhead.
+"""The UTM projection: Krüger's series, as Karney gives it.
 
-The projection is Krüger's series, as Karney gives it. Its large terms are long integers, and only
-those of a few metres are floats.
+Its large terms are long integers, and only those of a few metres are floats.
 """
 
 from array import array
 from math import cos, exp, sin
 
 from geofix._core.long_integers import DEGREE, RADIAN, Q, angle_of, cos_and_sin, polar
-from geofix._core.positions import e9, llh_at, llh_of
+from geofix._core.positions import DEGREE_E9, e9, llh_at, llh_of
+from geofix._core.words import LAT, LON
 from geofix._viper import const
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-    from geofix._grids import from_maidenhead as from_maidenhead
-    from geofix._grids import from_mgrs as from_mgrs
-    from geofix._grids import maidenhead as maidenhead
-    from geofix._grids import mgrs as mgrs
-
 BANDS = "CDEFGHJKLMNPQRSTUVWX"  # of eight degrees from 80 S; the last has twelve
-_E9 = 10**9
+FIRST_NORTHERN_BAND = const(10)
+FALSE_NORTHING_UM = 10_000_000 * 10**6
+
+_SOUTHMOST_E9 = -80 * DEGREE_E9
+_NORTHMOST_E9 = 84 * DEGREE_E9
+_SLACK_E9 = const(1_000_000)  # a rounded northing can fall just past those
 _ONE = 1 << Q
 _FALSE_EASTING_UM = 500_000 * 10**6
-_FALSE_NORTHING_UM = 10_000_000 * 10**6
 _WIDEST_DEG = const(20)  # from the zone's meridian
 _WIDEST_UM = 2_400_000 * 10**6
 _RADIUS_UM = 6_364_902_166_165  # of the sphere with the same meridian, times the scale 0.9996
@@ -35,16 +34,8 @@ _ALPHA = (1_966_018_465, 7.6085277e-07, 1.1976380e-09, 2.4433762e-12)
 _MINUS_BETA = (-1_966_019_271, -5.9058696e-08, -1.6734889e-10, -2.1677378e-13)
 
 
-def __getattr__(name: str) -> "Any":
-    if name not in ("mgrs", "from_mgrs", "maidenhead", "from_maidenhead"):
-        raise AttributeError(name)
-    import geofix._grids as grids
-
-    return getattr(grids, name)
-
-
 def _usual_zone(lat_e9: int, lon_e9: int) -> int:
-    lat, lon = lat_e9 // _E9, lon_e9 // _E9
+    lat, lon = lat_e9 // DEGREE_E9, lon_e9 // DEGREE_E9
     if 56 <= lat < 64 and 3 <= lon < 12:  # south-west Norway
         return 32
     if lat >= 72 and 0 <= lon < 42:  # Svalbard
@@ -103,15 +94,15 @@ def _cosh_and_sinh(angle: int) -> "tuple[int, int]":
 def project(position: "Any", zone: "int | None") -> "tuple[int, str, int, int]":
     """As `from_llh`, in micrometres."""
     llh = llh_of(position)
-    lat_e9 = e9(llh, 0)
-    if not -80 * _E9 <= lat_e9 <= 84 * _E9:
+    lat_e9 = e9(llh, LAT)
+    if not _SOUTHMOST_E9 <= lat_e9 <= _NORTHMOST_E9:
         raise ValueError("UTM reaches only from 80 S to 84 N")
-    zone = _usual_zone(lat_e9, e9(llh, 1)) if zone is None else zone
-    lon = angle_of(llh, 1) - _meridian_deg(zone) * DEGREE
+    zone = _usual_zone(lat_e9, e9(llh, LON)) if zone is None else zone
+    lon = angle_of(llh, LON) - _meridian_deg(zone) * DEGREE
     lon = (lon + 180 * DEGREE) % (360 * DEGREE) - 180 * DEGREE
     if abs(lon) > _WIDEST_DEG * DEGREE:
         raise ValueError(f"zone {zone} is more than {_WIDEST_DEG} degrees away")
-    lat = angle_of(llh, 0)
+    lat = angle_of(llh, LAT)
     cos_lat, sin_lat = cos_and_sin(lat)
     cos_lat, z = cos_and_sin(_shifted(lat, cos_lat, sin_lat, _TO_CONFORMAL))
     cos_lon, sin_lon = cos_and_sin(lon)
@@ -121,8 +112,8 @@ def project(position: "Any", zone: "int | None") -> "tuple[int, str, int, int]":
     first = 2 * x * z * (_ONE + y2) // scale, 2 * y * (x * x - z * z) // scale
     north, east = _series(polar(x, z)[1], _atanh(y) * RADIAN >> Q, first, _ALPHA)
     north_um = north * _RADIUS_UM // RADIAN
-    north_um = min(north_um, -1) + _FALSE_NORTHING_UM if lat_e9 < 0 else max(north_um, 0)
-    band = BANDS[min(lat_e9 // (8 * _E9) + 10, len(BANDS) - 1)]
+    north_um = min(north_um, -1) + FALSE_NORTHING_UM if lat_e9 < 0 else max(north_um, 0)
+    band = BANDS[min(lat_e9 // (8 * DEGREE_E9) + FIRST_NORTHERN_BAND, len(BANDS) - 1)]
     return zone, band, east * _RADIUS_UM // RADIAN + _FALSE_EASTING_UM, north_um
 
 
@@ -133,10 +124,10 @@ def from_llh(llh: "Any", zone: "int | None" = None) -> "tuple[int, str, int, int
 
 
 def unproject(zone: int, is_north: bool, east_um: int, north_um: int) -> array:
-    meridian_e9 = _meridian_deg(zone) * _E9
+    meridian_e9 = _meridian_deg(zone) * DEGREE_E9
     east_um -= _FALSE_EASTING_UM
-    north_um -= 0 if is_north else _FALSE_NORTHING_UM
-    if abs(east_um) > _WIDEST_UM or abs(north_um) > _FALSE_NORTHING_UM * 96 // 100:
+    north_um -= 0 if is_north else FALSE_NORTHING_UM
+    if abs(east_um) > _WIDEST_UM or abs(north_um) > FALSE_NORTHING_UM * 96 // 100:
         raise ValueError("the easting or the northing is out of range: give millimetres")
     north, east = north_um * RADIAN // _RADIUS_UM, east_um * RADIAN // _RADIUS_UM
     cosine, sine = cos_and_sin(2 * north)
@@ -148,7 +139,9 @@ def unproject(zone: int, is_north: bool, east_um: int, north_um: int) -> array:
     lat = polar(across, sine)[1]
     lat = _shifted(lat, (across << Q) // cosh, (sine << Q) // cosh, _FROM_CONFORMAL)
     half = DEGREE // 2
-    return llh_at((lat * _E9 + half) // DEGREE, (lon * _E9 + half) // DEGREE + meridian_e9)
+    return llh_at(
+        (lat * DEGREE_E9 + half) // DEGREE, (lon * DEGREE_E9 + half) // DEGREE + meridian_e9
+    )
 
 
 def band_index(band: str) -> int:
@@ -158,9 +151,9 @@ def band_index(band: str) -> int:
 
 
 def is_in_band(llh: array, index: int, margin_e9: int) -> bool:
-    south_e9 = (index - 10) * 8 * _E9
-    height_e9 = (12 if BANDS[index] == "X" else 8) * _E9
-    return south_e9 - margin_e9 <= e9(llh, 0) <= south_e9 + height_e9 + margin_e9
+    south_e9 = (index - FIRST_NORTHERN_BAND) * 8 * DEGREE_E9
+    height_e9 = (12 if BANDS[index] == "X" else 8) * DEGREE_E9
+    return south_e9 - margin_e9 <= e9(llh, LAT) <= south_e9 + height_e9 + margin_e9
 
 
 def to_llh(zone: int, band: str, easting_mm: int, northing_mm: int) -> array:
@@ -168,7 +161,8 @@ def to_llh(zone: int, band: str, easting_mm: int, northing_mm: int) -> array:
     index = band_index(band)
     if not isinstance(easting_mm, int) or not isinstance(northing_mm, int):
         raise ValueError("give whole millimetres: a float has lost digits already")
-    llh = unproject(zone, index >= 10, easting_mm * 1000, northing_mm * 1000)
-    if not is_in_band(llh, index, _E9 // 2) or not -80_001 * 10**6 < e9(llh, 0) < 84_001 * 10**6:
+    llh = unproject(zone, index >= FIRST_NORTHERN_BAND, easting_mm * 1000, northing_mm * 1000)
+    is_covered = _SOUTHMOST_E9 - _SLACK_E9 < e9(llh, LAT) < _NORTHMOST_E9 + _SLACK_E9
+    if not is_covered or not is_in_band(llh, index, DEGREE_E9 // 2):
         raise ValueError(f"that northing is not in band {band}, which is no letter for a side")
     return llh
