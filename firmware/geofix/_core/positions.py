@@ -1,14 +1,18 @@
-"""Taking a position from a user: a Fix, or six words of the right kind."""
+"""Taking a position from a user: a Fix, or six words of the right kind.
+
+Many sets of six words are both an llh and an ECEF position, so only those that cannot be the
+right kind are refused.
+"""
 
 from array import array
 
 from geofix._core.words import (
     FINE,
     FINE_PER_COARSE,
-    HEIGHT,
     HEIGHT_TENTHS,
     LAT,
     LON,
+    TENTHS_PER_MM,
     UNKNOWN_HEIGHT,
 )
 from geofix._viper import const
@@ -20,15 +24,12 @@ if TYPE_CHECKING:
 DEGREE_E9 = const(1_000_000_000)
 HALF_TURN_E9 = 180 * DEGREE_E9
 
+# From the Earth's centre, a little beyond the heights of -100 km and 2000 km.
 _NEAREST_CM = const(620_000_000)
 _FARTHEST_CM = const(845_000_000)
-_LOWEST_GROUND_CM = const(633_000_000)
-_HIGHEST_GROUND_CM = const(641_000_000)
-_LOWEST_MM = const(-20_000_000)
-_HIGHEST_MM = const(60_000_000)
 _FROM_TEXT = 'precise.llh_from_text("44.0687", "-121.3127")'
-IS_ECEF = "that is an ECEF position: pass the Fix, its llh, or what precise.ecef2geodetic gives"
-IS_LLH = "that is no ECEF position: pass the Fix, its ecef, or what precise.geodetic2ecef gives"
+_IS_ECEF = "that is an ECEF position: pass the Fix, its llh, or what precise.ecef2geodetic gives"
+_IS_LLH = "that is no ECEF position: pass the Fix, its ecef, or what precise.geodetic2ecef gives"
 
 
 def _six_words(value: "Any") -> array:
@@ -41,21 +42,19 @@ def _six_words(value: "Any") -> array:
     raise ValueError(f"pass a Fix, or six words such as {_FROM_TEXT} gives: floats lose metres")
 
 
-def _squared(words: array) -> int:
-    return words[0] ** 2 + words[1] ** 2 + words[2] ** 2
+def _could_be_ecef(words: array) -> bool:
+    return _NEAREST_CM**2 < words[0] ** 2 + words[1] ** 2 + words[2] ** 2 < _FARTHEST_CM**2
 
 
 def llh_of(value: "Any") -> array:
     """A checked copy."""
-    value = getattr(value, "llh", value)
-    if value is None:
+    given = getattr(value, "llh", value)
+    if given is None:
         raise ValueError("no position: the fix is invalid")
-    llh = _six_words(value)
-    # ECEF words can pass for angles, but seldom with a height that anything could have.
-    is_on_the_ground = _LOWEST_GROUND_CM**2 < _squared(llh) < _HIGHEST_GROUND_CM**2
-    is_odd = abs(llh[HEIGHT_TENTHS]) > 9 or not _LOWEST_MM < llh[HEIGHT] < _HIGHEST_MM
-    if is_on_the_ground and is_odd and llh[HEIGHT] != UNKNOWN_HEIGHT:
-        raise ValueError(IS_ECEF)
+    llh = _six_words(given)
+    is_from_a_fix = given is not value
+    if not is_from_a_fix and abs(llh[HEIGHT_TENTHS]) >= TENTHS_PER_MM and _could_be_ecef(llh):
+        raise ValueError(_IS_ECEF)
     for axis, most_e9 in ((LAT, HALF_TURN_E9 // 2), (LON, HALF_TURN_E9)):
         if abs(llh[axis + FINE]) >= FINE_PER_COARSE or abs(e9(llh, axis)) > most_e9:
             raise ValueError("the position is out of range: it is no latitude and longitude")
@@ -66,10 +65,12 @@ def ecef_of(value: "Any") -> array:
     """A checked copy."""
     value = getattr(value, "ecef", value)
     if value is None:
-        raise ValueError("no ECEF position: the fix is invalid, or its height is unknown")
+        raise ValueError(
+            "no ECEF position: the fix is invalid, or its height is unknown or out of range"
+        )
     ecef = _six_words(value)
-    if not _NEAREST_CM**2 < _squared(ecef) < _FARTHEST_CM**2:
-        raise ValueError(IS_LLH)
+    if not _could_be_ecef(ecef):
+        raise ValueError(_IS_LLH)
     return ecef
 
 

@@ -27,9 +27,6 @@ _SUM_LIMB_BITS = const(28)
 _LIMB = const(0xFFFFFFF)
 _HALF_LIMB = const(0x3FFF)
 _NEAR_CM = const(1_300_000)
-_LOWEST_MM = const(-20_000_000)  # other heights are left for the slow way, which may refuse them
-_HIGHEST_MM = const(60_000_000)
-_UNKNOWN_HEIGHT = const(-0x40000000)
 _COS = const(0)  # of the latitude, in a frame; the longitude's come two words on
 _SIN = const(1)
 _DECLINED = const(-1)
@@ -41,7 +38,7 @@ def adopt(value: object, into: object) -> bool:
     target = ptr32(into)
     try:
         value[5]  # raises if it is too short
-        into == value  # noqa: B015 (on a board it raises for an array of another type)
+        into == value  # noqa: B015  raises if their items differ in size, or are floats
         source = ptr32(value)
         for index in range(6):
             target[index + 0] = source[index + 0]
@@ -56,10 +53,7 @@ def place(value: object, result: object) -> bool:
     taken = ptr32(last_llh)
     if not adopt(getattr(value, "llh", value), last_llh):
         return False
-    if taken[_HEIGHT] != _UNKNOWN_HEIGHT and (
-        taken[_HEIGHT] < _LOWEST_MM or taken[_HEIGHT] > _HIGHEST_MM
-    ):
-        return False
+    # No height has so many tenths. The slow way says so, if the words are ECEF.
     if taken[_HEIGHT_TENTHS] >= _TENTHS_PER_MM or taken[_HEIGHT_TENTHS] <= -_TENTHS_PER_MM:
         return False
     taken[_HEIGHT] = 0

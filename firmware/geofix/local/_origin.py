@@ -1,7 +1,7 @@
 """East, north and up from a place."""
 
 from geofix._core.kernel import TO_ECEF, convert
-from geofix._core.positions import IS_LLH, ecef_of, llh_of
+from geofix._core.positions import ecef_of, llh_of
 from geofix._core.words import TENTHS_PER_MM, words
 from geofix._viper import const
 from geofix.local._near import adopt, frame_at, last_ecef, offset, subtract, turn
@@ -13,7 +13,6 @@ if TYPE_CHECKING:
 
 _FINE_REACH_CM = const(5_000_000)  # so far, 0.1 mm fits the quick way; after that, mm do
 _REACH_CM = const(30_000_000)
-_SAME_PLACE_E7 = const(10_000_000)
 
 
 class Origin:
@@ -44,9 +43,5 @@ class Origin:
         return into
 
     def _far_enu_mm(self, value: "Any") -> "list[int]":
-        ecef = ecef_of(value)
-        # A few latitudes and longitudes are also places in ECEF, but not ones near this origin.
-        if abs(ecef[0] - self._llh[0]) + abs(ecef[1] - self._llh[1]) < _SAME_PLACE_E7:
-            raise ValueError(IS_LLH)
-        apart = difference(vector_of(ecef), vector_of(self._ecef))
+        apart = difference(vector_of(ecef_of(value)), vector_of(self._ecef))
         return [to_mm(part >> GUARD_BITS) for part in east_north_up(self._llh, apart)]
