@@ -12,7 +12,8 @@ _CORNER_WORDS = const(15)
 
 _HALF_TURN = const(900_000_000)  # in 2e-7 degree, so that differences fit a word
 _CLOSE = const(1000)
-_CLEAR_E7 = const(10_000_000)  # no edge strays a degree from its ends' latitudes
+_CLEAR_E7 = const(20_000_000)  # no edge comes so far from an end's latitude
+_FINE_WORDS_E7 = const(3)  # more than two fine words can add to a difference
 
 
 @micropython.viper
@@ -34,7 +35,14 @@ def is_odd(corners: ptr32, end: int, llh: ptr32, ecef: ptr32) -> bool:
         span = apart - was_apart
         if at and east != was_east and span <= _HALF_TURN and span >= -_HALF_TURN:
             north = corners[at + _LAT] - llh[_LAT]
-            if north < _CLEAR_E7 + _CLEAR_E7 and north > -_CLEAR_E7 - _CLEAR_E7:
+            was_north = corners[at - _CORNER_WORDS + _LAT] - llh[_LAT]
+            # Latitudes settle it unless the point is level with the edge. Its plane would not, for
+            # a point in line with an edge that runs north. An edge bulges poleward of its ends by
+            # at most a sixteenth of the square of its span, in radians.
+            bulge = (span >> 15) * (span >> 15) * 2 + _FINE_WORDS_E7
+            is_north = north > bulge and was_north > bulge
+            is_south = north < 0 - bulge and was_north < 0 - bulge
+            if not (is_north or is_south) and north < _CLEAR_E7 and north > -_CLEAR_E7:
                 north = 0
                 for axis in range(3):
                     word = at + axis + _CORNER_ECEF

@@ -3,32 +3,78 @@
 from array import array
 
 from geofix._core.long_integers import Q
-from geofix._core.positions import HALF_TURN_E9, e9, llh_of, wrapped_e9
+from geofix._core.positions import HALF_TURN_E9, e9, wrapped_e9
 from geofix._core.words import LAT, LON, to_words
-from geofix.local._crossings import CORNER_ECEF, CORNER_WORDS, NORMAL_Q, is_odd
+from geofix.local._crossings import CORNER_ECEF, CORNER_NORMAL, CORNER_WORDS, NORMAL_Q, is_odd
 from geofix.local._distance import distance_mm
-from geofix.local._lines import across_mm, beneath, rightward
+from geofix.local._lines import across_mm, middle_of, rightward
 from geofix.local._near import last_ecef, last_llh, place
-from geofix.local._vectors import difference, dot, grounded, on_the_ellipsoid
+from geofix.local._vectors import difference, dot, grounded, on_the_ellipsoid, vector_of
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Iterator
     from typing import Any
 
-# A longer edge is halved, because only a short one lies in a plane to a millimetre.
-_LONGEST_EDGE = 10**9  # 100 km, in 0.1 mm
+# In 0.1 mm. An edge is cut into pieces, because only a short one lies in a plane to a millimetre.
+_LONGEST_PIECE = 10**9  # 100 km
+_LONGEST_EDGE = 20 * _LONGEST_PIECE
 
 
-def _up_to(start: array, end: array) -> "list[array]":
-    """The corners after `start` that make up the edge."""
-    a, b = on_the_ellipsoid(start), on_the_ellipsoid(end)
-    chord = difference(b, a)
-    if dot(chord, chord) <= _LONGEST_EDGE**2:
-        return [end] if any(chord) else []
-    middle = beneath([(p + q) // 2 for p, q in zip(a, b)])
-    if middle is None:
+def _count_pieces(start: array, end: array) -> int:
+    """A power of two, or none if the ends coincide."""
+    chord = difference(on_the_ellipsoid(end), on_the_ellipsoid(start))
+    chord2 = dot(chord, chord)
+    if chord2 > _LONGEST_EDGE**2:
         raise ValueError("an edge is longer than 2000 km: put a corner between its ends")
-    return _up_to(start, middle) + _up_to(middle, end)
+    count = 1 if chord2 else 0
+    while chord2 > (count * _LONGEST_PIECE) ** 2:
+        count *= 2
+    return count
+
+
+def _pieces(start: array, end: array, count: int) -> "Iterator[tuple[array, array]]":
+    if count == 1:
+        yield start, end
+    elif count:
+        middle = middle_of(start, end)
+        yield from _pieces(start, middle, count // 2)
+        yield from _pieces(middle, end, count // 2)
+
+
+def _ring(corners: "Any") -> "list[array]":
+    """Checked copies, without any that is the same place as the one before."""
+    given = [grounded(corner) for corner in corners]
+    ring = [b for a, b in zip(given[-1:] + given, given) if _count_pieces(a, b)]
+    if len(ring) < 3:
+        raise ValueError("a fence needs three different corners or more")
+    return ring
+
+
+def _corner_words(before: array, corner: array, is_eastward: bool) -> array:
+    """As _crossings.py lays them out."""
+    here = on_the_ellipsoid(corner)
+    right = rightward(on_the_ellipsoid(before), here)
+    northward = [(-part if is_eastward else part) >> Q - NORMAL_Q for part in right]
+    return corner + to_words(here) + array("i", northward)
+
+
+def _outline(ring: "list[array]") -> "tuple[array, bool]":
+    """Every corner's words, the last also first; and whether they hold the North Pole."""
+    edges = [(a, b, _count_pieces(a, b)) for a, b in zip(ring, ring[1:] + ring[:1])]
+    # Made whole at the start: an array that grows among long integers soon finds no unbroken room.
+    outline = array("i", range((1 + sum(edge[2] for edge in edges)) * CORNER_WORDS))
+    at = turned_e9 = latitudes = 0
+    for edge in edges:
+        for before, corner in _pieces(*edge):
+            eastward_e9 = wrapped_e9(e9(corner, LON) - e9(before, LON))
+            turned_e9 += eastward_e9
+            latitudes += corner[LAT]
+            at += CORNER_WORDS
+            outline[at : at + CORNER_WORDS] = _corner_words(before, corner, eastward_e9 > 0)
+    outline[:CORNER_WORDS] = outline[at:]
+    # A fence that goes right round the Earth holds the nearer pole.
+    return outline, abs(turned_e9) > HALF_TURN_E9 and latitudes > 0
 
 
 class Fence:
@@ -37,28 +83,11 @@ class Fence:
     def __init__(self, corners: "Any", radius_mm: "int | None" = None) -> None:
         self.radius_mm = radius_mm
         if radius_mm is not None:
-            self._centre = llh_of(corners)
+            self._centre = grounded(corners)
             if not isinstance(radius_mm, int) or radius_mm <= 0:
                 raise ValueError("the radius must be whole millimetres, and more than 0")
             return
-        given = [llh_of(corner) for corner in corners]
-        ring = given[:1]
-        for corner in given[1:] + ring:
-            ring += _up_to(ring[-1], corner)
-        if len(ring) < 4:
-            raise ValueError("a fence needs three different corners or more")
-        ring[-1] = ring[0]
-        self._corners, turned = array("i"), 0
-        for before, corner in zip(ring[-2:-1] + ring, ring):
-            eastward = wrapped_e9(e9(corner, LON) - e9(before, LON))
-            turned += eastward if self._corners else 0
-            here = on_the_ellipsoid(corner)
-            right = rightward(on_the_ellipsoid(before), here)
-            normal = [(-part if eastward > 0 else part) >> Q - NORMAL_Q for part in right]
-            self._corners.extend(corner + to_words(here) + array("i", normal))
-        # A fence that goes right round the Earth holds the nearer pole.
-        goes_round = abs(turned) > HALF_TURN_E9
-        self._holds_north_pole = goes_round and sum(corner[LAT] for corner in ring) > 0
+        self._corners, self._holds_north_pole = _outline(_ring(corners))
 
     @classmethod
     def circle(cls, centre: "Any", radius_mm: int) -> "Fence":
@@ -80,7 +109,7 @@ class Fence:
         here, words = on_the_ellipsoid(llh), self._corners
         lengths, before, closest = [], None, None
         for at in range(0, len(words), CORNER_WORDS):
-            corner = on_the_ellipsoid(words[at : at + CORNER_ECEF])
+            corner = vector_of(words[at + CORNER_ECEF : at + CORNER_NORMAL])
             chord = difference(here, corner)
             if closest is None or dot(chord, chord) < closest[0]:
                 closest = (dot(chord, chord), at)

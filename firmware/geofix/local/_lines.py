@@ -1,11 +1,10 @@
-"""Lines over the ellipsoid: where one leads, and how far a place lies to its side."""
+"""Lines over the ellipsoid: where one leads, its middle, and how far a place is to its side."""
 
 from array import array
 from math import asin, sqrt
 
 from geofix._core.kernel import TO_LLH, convert
 from geofix._core.long_integers import DEGREE, RADIAN, Q, cos_and_sin, root
-from geofix._core.positions import llh_of
 from geofix._core.words import HEIGHT, HEIGHT_TENTHS, TENTHS_PER_MM, UNKNOWN_HEIGHT, to_words, words
 from geofix._viper import const
 from geofix.local._distance import FULL_TURN_MDEG, distance_mm
@@ -15,6 +14,7 @@ from geofix.local._vectors import (
     difference,
     dot,
     frame_of,
+    grounded,
     on_the_ellipsoid,
     to_mm,
 )
@@ -30,11 +30,11 @@ _HALF_WAY_ROUND_MM = 20_004_000_000
 _ONE_PASS_MM = const(10_000_000)  # so far, a destination's length needs no mending
 
 
-def beneath(vector: "list[int]") -> "array | None":
+def _beneath(vector: "list[int]") -> array:
     """The latitude and longitude of a vector that ends within 100 km of the surface."""
     llh = words()
     if not convert(to_words(vector), llh, TO_LLH):
-        return None
+        raise ValueError("the line strays too far from the surface")
     llh[HEIGHT], llh[HEIGHT_TENTHS] = UNKNOWN_HEIGHT, 0
     return llh
 
@@ -45,7 +45,7 @@ def destination(start: "Any", length_mm: int, bearing_mdeg: int) -> array:
         raise ValueError("give whole millimetres, and whole thousandths of a degree")
     if not 0 <= length_mm <= _HALF_WAY_ROUND_MM:
         raise ValueError("the length must be from 0 to 20,004 km")
-    llh, origin = llh_of(start), on_the_ellipsoid(start)
+    llh, origin = grounded(start), on_the_ellipsoid(start)
     cos_lat, sin_lat, cos_lon, sin_lon = frame_of(llh)
     way_mdeg = (bearing_mdeg + FULL_TURN_MDEG // 2) % FULL_TURN_MDEG - FULL_TURN_MDEG // 2
     cos_way, sin_way = cos_and_sin(way_mdeg * DEGREE // 1000)
@@ -59,7 +59,7 @@ def destination(start: "Any", length_mm: int, bearing_mdeg: int) -> array:
         ahead, up = radius * sine >> Q, (radius * cosine >> Q) - radius
         east, north = ahead * sin_way >> Q, ahead * cos_way >> Q
         outward = up * cos_lat - north * sin_lat >> Q
-        end: Any = beneath(
+        end = _beneath(
             [
                 origin[0] + (outward * cos_lon - east * sin_lon >> Q),
                 origin[1] + (outward * sin_lon + east * cos_lon >> Q),
@@ -73,6 +73,27 @@ def destination(start: "Any", length_mm: int, bearing_mdeg: int) -> array:
 def _upward(vector: "list[int]") -> "list[int]":
     """The normal to the ellipsoid, of about the same length."""
     return [vector[0], vector[1], vector[2] * (10**10 + _STRETCH_E10) // 10**10]
+
+
+def middle_of(start: array, end: array) -> array:
+    """Of the shortest line between two places, to half a millimetre if they are within 2000 km.
+
+    That line twists, so it passes up to 0.5 m to one side of the place above its chord's middle.
+    It always bends along the normal, and Numerov's rule turns its bend at the two ends into the
+    step from the chord's middle to a point that is truly beneath the line.
+    """
+    a, b = on_the_ellipsoid(start), on_the_ellipsoid(end)
+    chord, up_a, up_b = difference(b, a), _upward(a), _upward(b)
+    arc2 = dot(chord, _upward(chord)) / EQUATORIAL_RADIUS**2
+    # The rule's own factor is 1 / 96. The tenth, which is fitted, stands for its higher terms.
+    step = arc2 / 96 * (1 + arc2 / 10)
+    # By Joachimsthal's theorem, the bend goes as the inverse fourth power of the normal's length.
+    ratio = dot(up_b, up_b) / dot(up_a, up_a)
+    share_a = int(step * (1 + ratio) / 2 * (1 << Q))
+    share_b = int(step * (1 + ratio) / 2 / ratio**2 * (1 << Q))
+    return _beneath(
+        [(a[n] + b[n]) // 2 + (up_a[n] * share_a + up_b[n] * share_b >> Q) for n in range(3)]
+    )
 
 
 def rightward(a: "list[int]", b: "list[int]") -> "list[int]":
