@@ -3,9 +3,11 @@
 from array import array
 
 import numpy as np
+import pyproj
 from geographiclib.geodesic import Geodesic
 
 from geofix_host.geodesy import points, reference, words
+from support import ubx
 
 REACHES_M = [1, 100, 1e4, 2e5, 1e6, 2e6, 1e7, 1.8e7, 2.0004e7]
 
@@ -54,3 +56,66 @@ ZONE_EDGES = [
     *[(47.3, 5.9999999), (47.3, 6.0000001), (60.1, 3.0001), (60.1, 2.9999), (64.01, 4.0)],
     *[(78.2, 8.999), (78.2, 9.001), (78.2, 20.999), (78.2, 32.9), (78.2, 33.1), (71.99, 8.9)],
 ]
+
+
+def _at(line, length_m, right_m=0):
+    """The place so far along a geodesic, and so far to its right."""
+    on = line.Position(length_m)
+    off = Geodesic.WGS84.Direct(on["lat2"], on["lon2"], on["azi2"] + 90, right_m)
+    return _words((off["lat2"], off["lon2"], 0))
+
+
+EDGES_M = [99e3, 400e3, 1000e3, 1990e3]
+# Each edge's start and bearing: along the equator and a meridian, and by the poles and date line.
+_EDGE_STARTS = [(30, 0, 45), (0, 10, 90), (-5, 20, 0), (85, 0, 0.001), (-84, 60, 170), (9, 179, 50)]
+
+
+def triangles(edge_m, count, samples):
+    """Clockwise corners, and places with how many mm inside the first edge each of them is."""
+    rng = np.random.default_rng(int(edge_m))
+    anywhere = rng.uniform((-80, -180, 0), (80, 180, 360), (count, 3)).round(6).tolist()
+    for start in (_EDGE_STARTS + anywhere)[:count]:
+        edge = Geodesic.WGS84.Line(*start)
+        corners = [_at(edge, 0), _at(edge, edge_m), _at(edge, edge_m / 2, edge_m / 2)]
+        shares = [0.5, *rng.uniform(0.01, 0.99, samples - 1)]
+        yield corners, [(_at(edge, edge_m * s, mm / 1000), mm) for s in shares for mm in (3, 0, -3)]
+
+
+def check_beside_edge(is_inside, edge_mm, inside_mm):
+    assert abs(edge_mm - abs(inside_mm)) <= 3
+    assert not inside_mm or is_inside == (inside_mm > 0)
+
+
+def meridian_box(lon):
+    """Corners, and places outside that are in line with the west edge, to 1e-9 degree."""
+    corners = [(37, lon), (41, lon), (41, lon + 7), (37, lon + 7)]
+    in_line = [(lat, lon + n * 1e-9) for lat in (36, 36.99, 41.01, 42) for n in range(-3, 4)]
+    return [[_words((*place, 0)) for place in places] for places in (corners, in_line)]
+
+
+def lookalikes():
+    """Near and far pairs, of which the first has words that are also ECEF on the ground."""
+    for start in [(59.5, 21, 100e3), (-59.5, -21, -100e3), (40, 30, 395e3), (0.1, 0.1, 637e3)]:
+        assert 633e6 < np.linalg.norm(_words(start)[:3]) < 641e6
+        for length_m in (1e3, 500e3):
+            far = Geodesic.WGS84.Direct(*start[:2], 70, length_m)
+            end = (round(far["lat2"], 9), round(far["lon2"], 9), start[2])
+            yield _words(start), _words(end), Geodesic.WGS84.Inverse(*start[:2], *end[:2])
+
+
+def ecef_like_its_origin():
+    """An origin, ECEF words within a degree of the origin's own, and PROJ's east, north and up."""
+    ecef = (5_950_000, 2_100_000, 1_000_000)
+    to_enu = "+proj=topocentric +ellps=WGS84 +lat_0=59.5 +lon_0=21 +h_0=0"
+    enu = pyproj.Transformer.from_pipeline(to_enu).transform(*ecef)
+    return _words((59.5, 21, 0)), _words(ecef, words.ECEF), np.array(enu) * 1000
+
+
+def epochs_aloft(height_m):
+    """Two epochs at 59.5 N, 21 E and 2 km north of it, and the geodesic between them."""
+    place = {"lon": 21, "height": 1000 * height_m, "fixType": 3, "gnssFixOk": 1}
+    frames = ubx("NAV-PVT", lat=59.5, **place) + ubx("NAV-PVT", 1000, lat=59.52, **place)
+    return frames, Geodesic.WGS84.Inverse(59.5, 21, 59.52, 21)
+
+
+FIX_HEIGHTS_M = [100_000, -100_000, 1_000_000, -105_000]  # the last is outside the domain

@@ -13,7 +13,7 @@ from geofix.receiver import Decoder
 from geofix_host.errors import GeofixError
 from geofix_host.geodesy import geoids, points
 from geofix_host.geodesy import utm as host_utm
-from local_checks import ZONE_EDGES
+from local_checks import FIX_HEIGHTS_M, ZONE_EDGES, epochs_aloft
 from support import gga, ubx
 
 EGM96_15 = Path("/usr/share/proj/egm96_15.gtx")
@@ -87,6 +87,18 @@ def test_maidenhead():
 def test_refusals(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+@pytest.mark.parametrize("height_m", FIX_HEIGHTS_M)
+def test_the_height_of_a_fix_does_not_count(height_m):
+    fixes = []
+    Decoder(lambda fix: fixes.append(fix.copy())).feed(epochs_aloft(height_m)[0])
+    for place in (fixes[0], fixes[0].llh):
+        zone, _, east_mm, north_mm = utm.from_llh(place)
+        assert (east_mm / 1000, north_mm / 1000) == pytest.approx(by_proj(zone, 59.5, 21), abs=6e-4)
+        assert utm.mgrs(place, 3)[:5] == mgrs.MGRS().toMGRS(59.5, 21)[:5]
+        assert utm.maidenhead(place) == "KO09mm"
+        assert geoid.separation_mm(place) == geoid.separation_mm(llh(59.5, 21))
 
 
 def separation_by_proj(path, lat, lon):

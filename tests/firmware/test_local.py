@@ -100,10 +100,96 @@ def test_the_wrong_kind_of_position_is_refused():
             call()
 
 
-def test_a_fix_is_a_position():
+def fixes_of(data):
     fixes = []
     decoder = Decoder(lambda fix: fixes.append(fix.copy()))
-    decoder.feed(gga() + gga("4404.1244567,N,12118.7654321,W", clock="120001.00"))
+    decoder.feed(data)
     decoder.flush()
+    return fixes
+
+
+def test_a_fix_is_a_position():
+    fixes = fixes_of(gga() + gga("4404.1244567,N,12118.7654321,W", clock="120001.00"))
     assert local.distance_mm(*fixes) == 1852  # a thousandth of a nautical mile
     assert local.Origin(fixes[0]).enu_mm(fixes[1]) == (0, 1852, 0)
+
+
+@pytest.mark.parametrize("height_m", local_checks.FIX_HEIGHTS_M)
+def test_a_fix_at_any_height_is_a_position(height_m):
+    data, truth = local_checks.epochs_aloft(height_m)
+    start, end = fixes_of(data)
+    assert start.height_mm == 1000 * height_m
+    for a, b in ((start, end), (start.llh, end.llh)):
+        local_checks.check(local.distance_mm(a, b), local.bearing_mdeg(a, b), truth)
+        assert local.Fence.circle(a, 3_000_000).contains(b)
+        assert local.Fence([a, llh(59.6, 20.9), llh(59.6, 21.1)]).contains(b)
+        assert local.cross_track_mm(a, b, llh(60, 21)) == 0
+        assert local.distance_mm(local.destination(a, round(truth["s12"] * 1000), 0), b) <= 2
+
+
+def test_a_position_that_could_be_ecef_is_not_refused():
+    for start, end, truth in local_checks.lookalikes():
+        local_checks.check(local.distance_mm(start, end), local.bearing_mdeg(start, end), truth)
+        ecef = reference.geodetic2ecef(words.from_words(start, words.LLH))
+        own_ecef = words.to_words(ecef, words.ECEF)[0].tolist()
+        local_checks.check_offset(local.Origin(start).enu_mm(own_ecef), [0, 0, 0])
+
+
+def test_ecef_that_could_be_its_origin_s_llh_is_not_refused():
+    origin, ecef, truth_mm = local_checks.ecef_like_its_origin()
+    local_checks.check_offset(local.Origin(origin).enu_mm(ecef), truth_mm)
+
+
+@pytest.mark.parametrize("height_m", [-100_000, 100_000, 1_000_000])
+def test_a_mean_at_any_height(height_m):
+    mean = local.Mean()
+    for fix in fixes_of(local_checks.epochs_aloft(height_m)[0]):
+        mean.add(fix)
+    to_ecef = pyproj.Transformer.from_crs(4979, 4978).transform
+    truth = np.mean([to_ecef(lat, 21, height_m) for lat in (59.5, 59.52)], axis=0)
+    assert words.from_words(mean.ecef(), words.ECEF)[0] == pytest.approx(truth, abs=1e-3)
+
+
+def test_the_top_of_the_domain():
+    start, end, ecef = llh(59.5, 21, 2_000_000), llh(59.52, 21, 2_000_000), precise.words()
+    truth = local_checks.epochs_aloft(0)[1]
+    local_checks.check(local.distance_mm(start, end), local.bearing_mdeg(start, end), truth)
+    precise.geodetic2ecef(start, ecef)
+    local_checks.check_offset(local.Origin(llh(59.5, 21)).enu_mm(ecef), [0, 0, 2e9])
+    mean = local.Mean()
+    mean.add(ecef)
+    assert words.from_words(mean.ecef(), words.ECEF) == pytest.approx(
+        reference.geodetic2ecef([[59.5, 21, 2e6]]), abs=1e-3
+    )
+
+
+def test_ecef_is_refused_whenever_it_can_be_no_llh():
+    to_ecef = pyproj.Transformer.from_crs(4979, 4978).transform
+    for height_m in (-90e3, 0, 400e3, 1900e3):
+        ecef = words.to_words(to_ecef(1.3, 103.8, height_m), words.ECEF)[0].tolist()
+        for fine_z in (-10, 10):  # a height has only nine tenths of a millimetre
+            with pytest.raises(ValueError, match="is an ECEF position: pass the Fix"):
+                local.distance_mm([*ecef[:5], fine_z], [*ecef[:5], fine_z])
+
+
+@pytest.mark.parametrize("edge_m", local_checks.EDGES_M)
+def test_long_edges_against_geographiclib(edge_m):
+    for corners, places in local_checks.triangles(edge_m, 20, 6):
+        fence = local.Fence(corners)
+        for place, inside_mm in places:
+            local_checks.check_beside_edge(
+                fence.contains(place), fence.distance_mm(place), inside_mm
+            )
+
+
+@pytest.mark.parametrize("lon", [-109.05, 0, 21.3, 150])
+def test_a_place_in_line_with_an_edge_is_not_on_it(lon):
+    corners, in_line = local_checks.meridian_box(lon)
+    fence = local.Fence(corners)
+    assert fence.contains(llh(39, lon + 1))
+    assert [place for place in in_line if fence.contains(place)] == []
+
+
+def test_an_edge_that_is_too_long_is_refused():
+    with pytest.raises(ValueError, match="longer than 2000 km"):
+        local.Fence([llh(0, 0), llh(0, 18.2), llh(5, 9)])
