@@ -101,7 +101,9 @@ def _paths(value, path=""):
 
 
 def _run(words):
-    return CliRunner().invoke(commands, words.split(), input=CAPTURE, catch_exceptions=False).stdout
+    result = CliRunner().invoke(commands, words.split(), input=CAPTURE, catch_exceptions=False)
+    assert result.stdout, f"geofix {words}: {result.stderr}"
+    return result.stdout
 
 
 def _objects():
