@@ -9,6 +9,7 @@ from geofix_host.formats.readers.epochs import epochs
 from geofix_host.formats.readers.frames import frames
 from geofix_host.formats.readers.heights import SEA_LEVEL_FLAGS, knows_sea_level
 from geofix_host.formats.readers.model import Options, Positions
+from geofix_host.formats.readers.motion import east_north_up, speed_and_course
 from geofix_host.formats.readers.records import Record
 from geofix_host.formats.readers.timeline import Epoch, Triple
 from geofix_host.messages import note
@@ -25,13 +26,13 @@ def read(name: str, chunks: Iterable[bytes], options: Options, live: bool = Fals
     return records.positions(name, found, options, True, COLUMNS, 1 if live else records.BLOCK_ROWS)
 
 
-def _ground_motion(ecef: Triple, velocity: Triple) -> tuple[float, float | None]:
-    (x, y, z), (vx, vy, vz) = ecef, velocity
-    lat, lon = math.atan2(z, math.hypot(x, y) * _POLAR_SQUASH), math.atan2(y, x)
-    east = vy * math.cos(lon) - vx * math.sin(lon)
-    north = vz * math.cos(lat) - (vx * math.cos(lon) + vy * math.sin(lon)) * math.sin(lat)
-    speed = math.hypot(east, north)
-    return speed, math.degrees(math.atan2(east, north)) % 360 if speed else None
+def _ground_motion(epoch: Epoch, ecef_velocity: Triple) -> tuple[float, float | None]:
+    lat, lon = epoch.lat_lon
+    if epoch.sent_ecef:
+        x, y, z = epoch.sent_ecef
+        lat = math.degrees(math.atan2(z, math.hypot(x, y) * _POLAR_SQUASH))
+        lon = math.degrees(math.atan2(y, x))
+    return speed_and_course(east_north_up(lat, lon, ecef_velocity))
 
 
 class _Capture:
@@ -73,8 +74,8 @@ class _Capture:
         if epoch.doubtful_m is not None and not epoch.sent_ecef:
             self._settle_altitude(epoch)
         speed, course, accuracy = epoch.speed_m_s, epoch.course_deg, epoch.accuracy_m
-        if speed is None and epoch.sent_ecef and epoch.ecef_velocity:
-            speed, course = _ground_motion(epoch.sent_ecef, epoch.ecef_velocity)
+        if speed is None and epoch.ecef_velocity:
+            speed, course = _ground_motion(epoch, epoch.ecef_velocity)
         cells = {
             "time": epoch.time,
             "satellites": epoch.satellites,

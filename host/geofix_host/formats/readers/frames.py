@@ -17,14 +17,14 @@ _PATTERNS = {
     "casic": rb"\xba\xce.\x00..",
     "skytraq": rb"\xa0\xa1\x00[^\x00]",
     "sirf": rb"\xa0\xa2\x00[^\x00]",
-    "modem": rb"\+(?:[CU]GNSINF|CGNSSINFO|QGPSLOC): [ -),-~]{0,200}[\r\n]?",
+    "modem": rb"\+(?:[CU]GNSINF|CGNSSINFO|CGPSINFO|QGPSLOC):[ -),-~]{0,200}[\r\n]?",
 }
 _BARE_COMMAND = rb"\$P[A-Z0-9]{3,15}\*[0-9A-Fa-f]{2}"
 _EVERY_MESSAGE = re.compile(b"|".join([*_PATTERNS.values(), _BARE_COMMAND]), re.DOTALL)
 # Most of a capture is about satellites, and passing it over inside the search saves most time.
 _THOSE_READ = {
     "nmea": _PATTERNS["nmea"].replace(rb"\$", rb"\$(?!..GS[AV],)", 1),
-    "ubx": rb"\xb5\x62\x01[\x01-\x03\x06\x07\x12-\x14\x20].\x00",
+    "ubx": rb"\xb5\x62\x01[\x01-\x03\x06\x07\x11-\x14\x20].\x00",
 }
 _MESSAGES_READ = re.compile(b"|".join((_PATTERNS | _THOSE_READ).values()), re.DOTALL)
 _HEADER_BYTES = 24  # enough of any message to match its pattern

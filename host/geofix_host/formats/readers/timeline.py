@@ -1,4 +1,4 @@
-"""Sorting a receiver's messages into epochs, by the rules in docs/receiver.md."""
+"""Sorting a receiver's messages into epochs, by the rules in docs/protocols.md."""
 
 import datetime
 from dataclasses import dataclass, field
@@ -6,13 +6,16 @@ from functools import lru_cache
 
 DAY_MS = 86_400_000
 WEEK_MS = 7 * DAY_MS
+WHOLE_SECOND_MS = 1000  # a time this coarse cannot tell a fast receiver's epochs apart
 ESTIMATED = 6  # the quality of dead reckoning
 _GPS_START = datetime.date(1980, 1, 6)
+_DEFAULT_YEAR = 1980  # where a receiver's clock starts
 _LAST_WEEK = 11_000
 _LAST_MINUTE = 23 * 60 + 59  # which holds any leap second
 _DATE_LASTS_MS = 600_000
 _SAME_INSTANT_MS = 10
 _LEAP_MS = range(10_000, 30_001)
+_OTHER_CLOCK = {"utc": "week", "week": "utc"}
 _NONE_YET = float("inf")
 
 Triple = tuple[float, float, float]
@@ -52,6 +55,7 @@ class Epoch:
     angle_step: float = _NONE_YET
     height_step: float = _NONE_YET
     msl_step: float = _NONE_YET
+    time_step_ms: float = _NONE_YET  # of a stated UTC
     kinds: set[str] = field(default_factory=set)
     stamps: dict[str, int] = field(default_factory=dict)  # its time, by "utc", "week" or "uptime"
 
@@ -74,6 +78,10 @@ class Epoch:
         minutes = self.time_ms // 60_000 if self.time_ms < DAY_MS else _LAST_MINUTE
         ms = str(self.time_ms - minutes * 60_000).zfill(5)
         return f"{_minute_text(self.date, minutes)}:{ms[:-3]}.{ms[-3:]}Z"
+
+    def offer_utc(self, step_ms: int, time_ms: int) -> None:
+        if step_ms <= self.time_step_ms:
+            self.time_step_ms, self.time_ms = step_ms, time_ms
 
     def offer_ecef(self, step: float, ecef: Triple) -> None:
         if step < self.ecef_step and any(ecef):
@@ -113,6 +121,16 @@ def calendar_day(year: int, month: int, day: int) -> datetime.date | None:
         return None
 
 
+def receiver_day(year: int, month: int, day: int) -> datetime.date | None:
+    """None also for the default of a receiver that has yet to learn the date."""
+    return None if year == _DEFAULT_YEAR else calendar_day(year, month, day)
+
+
+def _rounds_to(ahead_ms: int, resolution_ms: int) -> bool:
+    """Whether a time that is this far ahead of a coarser one gives it, when cut or rounded."""
+    return -resolution_ms / 2 <= ahead_ms < resolution_ms
+
+
 class Timeline:
     """`finished` collects the epochs that have ended."""
 
@@ -124,6 +142,7 @@ class Timeline:
         self.leap_ms = 18_000
         self.current = Epoch(0, 0)
         self._is_closed = self._leap_is_stated = False
+        self._resolutions_ms: dict[str, int] = {}  # of the current epoch's stamps
         self._suspected_leap_ms = 0
         self._last_dated: tuple[datetime.date, int] | None = None
 
@@ -133,46 +152,78 @@ class Timeline:
             self.leap_ms, self._leap_is_stated = leap_s * 1000, True
 
     def admit(
-        self, kind: str, clock: str, stamp: int | None, verdict: bool | None, is_exact: bool = True
+        self,
+        kind: str,
+        clock: str,
+        stamp: int | None,
+        verdict: bool | None,
+        resolution_ms: int = 1,
+        is_exact: bool = True,
     ) -> Epoch:
-        """The epoch that a message belongs to. A time in whole seconds is not exact."""
+        """The epoch that a message belongs to. Several epochs may share a time that is not exact."""
         epoch = self.current
         # Most messages carry the very time of the one before.
-        if stamp is None or epoch.stamps.get(clock) != stamp or not is_exact or self._is_closed:
-            if not self._belongs(kind, clock, stamp, verdict, is_exact):
+        if not (
+            stamp is not None
+            and epoch.stamps.get(clock) == stamp
+            and self._resolutions_ms[clock] == resolution_ms < WHOLE_SECOND_MS
+            and is_exact
+            and not self._is_closed
+        ):
+            same = None if stamp is None else self._is_same_instant(clock, stamp, resolution_ms)
+            if not self._belongs(kind, verdict, None if same and not is_exact else same):
                 self.close()
                 epoch = self.current = Epoch(self.line, self.offset)
                 self._is_closed = False
             if stamp is not None:
-                epoch.stamps[clock] = stamp
+                self.offer_stamp(clock, stamp, resolution_ms)
         epoch.kinds.add(kind)
-        if clock == "utc" and stamp is not None:
-            epoch.time_ms = stamp
         if verdict is not None:
             epoch.is_reportable = True
             epoch.verdict = verdict and epoch.verdict is not False
         return epoch
 
-    def _belongs(
-        self, kind: str, clock: str, stamp: int | None, verdict: bool | None, is_exact: bool
-    ) -> bool:
+    def offer_stamp(self, clock: str, stamp: int, resolution_ms: int = 1) -> None:
+        """An epoch keeps the finest time that it has had by each clock."""
         epoch = self.current
-        same: bool | None = None
-        if stamp is not None:
-            if clock in epoch.stamps:
-                same = epoch.stamps[clock] == stamp
-            elif epoch.stamps:
-                same = self._agrees(clock, stamp)
-        if same is None or (same and not is_exact):
+        if clock not in epoch.stamps or resolution_ms <= self._resolutions_ms[clock]:
+            epoch.stamps[clock], self._resolutions_ms[clock] = stamp, resolution_ms
+            if clock == "utc":
+                epoch.offer_utc(resolution_ms, stamp)
+
+    def forget_utc(self) -> None:
+        self.current.stamps.pop("utc", None)
+        self.current.time_step_ms = _NONE_YET
+
+    def _belongs(self, kind: str, verdict: bool | None, same: bool | None) -> bool:
+        epoch = self.current
+        if same is None:
             agrees = verdict is None or epoch.verdict in (None, verdict)
             same = agrees and kind not in epoch.kinds
         return same and bool(epoch.kinds) and not (self._is_closed and kind in epoch.kinds)
 
-    def _agrees(self, clock: str, stamp: int) -> bool | None:
-        stamps = self.current.stamps | {clock: stamp}
-        if clock == "uptime" or not {"utc", "week"} <= stamps.keys():
+    def _is_same_instant(self, clock: str, stamp: int, resolution_ms: int) -> bool | None:
+        """None if there is no telling."""
+        stamps = self.current.stamps
+        if clock in stamps:
+            held_ms = self._resolutions_ms[clock]
+            if resolution_ms < held_ms:
+                coarser_ms, same = held_ms, _rounds_to(stamp - stamps[clock], held_ms)
+            else:
+                coarser_ms, same = resolution_ms, _rounds_to(stamps[clock] - stamp, resolution_ms)
+        elif _OTHER_CLOCK.get(clock) in stamps:
+            coarser_ms = resolution_ms if clock == "utc" else self._resolutions_ms["utc"]
+            same = self._clocks_agree(clock, stamp, coarser_ms)
+        else:
             return None
+        return None if same and coarser_ms == WHOLE_SECOND_MS else same
+
+    def _clocks_agree(self, clock: str, stamp: int, utc_resolution_ms: int) -> bool:
+        """Whether UTC and the time of week do. A fine UTC may also show other leap seconds."""
+        stamps = self.current.stamps | {clock: stamp}
         ahead_ms = (stamps["week"] - stamps["utc"] + DAY_MS // 2) % DAY_MS - DAY_MS // 2
+        if utc_resolution_ms > _SAME_INSTANT_MS:
+            return _rounds_to(ahead_ms - self.leap_ms, utc_resolution_ms)
         leap_ms = round(ahead_ms, -3)
         if abs(ahead_ms - leap_ms) >= _SAME_INSTANT_MS:
             return False

@@ -23,6 +23,10 @@ def _ecef(m: Any) -> Triple:
     return m.ecefX / 100, m.ecefY / 100, m.ecefZ / 100
 
 
+def _ecef_velocity(m: Any) -> Triple:
+    return m.ecefVX / 100, m.ecefVY / 100, m.ecefVZ / 100
+
+
 def _llh(m: Any) -> meaning.Llh:
     return m.lat, m.lon, m.height / 1000, m.hMSL / 1000
 
@@ -51,12 +55,14 @@ def read(data: bytes, timeline: Timeline) -> None:
         )
     elif name == "SOL":
         status = (m.gpsFix, m.gpsfixOK, m.diffSoln, 0)
-        velocity = (m.ecefVX / 100, m.ecefVY / 100, m.ecefVZ / 100)
+        velocity = _ecef_velocity(m)
         week = m.week if m.wknSet and m.towSet else None
         meaning.take_sol(timeline, m.iTOW, status, m.numSV, _ecef(m), m.pAcc / 100, velocity, week)
     elif name == "STATUS":
         status = (m.gpsFix, m.gpsFixOk, m.diffSoln, m.carrSoln * m.carrSolnValid)
         meaning.take_status(timeline, name, m.iTOW, status)
+    elif name == "VELECEF":
+        meaning.take_ecef_velocity(timeline, m.iTOW, _ecef_velocity(m))
     elif name == "VELNED":
         meaning.take_motion(timeline, m.iTOW, (m.gSpeed / 100, m.heading))
     elif name == "TIMEGPS":

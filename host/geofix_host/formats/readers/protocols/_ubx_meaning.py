@@ -11,8 +11,8 @@ from geofix_host.formats.readers.timeline import (
     Epoch,
     Timeline,
     Triple,
-    calendar_day,
     checked_angles,
+    receiver_day,
 )
 
 Llh = tuple[float, float, float, float]  # with the height above sea level last
@@ -27,10 +27,10 @@ _QUALITY_OF_CARRIER = {1: 5, 2: 4, 3: 4}
 _STEP_M = {
     "POSECEF": 0.01,
     "SOL": 0.01,
-    "HPPOSECEF": 1e-4,
+    "HPPOSECEF": 1.01e-4,
     "POSLLH": 0.011,
     "PVT": 0.011,
-    "HPPOSLLH": 1.1e-4,
+    "HPPOSLLH": 1e-4,  # it needs no conversion, so it wins
 }
 
 
@@ -126,8 +126,8 @@ def take_pvt(
     if has_time:
         # The second is rounded, and the nanoseconds can carry it into another day.
         days = 0 if second == 60 else utc_ms // DAY_MS
-        epoch.time_ms = utc_ms - days * DAY_MS
-        if day := date and calendar_day(*date):
+        epoch.offer_utc(1, utc_ms - days * DAY_MS)
+        if day := date and receiver_day(*date):
             epoch.date = day + datetime.timedelta(days) if days else day
 
 
@@ -135,6 +135,10 @@ def take_motion(timeline: Timeline, week_ms: int, motion: Motion) -> None:
     epoch = timeline.admit("VELNED", "week", week_ms, None)
     if epoch.speed_m_s is None:  # PVT's is finer
         epoch.speed_m_s, epoch.course_deg = motion[0], motion[1] % 360
+
+
+def take_ecef_velocity(timeline: Timeline, week_ms: int, velocity: Triple) -> None:
+    timeline.admit("VELECEF", "week", week_ms, None).ecef_velocity = velocity
 
 
 def take_week(timeline: Timeline, week_ms: int, week: int | None, leap_s: int | None) -> None:

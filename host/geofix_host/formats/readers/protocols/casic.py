@@ -8,8 +8,8 @@ from geofix_host.formats.readers.timeline import (
     WEEK_MS,
     Epoch,
     Timeline,
-    calendar_day,
     checked_angles,
+    receiver_day,
 )
 
 _DEAD_RECKONING = 4
@@ -60,7 +60,7 @@ def _sol(payload: bytes, timeline: Timeline) -> None:
         epoch.ecef_velocity = (vx, vy, vz)
         epoch.accuracy_m = epoch.accuracy_m or _deviation_m(variance)
         if scale == 0 and 0 <= seconds * 1000 <= WEEK_MS:  # GPS time
-            epoch.stamps["week"] = round(seconds * 1000)
+            timeline.offer_stamp("week", round(seconds * 1000))
             timeline.offer_week(week, epoch.stamps["week"])
 
 
@@ -71,8 +71,8 @@ def _timeutc(payload: bytes, timeline: Timeline) -> None:
         raise ValueError("it has no time of day")
     epoch = timeline.admit("CASIC-UTC", "uptime", uptime_ms, None)
     if valid:
-        epoch.time_ms = epoch.stamps["utc"] = (hour * 3600 + minute * 60 + second) * 1000 + ms
-        epoch.date = calendar_day(year, month, day) or epoch.date
+        timeline.offer_stamp("utc", (hour * 3600 + minute * 60 + second) * 1000 + ms)
+        epoch.date = receiver_day(year, month, day) or epoch.date
 
 
 _READERS = {b"\x01\x02": _sol, b"\x01\x03": _pv, b"\x01\x10": _timeutc}

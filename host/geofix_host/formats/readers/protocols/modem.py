@@ -1,5 +1,6 @@
 """The position lines of SIMCom's and Quectel's cellular modems."""
 
+import datetime
 import re
 
 from geofix_host.formats.readers.protocols.nmea import (
@@ -7,36 +8,48 @@ from geofix_host.formats.readers.protocols.nmea import (
     number,
     position,
     take_motion,
-    time_ms,
+    time_of_day,
 )
-from geofix_host.formats.readers.timeline import Epoch, Timeline, calendar_day, checked_angles
+from geofix_host.formats.readers.timeline import Epoch, Timeline, checked_angles, receiver_day
 
 _STEP_M = 0.1
-_SIGNS = ({"N": 1, "S": -1}, {"E": 1, "W": -1})
+_INFO_FIELDS = 9
+_MINUTES = re.compile(r"\d{4}\.(\d+),[NS],\d{5}\.(\d+),[EW]")
+_DEGREES = re.compile(r"\d{1,2}\.(\d+),[NS],\d{1,3}\.(\d+),[EW]")
+_SIGNED_DEGREES = re.compile(r"[-+]?\d{1,2}\.(\d+),[-+]?\d{1,3}\.(\d+)")
+_DDMMYY = re.compile(r"(\d{6})?")
+_SIGNS = {"N": 1, "S": -1, "E": 1, "W": -1}
 _CUT_SHORT = "a modem's line that lacks fields"
 
 
-def _degrees(lat: str, lon: str) -> tuple[float, float]:
-    north, east = number(lat), number(lon)
-    if north is None or east is None:
-        raise ValueError("it has a fix and no position")
-    return checked_angles(north, east)
+def _is_whole(form: re.Pattern[str], text: str) -> bool:
+    """Modems drop characters and send no checksum, so both angles must have the same shape."""
+    match = form.fullmatch(text)
+    return match is not None and len(match[1]) == len(match[2])
 
 
-def _with_sides(fields: list[str]) -> tuple[float, float]:
-    """Degrees and minutes, or decimal degrees, each with its hemisphere's letter."""
-    if len(fields[0].partition(".")[0]) > 2:
-        found = position(",".join(fields), False)
-        return found[1] if found else _degrees("", "")
-    if fields[1] not in _SIGNS[0] or fields[3] not in _SIGNS[1] or "-" in fields[0] + fields[2]:
-        raise ValueError(f"{','.join(fields)} is no position")
-    lat, lon = _degrees(fields[0], fields[2])
-    return lat * _SIGNS[0][fields[1]], lon * _SIGNS[1][fields[3]]
+def _angles(fields: list[str]) -> tuple[float, float]:
+    text = ",".join(fields)
+    if _is_whole(_MINUTES, text) and (found := position(text, False)):
+        return found[1]
+    if _is_whole(_DEGREES, text):
+        lat, north_south, lon, east_west = fields
+        return checked_angles(float(lat) * _SIGNS[north_south], float(lon) * _SIGNS[east_west])
+    if _is_whole(_SIGNED_DEGREES, text):
+        return checked_angles(*map(float, fields))
+    raise ValueError(f"{text} is no position, or has lost characters")
+
+
+def _date(text: str) -> datetime.date | None:
+    if not _DDMMYY.fullmatch(text):
+        raise ValueError(f"{text!r} is no date")
+    return day_of(text)
 
 
 def _report(timeline: Timeline, clock: str, angles: tuple[float, float], altitude: str) -> Epoch:
     altitude_m = number(altitude, 1e5)
-    epoch = timeline.admit("modem", "utc", time_ms(clock), True, is_exact=False)
+    time_ms, resolution_ms = time_of_day(clock)
+    epoch = timeline.admit("modem", "utc", time_ms, True, resolution_ms, is_exact=False)
     epoch.offer_angles(_STEP_M, angles)
     if altitude_m is not None:
         epoch.offer_altitude(altitude_m, None)
@@ -59,25 +72,42 @@ def _cgnsinf(fields: list[str], timeline: Timeline) -> bool:
         raise ValueError(f"{fields[2]!r} is no date")
     kmh, course = number(fields[6]), number(fields[7])
     satellites = _count(fields[15]) if len(fields) > 18 else None  # the SIM7070's is shorter
-    epoch = _report(timeline, fields[2][8:], _degrees(*fields[3:5]), fields[5])
-    epoch.date, epoch.satellites = calendar_day(*map(int, day.groups())), satellites
+    epoch = _report(timeline, fields[2][8:], _angles(fields[3:5]), fields[5])
+    epoch.date, epoch.satellites = receiver_day(*map(int, day.groups())), satellites
     epoch.speed_m_s = kmh and kmh / 3.6
     take_motion(epoch, None, course)
+    return True
+
+
+def _report_info(fields: list[str], timeline: Timeline) -> Epoch:
+    """The fields that +CGPSINFO and +CGNSSINFO share."""
+    *place, day, clock, altitude, knots, course = fields[:_INFO_FIELDS]
+    date, motion = _date(day), (number(knots), number(course))
+    epoch = _report(timeline, clock, _angles(place), altitude)
+    epoch.date = date
+    take_motion(epoch, *motion)
+    return epoch
+
+
+def _cgpsinfo(fields: list[str], timeline: Timeline) -> bool:
+    if not any(fields):
+        return False
+    if len(fields) < _INFO_FIELDS:
+        raise ValueError(_CUT_SHORT)
+    _report_info(fields, timeline)
     return True
 
 
 def _cgnssinfo(fields: list[str], timeline: Timeline) -> bool:
     if _count(fields[0]) not in (2, 3):
         return False
-    first = 4 if fields[5:6] in (["N"], ["S"]) else 5  # after three or four systems' satellites
+    # The latitude comes after the satellites of two, three or four systems.
+    first = next((at for at in (3, 4) if fields[at + 1 : at + 2] in (["N"], ["S"])), 5)
     if len(fields) < first + 12:
         raise ValueError(_CUT_SHORT)
     satellites = sum(_count(text) or 0 for text in fields[1:first])
-    day, clock, altitude, knots, course = fields[first + 4 : first + 9]
-    date, motion = day_of(day), (number(knots), number(course))
-    epoch = _report(timeline, clock, _with_sides(fields[first : first + 4]), altitude)
-    epoch.date, epoch.satellites = date, satellites or None
-    take_motion(epoch, *motion)
+    epoch = _report_info(fields[first:], timeline)
+    epoch.satellites = satellites or None
     return True
 
 
@@ -89,14 +119,19 @@ def _qgpsloc(fields: list[str], timeline: Timeline) -> bool:
         return False
     if len(place) == 2 and place[0].endswith(("N", "S")):
         place = [part for each in place for part in (each[:-1], each[-1:])]
-    angles = _degrees(*place) if len(place) == 2 else _with_sides(place)
-    date, speed, count = day_of(day), number(kmh), _count(satellites)
-    epoch = _report(timeline, clock, angles, altitude)
+    date, speed, count = _date(day), number(kmh), _count(satellites)
+    epoch = _report(timeline, clock, _angles(place), altitude)
     epoch.date, epoch.speed_m_s, epoch.satellites = date, speed and speed / 3.6, count
     return True
 
 
-_READERS = {"CGNSINF": _cgnsinf, "UGNSINF": _cgnsinf, "CGNSSINFO": _cgnssinfo, "QGPSLOC": _qgpsloc}
+_READERS = {
+    "CGNSINF": _cgnsinf,
+    "UGNSINF": _cgnsinf,
+    "CGNSSINFO": _cgnssinfo,
+    "CGPSINFO": _cgpsinfo,
+    "QGPSLOC": _qgpsloc,
+}
 
 
 def read(data: bytes, timeline: Timeline) -> None:

@@ -6,10 +6,20 @@ import re
 from functools import lru_cache
 from typing import Any
 
-from geofix_host.formats.readers.timeline import Epoch, Timeline, calendar_day, checked_angles
+from geofix_host.formats.readers.timeline import (
+    WHOLE_SECOND_MS,
+    Epoch,
+    Timeline,
+    checked_angles,
+    receiver_day,
+)
 
 KNOT_M_S = 1852 / 3600
-_POSITION = re.compile(r"(\d{1,3})([0-5]\d(?:\.\d*)?),([NS]),(\d{1,3})([0-5]\d(?:\.(\d*))?),([EW])")
+# Some receivers put a minus before an angle that is south or west, as well as the letter.
+_POSITION = re.compile(
+    r"(?:-(?=[\d.]*,S))?(\d{1,2})([0-5]\d(?:\.\d*)?),([NS]),"
+    r"(?:-(?=[\d.]*,W))?(\d{1,3})([0-5]\d(?:\.(\d*))?),([EW])"
+)
 _TIME = re.compile(r"([01]\d|2[0-3])([0-5]\d)([0-5]\d|60)(?:\.(\d*))?")
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)")
 _QUALITIES = {letter: quality for quality, letter in enumerate("ADPRFEMS", 1)}
@@ -18,14 +28,16 @@ _PADDING = [""] * 15
 
 
 @lru_cache(4)  # the sentences of an epoch repeat it
-def time_ms(text: str) -> int | None:
+def time_of_day(text: str) -> tuple[int | None, int]:
+    """Milliseconds since midnight, and their resolution."""
     if not text:
-        return None
+        return None, WHOLE_SECOND_MS
     match = _TIME.fullmatch(text)
     if not match or (match[3] == "60" and not text.startswith("2359")):
         raise ValueError(f"{text!r} is no time of day")
     seconds = int(match[1]) * 3600 + int(match[2]) * 60 + int(match[3])
-    return seconds * 1000 + int((match[4] or "")[:3].ljust(3, "0"))
+    decimals = (match[4] or "")[:3]
+    return seconds * 1000 + int(decimals.ljust(3, "0")), WHOLE_SECOND_MS // 10 ** len(decimals)
 
 
 def number(text: str, most: float = 2e7) -> float | None:
@@ -42,7 +54,7 @@ def number(text: str, most: float = 2e7) -> float | None:
 def day_of(ddmmyy: str) -> datetime.date | None:
     """Years run from 1980 to 2079."""
     packed = int(number(ddmmyy) or 0)
-    return calendar_day((packed + 20) % 100 + 1980, packed // 100 % 100, packed // 10000)
+    return receiver_day((packed + 20) % 100 + 1980, packed // 100 % 100, packed // 10000)
 
 
 @lru_cache(4)
@@ -56,7 +68,7 @@ def position(text: str, by_library: bool) -> tuple[float, tuple[float, float]] |
     if by_library:
         from pynmea2 import dm_to_sd
 
-        fields = text.split(",")[::2]
+        fields = text.replace("-", "").split(",")[::2]
         lat, lon = (dm_to_sd(each + ("0" if "." in each else ".0")) for each in fields)
     else:
         lat, lon = int(match[1]) + float(match[2]) / 60, int(match[4]) + float(match[5]) / 60
@@ -74,7 +86,8 @@ def take_motion(epoch: Epoch, knots: float | None, course_deg: float | None) -> 
 
 
 def _admit(timeline: Timeline, kind: str, clock: str, verdict: bool | None) -> Epoch:
-    return timeline.admit(kind, "utc", time_ms(clock), verdict, "." in clock[:-1])
+    time_ms, resolution_ms = time_of_day(clock)
+    return timeline.admit(kind, "utc", time_ms, verdict, resolution_ms)
 
 
 def _full_fix(fields: list[str], timeline: Timeline, kind: str, quality: int) -> None:
@@ -148,9 +161,9 @@ def _gst(fields: list[str], timeline: Timeline) -> None:
 def _zda(fields: list[str], timeline: Timeline) -> None:
     day, month, year = (int(number(text, 1e8) or 0) for text in fields[2:5])
     if timeline.current.verdict is False and "ZDA" not in timeline.current.kinds:
-        timeline.current.stamps.pop("utc", None)  # before a fix, the sentences need not agree
+        timeline.forget_utc()  # before a fix, the sentences need not agree
     epoch = _admit(timeline, "ZDA", fields[1], None)
-    epoch.date = calendar_day(year, month, day) or epoch.date
+    epoch.date = receiver_day(year, month, day) or epoch.date
 
 
 def _ecefposvel(fields: list[str], timeline: Timeline) -> None:

@@ -7,20 +7,21 @@ from geofix_host.formats.readers.timeline import (
     WEEK_MS,
     Epoch,
     Timeline,
-    calendar_day,
     checked_angles,
+    receiver_day,
 )
 
 _MEASURED, _GEODETIC = 2, 41
+_RESOLUTION_MS = {_MEASURED: 10, _GEODETIC: 1}
 _SOLUTION, _DEAD_RECKONING, _DIFFERENTIAL = 0x07, 7, 0x80
 _WEEKS_IN_2019 = 2048  # message 2 has only ten bits of the week
 
 
-def _admit(timeline: Timeline, kind: str, week_ms: int, mode: int, satellites: int) -> Epoch:
+def _admit(timeline: Timeline, message: int, week_ms: int, mode: int, satellites: int) -> Epoch:
     if week_ms > WEEK_MS:
         raise ValueError("its time is past the end of the week")
-    week_ms = (week_ms + 5) // 10 * 10  # message 2 has only hundredths
-    epoch = timeline.admit(kind, "week", week_ms, bool(mode & _SOLUTION))
+    has_fix = bool(mode & _SOLUTION)
+    epoch = timeline.admit(f"SIRF-{message}", "week", week_ms, has_fix, _RESOLUTION_MS[message])
     is_estimated = mode & _SOLUTION == _DEAD_RECKONING
     epoch.quality = ESTIMATED if is_estimated else 2 if mode & _DIFFERENTIAL else 1
     epoch.satellites = satellites
@@ -30,7 +31,7 @@ def _admit(timeline: Timeline, kind: str, week_ms: int, mode: int, satellites: i
 def _measured(payload: bytes, timeline: Timeline) -> None:
     x, y, z, vx, vy, vz, *values = struct.unpack_from(">x3i3hB2xHIB12x", payload)
     mode, week, hundredths, satellites = values
-    epoch = _admit(timeline, "SIRF-2", hundredths * 10, mode, satellites)
+    epoch = _admit(timeline, _MEASURED, hundredths * 10, mode, satellites)
     epoch.offer_ecef(1, (x, y, z))
     epoch.ecef_velocity = (vx / 8, vy / 8, vz / 8)
     timeline.offer_week(_WEEKS_IN_2019 + week % 1024, hundredths * 10)
@@ -41,15 +42,19 @@ def _geodetic(payload: bytes, timeline: Timeline) -> None:
         ">4xB2xIH4BH4x4ixHH6xI34xB2x", payload
     )
     hour, minute, ms, lat, lon, height, msl, speed, course, accuracy, satellites = values
+    if not mode and not year:  # old firmware fills in neither, even with a fix
+        return
     angles = checked_angles(lat / 1e7, lon / 1e7)
-    epoch = _admit(timeline, "SIRF-41", week_ms, mode, satellites)
+    epoch = _admit(timeline, _GEODETIC, week_ms, mode, satellites)
     epoch.offer_angles(0.011, angles)
     epoch.offer_heights(0.011, height / 100, msl / 100)
     epoch.speed_m_s, epoch.course_deg = speed / 100, course / 100 % 360
     epoch.accuracy_m = accuracy / 100 or None
-    if (date := calendar_day(year, month, day)) and hour < 24 and minute < 60 and ms < 61_000:
-        epoch.date, epoch.time_ms = date, (hour * 60 + minute) * 60_000 + ms
-        timeline.state_leap(week_ms, epoch.time_ms or 0)
+    if (date := receiver_day(year, month, day)) and hour < 24 and minute < 60 and ms < 61_000:
+        utc_ms = (hour * 60 + minute) * 60_000 + ms
+        epoch.date = date
+        epoch.offer_utc(1, utc_ms)
+        timeline.state_leap(week_ms, utc_ms)
 
 
 def read(data: bytes, timeline: Timeline) -> None:

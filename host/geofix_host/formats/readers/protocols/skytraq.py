@@ -6,14 +6,16 @@ from geofix_host.formats.readers.protocols.casic import finite
 from geofix_host.formats.readers.timeline import WEEK_MS, Epoch, Timeline
 
 _NAVIGATION, _RECEIVER_STATE = 0xA8, 0xDF
+_RESOLUTION_MS = {_NAVIGATION: 10, _RECEIVER_STATE: 1}
 _DIFFERENTIAL = 3  # of the modes as A8 counts them: 1 is 2-D and 2 is 3-D
 
 
-def _admit(timeline: Timeline, kind: str, week: int, hundredths: int, mode: int) -> Epoch:
-    if not 0 <= hundredths * 10 <= WEEK_MS:
+def _admit(timeline: Timeline, message: int, week: int, week_ms: int, mode: int) -> Epoch:
+    if not 0 <= week_ms <= WEEK_MS:
         raise ValueError("its time is past the end of the week")
-    epoch = timeline.admit(kind, "week", hundredths * 10, 0 < mode <= _DIFFERENTIAL)
-    timeline.offer_week(week, hundredths * 10)
+    has_fix = 0 < mode <= _DIFFERENTIAL
+    epoch = timeline.admit(f"SKYTRAQ-{message}", "week", week_ms, has_fix, _RESOLUTION_MS[message])
+    timeline.offer_week(week, week_ms)
     epoch.quality = 2 if mode == _DIFFERENTIAL else epoch.quality or 1
     return epoch
 
@@ -23,13 +25,13 @@ def read(data: bytes, timeline: Timeline) -> None:
     if payload[0] == _NAVIGATION:
         mode, satellites, week, hundredths, *cm = struct.unpack_from(">xBBHI12xi10x6i", payload)
         msl, x, y, z, vx, vy, vz = (each / 100 for each in cm)
-        epoch = _admit(timeline, "SKYTRAQ-A8", week, hundredths, mode)
+        epoch = _admit(timeline, _NAVIGATION, week, hundredths * 10, mode)
         epoch.offer_ecef(0.01, (x, y, z))
         epoch.offer_heights(0.01, None, msl)
         epoch.satellites, epoch.ecef_velocity = satellites, (vx, vy, vz)
     elif payload[0] == _RECEIVER_STATE:
         state, week, seconds, x, y, z, vx, vy, vz = struct.unpack_from(">2xBH4d3f32x", payload)
         finite(seconds, x, y, z, vx, vy, vz)
-        epoch = _admit(timeline, "SKYTRAQ-DF", week, round(seconds * 100), state - 1)
+        epoch = _admit(timeline, _RECEIVER_STATE, week, round(seconds * 1000), state - 1)
         epoch.offer_ecef(1e-4, (x, y, z))
         epoch.ecef_velocity = (vx, vy, vz)

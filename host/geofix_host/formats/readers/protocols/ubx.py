@@ -76,6 +76,11 @@ def _status(timeline: Timeline, fields: _Fields) -> None:
     meaning.take_status(timeline, "STATUS", week_ms, status)
 
 
+def _velecef(timeline: Timeline, fields: _Fields) -> None:
+    week_ms, x, y, z = fields
+    meaning.take_ecef_velocity(timeline, week_ms, (x / 100, y / 100, z / 100))
+
+
 def _velned(timeline: Timeline, fields: _Fields) -> None:
     week_ms, speed, course = fields
     meaning.take_motion(timeline, week_ms, (speed / 100, course / 1e5))
@@ -100,6 +105,7 @@ _MESSAGES: dict[int, tuple[struct.Struct, int, Callable[[Timeline, _Fields], Non
     0x03: (_layout("I4B8x"), 0, _status),
     0x06: (_layout("I4xhBB3iI3i7xB4x"), 0, _sol),
     0x07: (_layout("IH6B4xiBBxB4iI16xii10xB5x"), 0, _pvt),
+    0x11: (_layout("I3i4x"), 0, _velecef),
     0x12: (_layout("I16xIi8x"), 0, _velned),
     0x13: (_layout("4xI3i3bBI"), 0, _hpposecef),
     0x14: (_layout("3xBI4i4bI4x"), 1, _hpposllh),
