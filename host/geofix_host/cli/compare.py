@@ -135,7 +135,12 @@ def _geometry_row(check: "GeometryVerdict") -> list[str]:
 def _compare_decoding(
     source: str | None, reading: "Options", port: str | None, firmware: Path | None, as_json: bool
 ) -> bool:
-    from geofix_host.checks.compare import board_epochs, host_epochs, judge_decoding
+    from geofix_host.checks.compare import (
+        board_epochs,
+        fields_not_judged,
+        host_epochs,
+        judge_decoding,
+    )
     from geofix_host.formats.readers.source import label
     from geofix_host.onboard import decoding
     from geofix_host.session.inputs import read_bytes
@@ -156,10 +161,10 @@ def _compare_decoding(
             f"{name} has no valid epoch, for the host or for the board "
             f"({verdict.board_epochs} without a fix): nothing to compare"
         )
+    not_judged = fields_not_judged(fixes)
     if as_json:
-        printing.as_json(
-            {"board": printing.board_fields(board), "input": name} | printing.judged(verdict)
-        )
+        report = {"board": printing.board_fields(board), "input": name} | printing.judged(verdict)
+        printing.as_json(report | {"fields_not_judged": not_judged})
         return verdict.passed
     print(f"{name}, decoded on {board.description}")
     print(
@@ -171,6 +176,8 @@ def _compare_decoding(
         f"{verdict.skipped_bytes} bytes skipped"
     )
     print(f"  worst distance from what the receiver sent: {length(verdict.worst_m)} (bound 1 mm)")
+    if not_judged:
+        print(f"  not judged, since the board's release lacks them: {', '.join(not_judged)}")
     for difference in verdict.differences[:10]:
         print(f"  {difference}")
     print("pass" if verdict.passed else f"FAIL: {len(verdict.differences)} differences")

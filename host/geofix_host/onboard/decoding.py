@@ -30,7 +30,11 @@ FIELDS = [
     "correction_station",
     "dead_reckoning",
     "height_modelled",
+    "east_mm_s",
+    "north_mm_s",
+    "up_mm_s",
 ]
+SYSTEMS = (None, "gps", "glonass", "galileo", "beidou", "qzss", "navic", "mixed")  # None is all
 ANY_DATE = 19800101  # captures are old, and their dates are right
 _state: "dict[str, Any]" = {}
 
@@ -67,13 +71,17 @@ def begin(earliest_date: int = ANY_DATE, options: "Any" = None) -> None:
 
     def keep(fix: "Any") -> None:
         words = [None if part is None else list(part) for part in (fix.llh, fix.ecef)]
-        rows.append(words + [getattr(fix, name, None) for name in FIELDS])
+        in_view = None if fix.in_view() is None else [fix.in_view(each) for each in SYSTEMS]
+        rows.append(words + [getattr(fix, name, None) for name in FIELDS] + [in_view])
+        if _state["lacking"] is None:
+            _state["lacking"] = [name for name in FIELDS if not hasattr(fix, name)]
 
+    _state["lacking"] = None
     _state["rows"], _state["decoder"] = rows, _decoder(keep, earliest_date, options)
 
 
 def feed(data: bytes, last: bool, piece_bytes: int = 4096) -> "list[Any]":
-    """A row for each epoch that ended: llh, ecef, then FIELDS."""
+    """A row for each epoch that ended: llh, ecef, FIELDS, then the count in view of SYSTEMS."""
     gc.collect()  # a rare message loads its parser
     for at in range(0, len(data), piece_bytes):
         _state["decoder"].feed(data[at : at + piece_bytes])
@@ -82,6 +90,11 @@ def feed(data: bytes, last: bool, piece_bytes: int = 4096) -> "list[Any]":
     rows = _state["rows"][:]
     _state["rows"].clear()
     return rows
+
+
+def lacking() -> "list[str]":
+    """The FIELDS that this release's Fix does not have."""
+    return _state["lacking"] or []
 
 
 def counters() -> "tuple[int, int, int]":

@@ -1,8 +1,10 @@
 """Sorting a receiver's messages into epochs, by the rules in docs/protocols.md."""
 
+import copy
 import datetime
 from dataclasses import dataclass, field
 from functools import lru_cache
+from typing import Any, NamedTuple
 
 DAY_MS = 86_400_000
 WEEK_MS = 7 * DAY_MS
@@ -19,6 +21,14 @@ _OTHER_CLOCK = {"utc": "week", "week": "utc"}
 _NONE_YET = float("inf")
 
 Triple = tuple[float, float, float]
+
+
+class InView(NamedTuple):
+    """What one GSV says. Each signal has a series of them, which may list other satellites."""
+
+    system: str
+    stated: int
+    listed: frozenset[int]
 
 
 @lru_cache(maxsize=1)
@@ -58,6 +68,8 @@ class Epoch:
     time_step_ms: float = _NONE_YET  # of a stated UTC
     kinds: set[str] = field(default_factory=set)
     stamps: dict[str, int] = field(default_factory=dict)  # its time, by "utc", "week" or "uptime"
+    # Only for a judge: by its name, every value that a message gave for anything not kept above.
+    statements: dict[str, list[Any]] = field(default_factory=dict)
 
     @property
     def valid(self) -> bool:
@@ -146,6 +158,13 @@ class Timeline:
         self._suspected_leap_ms = 0
         self._last_dated: tuple[datetime.date, int] | None = None
 
+    def state(self, **values: Any) -> None:
+        """Add to the current epoch's statements. None says nothing."""
+        if self.by_libraries:
+            for name, value in values.items():
+                if value is not None:
+                    self.current.statements.setdefault(name, []).append(value)
+
     def state_leap(self, week_ms: int, utc_ms: float) -> None:
         leap_s = round((week_ms - utc_ms) / 1000) % 86_400
         if leap_s < 60:
@@ -160,7 +179,7 @@ class Timeline:
         resolution_ms: int = 1,
         is_exact: bool = True,
     ) -> Epoch:
-        """The epoch that a message belongs to. Several epochs may share a time that is not exact."""
+        """The epoch that a message belongs to. Epochs may share a time that is not exact."""
         epoch = self.current
         # Most messages carry the very time of the one before.
         if not (
@@ -243,6 +262,11 @@ class Timeline:
             epoch.time_ms = utc_ms % DAY_MS if epoch.time_ms is None else epoch.time_ms
             days = round((utc_ms - epoch.time_ms) / DAY_MS)
             epoch.date = _GPS_START + datetime.timedelta(week * 7 + days)
+
+    def end_epoch(self) -> None:
+        """The receiver says that the epoch is whole, so what comes late changes only a copy."""
+        self.close()
+        self.current = copy.deepcopy(self.current)
 
     def close(self) -> None:
         epoch = self.current

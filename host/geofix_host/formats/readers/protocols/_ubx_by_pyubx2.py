@@ -1,11 +1,13 @@
 """UBX's NAV messages with their fields read by pyubx2: slow, but an outside judge."""
 
+from collections.abc import Callable
 from typing import Any
 
 from geofix_host.formats.readers.protocols import _ubx_meaning as meaning
 from geofix_host.formats.readers.timeline import Timeline, Triple
 
 _SHORT_PVT = b"\xb5\x62\x01\x07\x54\x00"  # a u-blox 7's, which pyubx2 does not know
+_3D, _WITH_SENSORS = 3, 4  # types of fix
 
 
 def _parsed(data: bytes) -> Any:
@@ -29,6 +31,30 @@ def _ecef_velocity(m: Any) -> Triple:
 
 def _llh(m: Any) -> meaning.Llh:
     return m.lat, m.lon, m.height / 1000, m.hMSL / 1000
+
+
+def _status(fix_type: int) -> dict[str, Any]:
+    return {"mode": 3 if fix_type >= _3D else 2, "with_sensors": fix_type == _WITH_SENSORS}
+
+
+def _accuracies(m: Any) -> dict[str, Any]:
+    return {"horizontal_accuracy_m": m.hAcc / 1000, "vertical_accuracy_m": m.vAcc / 1000}
+
+
+def _velocity(m: Any, per_metre: int) -> dict[str, Any]:
+    return {"velocity": (m.velE / per_metre, m.velN / per_metre, -m.velD / per_metre)}
+
+
+_STATEMENTS: dict[str, Callable[[Any], dict[str, Any]]] = {
+    "POSECEF": lambda m: {"accuracy_3d_m": m.pAcc / 100},
+    "HPPOSECEF": lambda m: {"accuracy_3d_m": m.pAcc / 1000},
+    "POSLLH": _accuracies,
+    "HPPOSLLH": _accuracies,
+    "PVT": lambda m: _status(m.fixType) | _accuracies(m) | _velocity(m, 1000) | {"pdop": m.pDOP},
+    "SOL": lambda m: _status(m.gpsFix) | {"accuracy_3d_m": m.pAcc / 100, "pdop": m.pDOP},
+    "STATUS": lambda m: _status(m.gpsFix),
+    "VELNED": lambda m: _velocity(m, 100),
+}
 
 
 def read(data: bytes, timeline: Timeline) -> None:
@@ -68,3 +94,5 @@ def read(data: bytes, timeline: Timeline) -> None:
     elif name == "TIMEGPS":
         week = m.week if m.weekValid and m.towValid else None
         meaning.take_week(timeline, m.iTOW, week, m.leapS if m.leapSValid else None)
+    if name in _STATEMENTS and not is_invalid:
+        timeline.state(**_STATEMENTS[name](m))

@@ -12,8 +12,7 @@ from geofix_host.formats.readers.timeline import (
     receiver_day,
 )
 
-_DEAD_RECKONING = 4
-_FIXES = (_DEAD_RECKONING, 6, 7, 8)
+_DEAD_RECKONING, _2D, _3D, _WITH_SENSORS = _FIXES = 4, 6, 7, 8
 _STEP_M = 1e-4
 
 
@@ -26,6 +25,7 @@ def _admit(timeline: Timeline, kind: str, uptime_ms: int, state: int, satellites
     epoch = timeline.admit(kind, "uptime", uptime_ms, state in _FIXES)
     epoch.quality = ESTIMATED if state == _DEAD_RECKONING else epoch.quality or 1
     epoch.satellites = satellites
+    timeline.state(mode=3 if state >= _3D else 2, with_sensors=state == _WITH_SENSORS)
     return epoch
 
 
@@ -34,8 +34,9 @@ def _deviation_m(variance: float) -> float | None:
 
 
 def _pv(payload: bytes, timeline: Timeline) -> None:
-    uptime_ms, state, satellites, *values = struct.unpack_from("<IB2xB8x2d3f20x2f8x", payload)
-    lon, lat, height, separation, variance, speed, course = values
+    uptime_ms, state, satellites, *values = struct.unpack_from("<IB2xB4xf2d7f4x2f8x", payload)
+    pdop, lon, lat, height, separation, variance, vertical_variance = values[:7]
+    north, east, up, speed, course = values[7:]
     if state in _FIXES:
         finite(height, separation, speed, course)
         checked_angles(lat, lon)
@@ -45,13 +46,19 @@ def _pv(payload: bytes, timeline: Timeline) -> None:
         epoch.offer_heights(_STEP_M, height, height - separation)
         epoch.speed_m_s, epoch.course_deg = speed, course % 360
         epoch.accuracy_m = _deviation_m(variance)
+        timeline.state(
+            pdop=pdop,
+            velocity=(east, north, up),
+            horizontal_accuracy_m=epoch.accuracy_m,
+            vertical_accuracy_m=_deviation_m(vertical_variance),
+        )
 
 
 def _sol(payload: bytes, timeline: Timeline) -> None:
     uptime_ms, state, scale, satellites, week, *values = struct.unpack_from(
-        "<IBxBxB5xH4d4f8x", payload
+        "<IBxBxB5xH4d4f4xf", payload
     )
-    seconds, x, y, z, variance, vx, vy, vz = values
+    seconds, x, y, z, variance, vx, vy, vz, pdop = values
     if state in _FIXES:
         finite(seconds, x, y, z, vx, vy, vz)
     epoch = _admit(timeline, "CASIC-SOL", uptime_ms, state, satellites)
@@ -59,6 +66,7 @@ def _sol(payload: bytes, timeline: Timeline) -> None:
         epoch.offer_ecef(1.01 * _STEP_M, (x, y, z))
         epoch.ecef_velocity = (vx, vy, vz)
         epoch.accuracy_m = epoch.accuracy_m or _deviation_m(variance)
+        timeline.state(pdop=pdop, accuracy_3d_m=_deviation_m(variance))
         if scale == 0 and 0 <= seconds * 1000 <= WEEK_MS:  # GPS time
             timeline.offer_stamp("week", round(seconds * 1000))
             timeline.offer_week(week, epoch.stamps["week"])

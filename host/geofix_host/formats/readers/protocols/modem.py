@@ -72,10 +72,12 @@ def _cgnsinf(fields: list[str], timeline: Timeline) -> bool:
         raise ValueError(f"{fields[2]!r} is no date")
     kmh, course = number(fields[6]), number(fields[7])
     satellites = _count(fields[15]) if len(fields) > 18 else None  # the SIM7070's is shorter
+    hdop, pdop, vdop = map(number, fields[10:13])
     epoch = _report(timeline, fields[2][8:], _angles(fields[3:5]), fields[5])
     epoch.date, epoch.satellites = receiver_day(*map(int, day.groups())), satellites
     epoch.speed_m_s = kmh and kmh / 3.6
     take_motion(epoch, None, course)
+    timeline.state(pdop=pdop, hdop=hdop, vdop=vdop)
     return True
 
 
@@ -99,29 +101,33 @@ def _cgpsinfo(fields: list[str], timeline: Timeline) -> bool:
 
 
 def _cgnssinfo(fields: list[str], timeline: Timeline) -> bool:
-    if _count(fields[0]) not in (2, 3):
+    if (mode := _count(fields[0])) not in (2, 3):
         return False
     # The latitude comes after the satellites of two, three or four systems.
     first = next((at for at in (3, 4) if fields[at + 1 : at + 2] in (["N"], ["S"])), 5)
-    if len(fields) < first + 12:
+    dops = fields[first + _INFO_FIELDS :][:3]
+    if len(dops) < 3:
         raise ValueError(_CUT_SHORT)
+    pdop, hdop, vdop = map(number, dops)
     satellites = sum(_count(text) or 0 for text in fields[1:first])
     epoch = _report_info(fields[first:], timeline)
     epoch.satellites = satellites or None
+    timeline.state(mode=mode, pdop=pdop, hdop=hdop, vdop=vdop)
     return True
 
 
 def _qgpsloc(fields: list[str], timeline: Timeline) -> bool:
     if len(fields) not in (11, 13):
         raise ValueError(_CUT_SHORT)
-    clock, *place, _, altitude, mode, _, kmh, _, day, satellites = fields
+    clock, *place, dilution, altitude, mode, _, kmh, _, day, satellites = fields
     if _count(mode) not in (2, 3):
         return False
     if len(place) == 2 and place[0].endswith(("N", "S")):
         place = [part for each in place for part in (each[:-1], each[-1:])]
-    date, speed, count = _date(day), number(kmh), _count(satellites)
+    date, speed, count, hdop = _date(day), number(kmh), _count(satellites), number(dilution)
     epoch = _report(timeline, clock, _angles(place), altitude)
     epoch.date, epoch.speed_m_s, epoch.satellites = date, speed and speed / 3.6, count
+    timeline.state(mode=_count(mode), hdop=hdop)
     return True
 
 

@@ -6,6 +6,7 @@ import re
 from functools import lru_cache
 from typing import Any
 
+from geofix_host.formats.readers.protocols import _nmea_by_pynmea2
 from geofix_host.formats.readers.timeline import (
     WHOLE_SECOND_MS,
     Epoch,
@@ -181,16 +182,26 @@ _READERS = {"GGA": _gga, "GNS": _gns, "RMC": _rmc, "GLL": _gll}
 _READERS |= {"VTG": _vtg, "GST": _gst, "ZDA": _zda}
 
 
+def _read_by_library(text: str, address: str, timeline: Timeline) -> None:
+    import pynmea2
+
+    reader, more = _READERS.get(address[2:]), _nmea_by_pynmea2.READERS.get(address[2:])
+    if reader or more:
+        sentence = pynmea2.parse(text, check=True)
+        statements = more(sentence) if more else {}
+        if reader:
+            reader([address, *sentence.data, *_PADDING], timeline)
+        timeline.state(**statements)
+
+
 def read(data: bytes, timeline: Timeline) -> None:
     text = data.decode("ascii")
     address = text[1 : text.index(",")]
-    reader = _ecefposvel if address == "ECEFPOSVEL" else _READERS.get(address[2:])
-    if not reader or address[0] == "P":
+    if address[0] == "P":
         return
-    if timeline.by_libraries and reader is not _ecefposvel:
-        import pynmea2
-
-        fields = pynmea2.parse(text, check=True).data
-        reader([address, *fields, *_PADDING], timeline)
-    else:
+    if address == "ECEFPOSVEL":
+        _ecefposvel(text[1:-3].split(",") + _PADDING, timeline)
+    elif timeline.by_libraries:
+        _read_by_library(text, address, timeline)
+    elif reader := _READERS.get(address[2:]):
         reader(text[1:-3].split(",") + _PADDING, timeline)

@@ -12,6 +12,8 @@ from geofix_host.formats.readers.timeline import (
 )
 
 _MEASURED, _GEODETIC = 2, 41
+_3D_SOLUTIONS = (4, 6)
+_STEPS_IN_A_DOP = 5
 _RESOLUTION_MS = {_MEASURED: 10, _GEODETIC: 1}
 _SOLUTION, _DEAD_RECKONING, _DIFFERENTIAL = 0x07, 7, 0x80
 _WEEKS_IN_2019 = 2048  # message 2 has only ten bits of the week
@@ -25,23 +27,26 @@ def _admit(timeline: Timeline, message: int, week_ms: int, mode: int, satellites
     is_estimated = mode & _SOLUTION == _DEAD_RECKONING
     epoch.quality = ESTIMATED if is_estimated else 2 if mode & _DIFFERENTIAL else 1
     epoch.satellites = satellites
+    timeline.state(mode=3 if mode & _SOLUTION in _3D_SOLUTIONS else 2)
     return epoch
 
 
 def _measured(payload: bytes, timeline: Timeline) -> None:
-    x, y, z, vx, vy, vz, *values = struct.unpack_from(">x3i3hB2xHIB12x", payload)
-    mode, week, hundredths, satellites = values
+    x, y, z, vx, vy, vz, *values = struct.unpack_from(">x3i3hBBxHIB12x", payload)
+    mode, hdop, week, hundredths, satellites = values
     epoch = _admit(timeline, _MEASURED, hundredths * 10, mode, satellites)
     epoch.offer_ecef(1, (x, y, z))
     epoch.ecef_velocity = (vx / 8, vy / 8, vz / 8)
+    timeline.state(hdop=hdop / _STEPS_IN_A_DOP or None)
     timeline.offer_week(_WEEKS_IN_2019 + week % 1024, hundredths * 10)
 
 
 def _geodetic(payload: bytes, timeline: Timeline) -> None:
     mode, week_ms, year, month, day, *values = struct.unpack_from(
-        ">4xB2xIH4BH4x4ixHH6xI34xB2x", payload
+        ">4xB2xIH4BH4x4ixHH6xII30xBBx", payload
     )
-    hour, minute, ms, lat, lon, height, msl, speed, course, accuracy, satellites = values
+    hour, minute, ms, lat, lon, height, msl, speed, course = values[:9]
+    accuracy, vertical_accuracy, satellites, hdop = values[9:]
     if not mode and not year:  # old firmware fills in neither, even with a fix
         return
     angles = checked_angles(lat / 1e7, lon / 1e7)
@@ -50,6 +55,11 @@ def _geodetic(payload: bytes, timeline: Timeline) -> None:
     epoch.offer_heights(0.011, height / 100, msl / 100)
     epoch.speed_m_s, epoch.course_deg = speed / 100, course / 100 % 360
     epoch.accuracy_m = accuracy / 100 or None
+    timeline.state(
+        hdop=hdop / _STEPS_IN_A_DOP or None,
+        horizontal_accuracy_m=epoch.accuracy_m,
+        vertical_accuracy_m=vertical_accuracy / 100 or None,
+    )
     if (date := receiver_day(year, month, day)) and hour < 24 and minute < 60 and ms < 61_000:
         utc_ms = (hour * 60 + minute) * 60_000 + ms
         epoch.date = date

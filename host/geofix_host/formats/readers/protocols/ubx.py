@@ -8,6 +8,7 @@ from geofix_host.formats.readers.protocols import _ubx_meaning as meaning
 from geofix_host.formats.readers.timeline import WEEK_MS, Timeline
 
 _NAV = 1
+_END_OF_EPOCH = b"\xb5\x62\x01\x61"
 _Fields = tuple[int, ...]
 _FIX_OK, _DIFFERENTIAL, _CARRIER_SHIFT = 1, 2, 6
 _INVALID = 1
@@ -123,3 +124,5 @@ def read(data: bytes, timeline: Timeline) -> None:
             _ubx_by_pyubx2.read(data, timeline)
         else:
             take(timeline, fields)
+    elif timeline.by_libraries and data.startswith(_END_OF_EPOCH):
+        timeline.end_epoch()
