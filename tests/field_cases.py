@@ -80,7 +80,8 @@ CASES = {
         [LOST | {"date": None, "speed_mm_s": None}],
         0,
     ),
-    "negative longitude": (gga("5327.0,N,-0214.41467156,W"), [], 1),
+    "a minus as well as south and west": (gga("-5330.0,S,-0215.0,W"), _at(-53.5, -2.25), 0),
+    "a minus against the letter": (gga("-5330.0,N,00215.0,W") + gga("5330.0,S,-0215.0,E"), [], 2),
     "sixty minutes": (gga("4460.0000,N,12118.0,W") + gga("4404.0,N,12175.0,W"), [], 2),
     "off the globe": (gga("9000.0001,N,00000.0,E") + gga("0000.0,N,18000.0001,E"), [], 2),
     "wrong hemisphere": (gga("4404.0,E,12118.0,W") + gga("4404.0,N,12118.0,"), [], 2),
@@ -351,13 +352,259 @@ CASES |= {
             for place in (
                 b"3150.7200S,11711.9400W",
                 b"3150.720000,S,11711.940000,W",
-                b"-31.845333333,-117.199",
+                b"-31.845333333,-117.199000000",
             )
         ),
         _at(-31.845333333, -117.199, msl_mm=62200, mode=2, speed_mm_s=1000, date=20230511) * 3,
         0,
     ),
     "modem: a line cut short": (b"+CGNSSINFO: 3,15,,05,07,46.5123457,N,7.98\r\n", [], 1),
+}
+
+
+def _lines(*lines):
+    return "".join(f"{line}\r\n" for line in lines).encode()
+
+
+def _cgpsinfo(place="4630.740740,N,00759.259260,E", date="140625"):
+    return f"+CGPSINFO: {place},{date},101500.0,1185.2,10.0,271.5"
+
+
+def _cgnsinf(place="46.512346,7.987654", date="20250614"):
+    return f"+CGNSINF: 1,1,{date}101500.000,{place},1185.2,36.0,271.5,1,,1.2,1.5,0.9,,9,6,,,40,,"
+
+
+def _times(*times_ms):
+    return [{"valid": True, "time_ms": time_ms} for time_ms in times_ms]
+
+
+def _gll(clock):
+    return nmea(f"GNGLL,4404.1234567,N,12118.7654321,W,{clock},A,A")
+
+
+NOON_MS = 43_200_000
+TEN_FIFTEEN_MS = 36_900_000
+NO_DATE = {"valid": True, "date": None}
+CASES |= {
+    "thousandths and hundredths": (
+        _file("gll-thousandths-gga-hundredths.nmea"),
+        [{"time_ms": TEN_FIFTEEN_MS + 413 + 1000 * s, "msl_mm": 120000} for s in range(3)],
+        0,
+    ),
+    "a time that is cut, or rounded": (
+        gga(clock="120000.41") + _gll("120000.419") + _gll("120001.405") + gga(clock="120001.41"),
+        _times(NOON_MS + 419, NOON_MS + 1405),
+        0,
+    ),
+    "a time that is neither cut nor rounded": (
+        gga(clock="120000.41") + _gll("120000.420") + _gll("120001.404") + gga(clock="120001.41"),
+        _times(NOON_MS + 410, NOON_MS + 420, NOON_MS + 1404, NOON_MS + 1410),
+        0,
+    ),
+    "whole seconds beside hundredths": (
+        gga(clock="120000") + rmc("120000.20") + gga(clock="120000") + rmc("120000.40"),
+        _times(NOON_MS + 200, NOON_MS + 400),
+        0,
+    ),
+    "tenths beside a time of week": (
+        gga(clock="120000.2") + _pvt(250) + gga(clock="120001.2") + _pvt(1300),
+        _times(NOON_MS + 200, NOON_MS + 1200, NOON_MS + 1300),
+        0,
+    ),
+    "whole seconds beside a time of week": (
+        b"".join(gga(clock="120000") + _pvt(ms, **NOON, nano=ms * 10**6) for ms in (200, 400)),
+        _times(NOON_MS + 200, NOON_MS + 400),
+        0,
+    ),
+    "sirf: 2 and 41 at one instant": (
+        _file("sirf-2-and-41-one-instant.bin"),
+        _times(*(TEN_FIFTEEN_MS + 827 + 1000 * s for s in range(3))),
+        0,
+    ),
+    "sirf: 41 without a mode": (
+        _file("sirf-41-without-mode.bin"),
+        [
+            {"valid": True, "x": 4355357, "y": 611149, "z": 4605521, "msl_mm": None}
+            | {"time_ms": TEN_FIFTEEN_MS + 280 + 1000 * s, "satellites": 7}
+            for s in range(3)
+        ],
+        0,
+    ),
+    "sirf: 41 with a date denies a fix": (messages.sirf_2() + messages.sirf_41(mode=0), [LOST], 0),
+    "skytraq: a8 and df at one instant": (
+        messages.skytraq_a8(827)
+        + messages.skytraq_df(827)
+        + messages.skytraq_df(1827)
+        + messages.skytraq_a8(1827),
+        _times(TEN_FIFTEEN_MS + 820, TEN_FIFTEEN_MS + 1827),
+        0,
+    ),
+    "minus and west": (_file("gll-minus-and-west.nmea"), _at(44.205761315, -72.205761315) * 2, 0),
+    "an extra digit": (
+        _file("longitude-with-extra-digit.nmea") + gga("04630.7407,N,00759.2593,E"),
+        [],
+        2,
+    ),
+    "a default date": (_file("fix-with-default-1980-date.nmea"), [NO_DATE, {"date": 20250614}], 0),
+    "a default date after a true one": (
+        rmc() + rmc("120001.00", "060180"),
+        [{"date": 20261224}] * 2,
+        0,
+    ),
+    "a default date in zda and pvt": (
+        gga()
+        + nmea("GNZDA,120000.00,31,12,1980,00,00")
+        + _pvt(1000, **NOON | {"year": 1980, "second": 1}),
+        [NO_DATE] * 2,
+        0,
+    ),
+    "sirf: a default date": (messages.sirf_41(year=1980), [NO_DATE], 0),
+    "modem: a default date": (
+        _lines(_cgpsinfo(date="060180"), _cgnsinf(date="19800106")),
+        [NO_DATE] * 2,
+        0,
+    ),
+    "modem: a field cut short": (
+        _file("modem-field-cut-short.txt"),
+        _at(48.512345667, 2.987654333),
+        2,
+    ),
+    "modem: lost characters": (
+        _lines(
+            _cgpsinfo("430.740740,N,00759.259260,E"),
+            _cgpsinfo("4630.740740,N,0059.259260,E"),
+            _cgpsinfo("4630.74040,N,00759.259260,E"),
+            _cgpsinfo("4630.,N,00759.,E"),
+            _cgpsinfo("46.740740,N,00759.259260,E"),
+            _cgpsinfo(date="14065"),
+            _cgnsinf("46.51246,7.987654"),
+            _cgnsinf("46,7"),
+            "+QGPSLOC: 061951.0,3150.7200S,1711.9400W,0.7,62.2,2,0.00,3.6,1.9,110523,09",
+            "+QGPSLOC: 061951.0,31.84537,117.19882,0.7,62.2,2,0.00,3.6,1.9,11023,09",
+        ),
+        [],
+        10,
+    ),
+    "modem: cgpsinfo": (
+        _file("modem-cgpsinfo.txt") + _lines("+CGPSINFO: ,,,,,,,,", _cgpsinfo()),
+        [
+            N | {"msl_mm": 1185200, "date": 20250614, "time_ms": TEN_FIFTEEN_MS, "mode": None},
+            LOST,
+            N | {"speed_mm_s": 5144, "course_mdeg": 271500, "satellites": None},
+        ],
+        0,
+    ),
+    "modem: two counts": (
+        _file("modem-cgnssinfo-two-counts.txt"),
+        _at(46.5123457, 7.9876543, satellites=9, pdop_x100=210, hdop_x100=140, vdop_x100=160),
+        0,
+    ),
+    "modem: no space after the colon": (
+        _file("modem-no-space-after-colon.txt"),
+        _at(46.512346, 7.987654, satellites=6, hdop_x100=120, pdop_x100=150, vdop_x100=90),
+        0,
+    ),
+}
+
+# At 0 N, 90 E, east is -x, north is z and up is y.
+EQUATOR = (0, 6378137, 0)
+MOVING = {"east_mm_s": 3000, "north_mm_s": -4000, "speed_mm_s": 5000, "course_mdeg": 143130}
+DOPS = {"pdop_x100": 225, "hdop_x100": 125, "vdop_x100": 175}
+NO_CORRECTIONS = {"correction_age_ms": None, "correction_station": None}
+HPPOSECEF = ubx("NAV-HPPOSECEF", pAcc=25, **NZ)
+CASES |= {
+    "sirf: 2 in full": (
+        messages.sirf_2(ecef=EQUATOR, mode=0x84),
+        [MOVING | {"up_mm_s": 625, "hdop_x100": 180, "satellites": 6, "mode": 3, "quality": 2}],
+        0,
+    ),
+    "sirf: 41 in full": (
+        messages.sirf_41(),
+        [
+            {"lat": 46.5123457, "lon": 7.9876543, "height_mm": 1234570, "msl_mm": 1185170}
+            | {"speed_mm_s": 12340, "course_mdeg": 271500, "satellites": 7, "hdop_x100": 160}
+            | {"horizontal_accuracy_mm": 3450, "vertical_accuracy_mm": 6780}
+        ],
+        0,
+    ),
+    "sirf: types of fix": (
+        b"".join(messages.sirf_41(1000 * mode, mode) for mode in (3, 6, 7)),
+        [
+            {"mode": 2, "quality": 1, "dead_reckoning": False},
+            {"mode": 3, "quality": 1, "dead_reckoning": False},
+            {"mode": 2, "quality": 6, "dead_reckoning": True},
+        ],
+        0,
+    ),
+    "skytraq: a8 in full": (
+        messages.skytraq_a8(ecef=EQUATOR, mode=1),
+        [MOVING | DOPS | {"up_mm_s": 620, "msl_mm": 1185170, "satellites": 9, "mode": 2}],
+        0,
+    ),
+    "skytraq: df in full": (
+        messages.skytraq_df(ecef=EQUATOR),
+        [MOVING | DOPS | {"up_mm_s": 625, "mode": 3, "quality": 1}],
+        0,
+    ),
+    "casic: pv in full": (
+        messages.casic_pv(state=8),
+        [
+            {"east_mm_s": -2500, "north_mm_s": 1250, "up_mm_s": 125, "speed_mm_s": 2795}
+            | {"course_mdeg": 296500, "pdop_x100": 175, "satellites": 17, "mode": 3}
+            | {"horizontal_accuracy_mm": 1500, "vertical_accuracy_mm": 3000, "dead_reckoning": True}
+        ],
+        0,
+    ),
+    "casic: a poor accuracy": (
+        messages.casic_pv(variances=(40.5**2, 100.25**2)),
+        [{"valid": True, "satellites": 17}],  # the host judges the two accuracies
+        0,
+    ),
+    "casic: sol in full": (
+        messages.casic_sol(ecef=EQUATOR, state=6),
+        [MOVING | {"up_mm_s": 625, "accuracy_mm": 2500, "pdop_x100": 150, "mode": 2}],
+        0,
+    ),
+    "velecef": (
+        ubx("NAV-POSLLH", lat=0, lon=90, hAcc=900)
+        + ubx("NAV-VELECEF", ecefVX=-300, ecefVY=62, ecefVZ=-400, sAcc=11),
+        [MOVING | {"up_mm_s": 620}],
+        0,
+    ),
+    "hpposecef marked invalid": (
+        ubx("NAV-PVT", **PVT) + ubx("NAV-HPPOSECEF", invalidEcef=1, pAcc=25, **NZ),
+        _at(44.5, -121.25, accuracy_mm=None),
+        0,
+    ),
+    "hpposllh beats hpposecef": (
+        HPPOSECEF + ubx("NAV-HPPOSLLH", lat=46.5, lon=170.5, height=5000, hAcc=14, vAcc=19),
+        _at(46.5, 170.5, h=5, accuracy_mm=25, horizontal_accuracy_mm=14, vertical_accuracy_mm=19),
+        0,
+    ),
+    "hpposecef beats the finest nmea": (
+        gga("4404.12345678,N,12118.76543219,W") + HPPOSECEF,
+        [NZ_FIX],
+        0,
+    ),
+    "corrections that stop": (
+        nmea("GNGNS,115959.00,4404.1234567,N,12118.7654321,W,RN,17,0.6,1.0,2.0,2.5,0043,V")
+        + gga()
+        + nmea("GNGGA,120001.00,4404.1234567,N,12118.7654321,W,2,12,0.6,1.0,M,2.0,M,7.0,0044")
+        + gga(clock="120002.00", quality=0),
+        [
+            {"correction_age_ms": 2500, "correction_station": 43},
+            NO_CORRECTIONS,
+            {"correction_age_ms": 7000, "correction_station": 44},
+            LOST | NO_CORRECTIONS,
+        ],
+        0,
+    ),
+    "a stream that begins inside an epoch": (
+        nmea("GNVTG,10.0,T,,M,1.0,N,1.852,K,A", "GNGSA,A,2,01,,,,,,,,,,,,2.5,0.8,1.25")
+        + rmc(motion="10.0,90.0"),
+        [{"speed_mm_s": 5144, "course_mdeg": 90000, "mode": None, "pdop_x100": None}],
+        0,
+    ),
 }
 
 

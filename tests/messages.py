@@ -47,17 +47,73 @@ def sirf(payload):
     )
 
 
-def _df(state, week, seconds, ecef):
-    return struct.pack(">3BH4d3f32x", 0xDF, 0, state, week, seconds, *ecef, 0, 0, 0)
+def _df(state, week, seconds, ecef, velocity=(0, 0, 0)):
+    return struct.pack(">3BH4d3f32x", 0xDF, 0, state, week, seconds, *ecef, *velocity)
+
+
+# Messages in which no two fields are alike, nor any zero, so that one read for another shows.
+VELOCITY = (-3.0, 0.625, -4.0)  # in ECEF; eighths, which SiRF's message 2 can hold
+
+
+def sirf_2(after_ms=0, ecef=A_ECEF, mode=4):
+    place = [*map(round, ecef), *(round(each * 8) for each in VELOCITY)]
+    hundredths = SECONDS * 100 + after_ms // 10
+    return sirf(struct.pack(">B3i3h3BHIB12x", 2, *place, mode, 9, 2, WEEK % 1024, hundredths, 6))
+
+
+def sirf_41(after_ms=0, mode=4, year=2025):
+    return sirf(
+        struct.pack(">B3HI", 41, 0, mode, WEEK, SECONDS * 1000 + after_ms)
+        + struct.pack(">H4BHI", year, 6, 14, 10, 15, after_ms, 0x7F)
+        + struct.pack(">4iB", 465123457, 79876543, 123457, 118517, 21)
+        + struct.pack(">2H3h", 1234, 27150, 0, 56, 78)  # speed, course, and rates of climb and turn
+        + struct.pack(">3IH24x3B", 345, 678, 91, 23, 7, 8, 0)  # accuracies, satellites, HDOP
+    )
+
+
+def skytraq_a8(after_ms=0, ecef=A_ECEF, mode=2):
+    hundredths = SECONDS * 100 + after_ms // 10
+    return skytraq(
+        struct.pack(">3BHI", 0xA8, mode, 9, WEEK, hundredths)
+        + struct.pack(">4i5H", 465123457, 79876543, 123457, 118517, 275, 225, 125, 175, 150)
+        + struct.pack(">6i", *(round(each * 100) for each in (*ecef, -3, 0.62, -4)))
+    )
+
+
+def skytraq_df(after_ms=0, ecef=A_ECEF, state=3):
+    return skytraq(
+        struct.pack(">3BH4d3f", 0xDF, 1, state, WEEK, SECONDS + after_ms / 1000, *ecef, *VELOCITY)
+        + struct.pack(">d6f", 12.5, 0.375, 2.75, 2.25, 1.25, 1.75, 1.5)  # the clock, and the DOPs
+    )
+
+
+def casic_pv(uptime_ms=77, state=7, variances=(2.25, 9)):
+    return casic(
+        3,
+        struct.pack("<I8Bf2d", uptime_ms, state, 7, 7, 17, 10, 4, 3, 0, 1.75, A_LLH[1], A_LLH[0])
+        + struct.pack("<4f", A_LLH[2], 49.5, *variances)
+        + struct.pack("<8f", 1.25, -2.5, 0.125, 2.8, 2.795, 296.5, 0.25, 0.5),
+    )
+
+
+def casic_sol(uptime_ms=77, ecef=A_ECEF, state=7):
+    return casic(
+        2,
+        struct.pack("<I4BB5xH4d", uptime_ms, state, 7, 0, 7, 17, WEEK, SECONDS, *ecef)
+        + struct.pack("<6f", 6.25, *VELOCITY, 0.25, 1.5),
+    )
 
 
 def a8_as_df(capture):
     payloads = re.findall(rb"(?s)\xa0\xa1\x00\x3b(\xa8.{58}).\r\n", capture)
-    fields = (struct.unpack(">xBxHI26x3i12x", payload) for payload in payloads)
-    return b"".join(
-        skytraq(_df(mode and mode + 1, week, hundredths / 100, [cm / 100 for cm in ecef]))
-        for mode, week, hundredths, *ecef in fields
-    )
+    frames = []
+    for payload in payloads:
+        mode, week, hundredths, *cm = struct.unpack(">xBxHI26x6i", payload)
+        metres = [each / 100 for each in cm]
+        frames.append(
+            skytraq(_df(mode and mode + 1, week, hundredths / 100, metres[:3], metres[3:]))
+        )
+    return b"".join(frames)
 
 
 def _ubx(name, **fields):

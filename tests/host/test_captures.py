@@ -1,6 +1,6 @@
 import gzip
 import itertools
-from dataclasses import astuple
+from dataclasses import astuple, replace
 
 import pytest
 from hypothesis import given
@@ -12,8 +12,7 @@ import messages
 from geofix_host.checks import compare
 from geofix_host.formats.readers.epochs import epochs
 from geofix_host.formats.readers.frames import frames
-from geofix_host.onboard import decoding
-from support import VALID_EPOCHS, columns, geofix, gga, gpsd_reports, rmc, rows_of
+from support import CASE_FILES, VALID_EPOCHS, columns, geofix, gga, gpsd_reports, rmc, rows_of
 
 STREAM = b"".join(case[0] for case in field_cases.CASES.values())
 TWO = gga() + rmc() + gga(clock="120001.00")
@@ -32,17 +31,37 @@ def test_a_row_for_each_valid_epoch(captures, name):
 @pytest.mark.parametrize("name", field_cases.CASES)
 def test_the_host_finds_the_field_cases_fixes(name):
     data, expected, _ = field_cases.CASES[name]
-    options = field_cases.options(name)
-    decoding.begin(decoding.ANY_DATE, options)
-    fixes = [
-        dict(zip(["llh", "ecef", *decoding.FIELDS], row, strict=True))
-        for row in decoding.feed(data, True)
-    ]
-    verdict = compare.judge_decoding(
-        fixes, compare.host_epochs(data, options.get("altitude")), (0, 0, 0)
-    )
-    assert verdict.differences == []
-    assert verdict.host_valid == sum(fix.get("valid", True) for fix in expected)
+    found = compare.host_epochs(data, field_cases.options(name).get("altitude"))
+    expected = [fix for fix in expected if fix.get("valid", True)]
+    assert len(found) == len(expected)
+    for epoch, wanted in zip(found, expected, strict=True):
+        ours = {"time_ms": epoch.time_ms, "satellites": epoch.satellites, "quality": epoch.quality}
+        if epoch.ecef:
+            ours |= dict(
+                zip("xyz", (pytest.approx(each, abs=2e-4) for each in epoch.ecef), strict=True)
+            )
+        else:
+            ours["lat"], ours["lon"] = (pytest.approx(each, abs=1e-9) for each in epoch.lat_lon)
+        if wanted.get("date") is None:  # only the board moves an early date on
+            ours["date"] = epoch.date
+        judged = wanted.keys() & {*ours, "x", "y", "z", "lat", "lon"}
+        assert {key: ours.get(key) for key in judged} == {key: wanted[key] for key in judged}
+
+
+def test_a_default_date_is_no_date_and_gets_no_note():
+    result = geofix("convert", CASE_FILES / "fix-with-default-1980-date.nmea")
+    times = [row["time"] for row in rows_of(result.stdout)]
+    assert (times, result.stderr) == (["10:15:00.000Z", "2025-06-14T10:15:01.000Z"], "")
+
+
+@pytest.mark.parametrize(
+    ("content", "motion"),
+    [(field_cases.CASES["velecef"][0], (5, 143.13)), (rmc(motion="10.0,90.0"), (5.144, 90))],
+    ids=["velecef", "knots"],
+)
+def test_speed_and_course(content, motion):
+    rows = rows_of(convert(content, "--height", 0).stdout)
+    assert columns(rows, "speed_m_s", "course_deg").tolist() == [list(motion)]
 
 
 def rounded(value):
@@ -55,7 +74,10 @@ def rounded(value):
 def test_the_quick_reading_gives_the_libraries_epochs(captures, name):
     data = (captures / name).read_bytes() + STREAM
     quick, judged = (
-        [rounded(astuple(epoch)) for epoch in epochs(frames([data], slow), by_libraries=slow)]
+        [
+            rounded(astuple(replace(epoch, statements={})))
+            for epoch in epochs(frames([data]), by_libraries=slow)
+        ]
         for slow in (False, True)
     )
     assert quick == judged
