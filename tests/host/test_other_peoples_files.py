@@ -26,7 +26,7 @@ def assert_places(rows, expected, height_m=6e-4):
     assert len(found) == len(expected)
     for place, right in zip(found, expected, strict=True):
         assert place[:2] == pytest.approx(right[:2], abs=2e-8)
-        assert place[2:3] == pytest.approx(list(right[2:]) or place[2:3], abs=height_m)
+        assert place[2] == pytest.approx(right[2], abs=height_m)
 
 
 def refusal(path, *flags):
@@ -47,8 +47,16 @@ def refusal(path, *flags):
         ("line.kml", (), [A, B]),
         ("stations.snx", (), [A]),
         ("htdp-names-spaces.txt", (), [A, B, B]),
-        ("dms.csv", (), [(46.512345667, 7.987654333), (46.512346778, 7.987655444)]),
-        ("modem-cgnssinfo.txt", SEPARATION, [(46.5123457, 7.9876543), (46.5123467, 7.9876553)]),
+        (
+            "dms.csv",
+            (),
+            [(46.512345667, 7.987654333, 1234.568), (46.512346778, 7.987655444, 1234.601)],
+        ),
+        (
+            "modem-cgnssinfo.txt",
+            SEPARATION,
+            [(46.5123457, 7.9876543, 1234.6), (46.5123467, 7.9876553, 1234.7)],
+        ),
     ],
 )
 def test_the_cases(name, flags, expected):

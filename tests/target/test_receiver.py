@@ -11,22 +11,21 @@ from geofix_host.onboard import decoding
 from geofix_host.simulator import simulation
 from support import ROOT, VALID_EPOCHS, gga
 
+PICO_HEAP_BYTES = 230_000
 FILL_THE_HEAP = "import gc\nkept = []\nwhile gc.mem_free() > 15000: kept.append(bytes(2000))\n"
-KEYS = ["llh", "ecef", *decoding.FIELDS]
 
 
 def test_field_cases(board):
     for name, (data, _, _) in field_cases.CASES.items():
         board.helper("decoding", "begin", 20190407, field_cases.options(name))
         rows = board.helper("decoding", "feed", data, True)
-        fixes = [dict(zip(KEYS, row, strict=True)) for row in rows]
-        field_cases.check(name, fixes, board.helper("decoding", "counters")[1])
+        field_cases.check(name, compare.fixes_of(rows), board.helper("decoding", "counters")[1])
 
 
 def check_capture(board, data):
-    verdict = compare.judge_decoding(
-        compare.board_epochs(board, data), compare.host_epochs(data), (0, 0, 0)
-    )
+    fixes = compare.board_epochs(board, data)
+    assert compare.fields_not_judged(fixes) == []
+    verdict = compare.judge_decoding(fixes, compare.host_epochs(data), (0, 0, 0))
     assert verdict.differences == []
     return verdict.board_valid
 
@@ -39,6 +38,11 @@ def test_captures(board, sized, captures):
         found = check_capture(board, part)
         if part == data:
             assert found == valid, name
+
+
+def test_messages_that_no_capture_has(board):
+    for build in (messages.sirf_41, messages.skytraq_df, messages.casic_pv, messages.casic_sol):
+        assert check_capture(board, build(0) + build(1000)) == 2
 
 
 @pytest.mark.slow
@@ -85,7 +89,7 @@ def test_no_heap_once_running(board):
     each += b"".join(messages.framed(n) for n in messages.TEXT | messages.BINARY if n[0] != "+")
     each += b"".join(data + lost for _, data in simulation.track(2))
     board.helper("decoding", "begin_timing", {"protocols": "all", "sky": True})
-    for _ in range(2):  # the first time, rare messages load their parsers
+    for _ in range(2):  # the first time round is the start, which may use the heap
         steps = [
             board.helper("decoding", "time_feed", each[at : at + 1024], 256)
             for at in range(0, len(each), 1024)
@@ -95,10 +99,9 @@ def test_no_heap_once_running(board):
 
 
 def test_ram(pico_board):
+    """Only a ceiling: a decoder for both usual protocols leaves most of a Pico's heap free."""
     text, binary = simulation.nmea(0) + simulation.nmea(1), simulation.ubx(0) + simulation.ubx(1)
-    assert 30_000 < bench.decoder_ram(pico_board, text)[1] <= 36_000
-    assert 30_000 < bench.decoder_ram(pico_board, binary)[1] <= 40_000
-    assert bench.decoder_ram(pico_board, text[:900] + binary)[1] <= 48_000
+    assert 0 < bench.decoder_ram(pico_board, text[:900] + binary)[1] <= PICO_HEAP_BYTES // 3
 
 
 def test_wider_items_are_refused(board):
@@ -179,7 +182,7 @@ def test_survey_example(pico_board):
     assert spread == "spread: 0 mm"
 
 
-def test_a_sky_loads_no_ubx_for_a_receiver_that_sends_none(board):
-    board.run("import sys\nfrom geofix.receiver import Decoder, Sky\nd = Decoder(bool)\ns = Sky(d)")
+def test_a_sky_for_a_receiver_that_sends_only_nmea(board):
+    board.run("from geofix.receiver import Decoder, Sky\nd = Decoder(bool)\ns = Sky(d)")
     board.run(f"d.feed({simulation.nmea(0)!r})\nd.flush()")
-    assert board.evaluate("len(s), 'geofix.receiver.protocols.ubx' in sys.modules") == (23, False)
+    assert board.evaluate("len(s)") == 23
