@@ -18,7 +18,7 @@ class Allystar:
     def __init__(self, decoder: Decoder) -> None:
         self.epoch = decoder.epoch
         self.time = binary.gps_time(self.epoch)
-        self.kind = self.epoch.new_kinds(1)
+        self.message_bit = self.epoch.new_kinds(1)
 
     def frame(self, data: bytearray, at: int, end: int) -> int:
         """F1 D9, class, id, a 16-bit length, the payload, and two running sums."""
@@ -46,7 +46,7 @@ class Allystar:
         if data[at + 4] < POSECEF_BYTES or week_ms is None:
             return False
         binary.put_position(data, payload + 4, 0, self.epoch.staged, binary.XYZ)
-        if self.time.admit(self.kind, week_ms, UNSURE):
+        if self.time.admit(self.message_bit, week_ms, UNSURE):
             self.epoch.offer_ecef(CENTIMETRE)
             self.epoch.fix.accuracy_mm = accuracy_mm
             self.epoch.plausible = accuracy_mm is not None and accuracy_mm <= GOOD_ENOUGH_MM

@@ -3,7 +3,7 @@
 from machine import UART as Uart
 from machine import Pin
 
-from geofix.receiver import setup
+from geofix.receiver.setup import rtcm_relay, ublox_enable_ecef
 from geofix.tracker import Tracker
 
 UART, TX, RX = 0, 0, 1
@@ -16,13 +16,13 @@ WAYPOINTS = [("46.512345678", "7.987654321", "Peg 1"), ("46.512400000", "7.98770
 
 
 def set_up_receiver(uart: Uart) -> None:
-    setup.ublox_enable_ecef(uart)
+    ublox_enable_ecef(uart)
 
 
 class _Corrections:
     def __init__(self, tracker: Tracker) -> None:
         self._radio = Uart(1, 57600, tx=Pin(8), rx=Pin(9), rxbuf=2048)
-        self._relay = setup.rtcm_relay(tracker.uart)
+        self._relay = rtcm_relay(tracker.uart)
 
     def tick(self) -> None:
         if waiting := self._radio.any():

@@ -11,5 +11,6 @@ mean = Mean()
 while mean.count < FIXES:
     if (fix := reader.poll()) and fix.ecef:
         mean.add(fix.ecef)
-print("latitude, longitude, height:", *precise.llh_to_text(mean.llh()))
+if llh := mean.llh():
+    print("latitude, longitude, height:", *precise.llh_to_text(llh))
 print("spread:", mean.spread_mm(), "mm")

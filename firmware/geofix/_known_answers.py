@@ -1,6 +1,5 @@
 """A check for each viper module, named after it. The right values are from PROJ and by hand."""
 
-import sys
 from array import array
 
 TYPE_CHECKING = False
@@ -52,9 +51,6 @@ class _Protocol:
 
     longest = 80
 
-    def __init__(self) -> None:
-        self.parsers: dict[int, Any] = {}
-
     def frame(self, data: bytearray, at: int, end: int) -> int:
         return 3
 
@@ -62,13 +58,12 @@ class _Protocol:
         return bytes(data[at : at + 3]) == b"\x05ab"
 
 
-def window(module: "Any") -> bool:
-    data, copy = bytearray(80), array("i", _ECEF)
+def decoder(module: "Any") -> bool:
+    data = bytearray(80)
     state = array("H", [0, 0, 60, 0, 0, 0, 0, 1 << 5] + [0] * 15)
-    module.copy_words(array("i", _LLH), copy)
     module.fill(data, b"xx\x05ab", state, 0, 5)
     module.scan(state, data, {5: [_Protocol()]}, 0)
-    return (tuple(state[:7]), tuple(copy)) == ((45, 45, 60, 0, 1, 0, 2), _LLH)
+    return tuple(state[:7]) == (45, 45, 60, 0, 1, 0, 2)
 
 
 def _split(text: "Any", sentence: bytes) -> "bytearray | None":
@@ -77,29 +72,26 @@ def _split(text: "Any", sentence: bytes) -> "bytearray | None":
 
 
 def text(module: "Any") -> bool:
-    data, llh = _split(module, b"$GPGLL,4404.5,S,-1.25*05"), array("i", _LLH)
+    gll, llh = _split(module, b"$GPGLL,4404.5,S,-1.25*05"), array("i", _LLH)
+    gsv, counts = _split(module, b"$GPGSV,1,1,1,7,,,,9,,,,1*5B"), bytearray(b"\xff")
+    if gll is None or gsv is None:
+        return False
+    module.count_listed(gsv, bytearray(40), counts, 0)
     return (
-        data is not None
-        and (module.put_angle(data, 1, llh, 0), llh[0], llh[3]) == (2, -440_750_000, 0)
-        and (module.number(data, 3, 3 + _SIGNED), module.letter(data, 2, 0)) == (-1250, 83)
+        (module.put_angle(gll, 1, llh, 0), llh[0], llh[3]) == (2, -440_750_000, 0)
+        and (module.number(gll, 3, 3 + _SIGNED), module.letter(gll, 2, 0)) == (-1250, 83)
+        and counts[0] == 2
     )
 
 
-def satellites(module: "Any") -> bool:
-    data = _split(sys.modules["geofix.receiver._text"], b"$GPGSV,1,1,1,7,,,,9,,,,1*5B")
-    counts = bytearray(b"\xff")
-    module.listing()(data, counts, 0)
-    return counts[0] == 2
-
-
-def words(module: "Any") -> bool:
+def binary(module: "Any") -> bool:
     data, llh = bytearray(b"\xfe\xff\xff\xff" + bytes(4)), array("i", _LLH)
     frame = bytearray(b"\xb5\x62\x0a\x04\x00\x00\x0e\x34")
     read = module.integer(data, 0, _I32, 10), module.frame_ubx(_Protocol(), frame, 0, 8)
     return module.put_position(data, 0, 0, llh, _LON_LAT) and (read, llh[1]) == ((-20, 8), -2)
 
 
-def doubles(module: "Any") -> bool:
+def reals(module: "Any") -> bool:
     parts = array("i", _LLH)
     module.unpack(bytearray(b"\x18\x2d\x44\x54\xfb\x21\x09\xc0"), 0, 8, parts)  # minus pi
     module.put_sum(parts, 3, 7, 10, 1)

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import field_cases
 import messages
-from geofix.receiver import Decoder, _calendar
+from geofix.receiver import Decoder, calendar
 from geofix_host.checks import compare
 from geofix_host.onboard.decoding import FIELDS
 from geofix_host.simulator import simulation
@@ -203,4 +203,4 @@ def test_bad_arguments():
 @given(st.dates(datetime.date(1980, 1, 1), datetime.date(2200, 1, 1)))
 def test_calendar(date):
     packed, days = int(f"{date:%Y%m%d}"), (date - datetime.date(1970, 1, 1)).days
-    assert (_calendar.to_days(packed), _calendar.from_days(days)) == (days, packed)
+    assert (calendar.to_days(packed), calendar.from_days(days)) == (days, packed)

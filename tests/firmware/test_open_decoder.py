@@ -140,7 +140,7 @@ def test_a_long_ubx_frame_needs_room_only_when_it_is_wanted():
     decoder, heard = Decoder(bool), []
     payload = bytes(range(256)) * 6
     decoder.feed(messages.ubx_frame(0x15, payload, 2))
-    assert (decoder.good, len(decoder._data) < 400) == (0, True)
+    assert (decoder.good, len(decoder._window) < 400) == (0, True)
     decoder.on_ubx(2, 0x15, lambda view: heard.append(bytes(view)))
     decoder.feed(b"\xb5\x62\x02\x15\x00\x01" + gga() + messages.ubx_frame(0x15, payload, 2))
     assert (heard, decoder.good) == ([payload], 2)

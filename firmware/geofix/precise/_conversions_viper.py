@@ -26,7 +26,7 @@ def _probe_and_convert(source: object, target: object, direction: object) -> obj
     try:
         words = ptr32(target)  # raises without a buffer
         source[_LAST_WORD]  # raises if it is too short
-        target == source
+        target == source  # noqa: B015  raises if their items differ in size, or are floats
         # Only signed items of 32 bits read back the probe both by index and through a pointer.
         kept = target[_LAST_WORD]
         target[_LAST_WORD] = _PROBE

@@ -4,54 +4,77 @@ import sys
 from array import array
 
 import geofix
-from geofix._viper import const
-from geofix.receiver._calendar import checked_date
-from geofix.receiver._window import fill, scan
-from geofix.receiver.epoch import Epoch
+from geofix._settings import DEFAULTS
+from geofix._viper import const, load
+from geofix.receiver.calendar import GPS_FIRST_YEAR, checked_date
+from geofix.receiver.epoch import COUNTER_MASK, Epoch
+from geofix.receiver.protocols import ALL_PROTOCOLS, protocol_names
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
 
-    from geofix.receiver._fix import Fix
+    from geofix.receiver.fix import Fix
 
-_ALL = const("nmea ubx casic skytraq sirf rtcm modem")
-_USUAL_ROOM = const(256)
-_WRAP = const(0x1FFFFFFF)  # a counter that outgrew a small integer would need the heap
-_TAIL = const(12)
-# As in _window.py.
+# The window holds the bytes that are not used yet: a head for the text protocols' own use, then
+# the input, then a tail, so that a framer may look just past the end.
 _HEAD = const(40)
-_LIMIT = const(2)
-_GOOD = const(4)
+_USUAL_ROOM = const(256)
+_TAIL = const(12)
+
+# The window's state, in an array('H').
+_START = const(0)
+_END = const(1)
+_LIMIT = const(2)  # that _END may reach
+_PAUSED = const(3)  # set while a message is used, to end the scan after it
+_GOOD = const(4)  # these three count since the decoder last took them
 _BAD = const(5)
 _SKIPPED = const(6)
-_SYNC_BITS = const(7)
-_NOT_MINE = const(-1)
-_NEED_MORE = const(0)
-_BYTES, _VIEWS = (bytes, bytearray), (memoryview, array)
-_is_a, _length = isinstance, len  # a built-in costs a failed search of the globals first
-# The lowest and highest values of the first bytes of the two usual protocols.
-_OPENINGS = {"nmea": (b"$AA0", b"$ZZZ"), "ubx": (b"\xb5\x62", b"\xb5\x62")}
+_SYNC_BITS = const(7)  # 16 words, with a bit for each byte that can begin a message
+
+_BYTES, _VIEWS = (bytes, bytearray), (memoryview, array)  # made in a call, they would use heap
+
+_viper = load("geofix.receiver._decoder_viper")
 
 
-class _Unheard:
-    """Stands in for a usual protocol until it is heard, because most receivers send only one."""
+def _protocol_class(name: str) -> "Any":
+    module = "geofix.receiver.protocols." + name
+    try:
+        __import__(module)
+    except ImportError:
+        if name in ALL_PROTOCOLS.split():
+            raise
+        raise ValueError(f"no protocol {name}: there are {ALL_PROTOCOLS}")
+    return sys.modules[module].Protocol
 
-    def __init__(self, decoder: "Decoder", name: str) -> None:
-        self.sync = _OPENINGS[name][0][0]
-        self.decoder, self.name = decoder, name
-        self.waiting: list[Any] = []  # each is called with the protocol, once it has loaded
 
-    def frame(self, data: bytearray, at: int, end: int) -> int:
-        lowest, highest = _OPENINGS[self.name]
-        if at + len(lowest) >= end:
-            return _NEED_MORE
-        for index in range(len(lowest)):
-            if not lowest[index] <= data[at + index] <= highest[index]:
-                return _NOT_MINE
-        self.decoder.protocol(self.name)  # which is asked next, being later in the list
-        return _NOT_MINE
+def _geoid_model(geoid: "Any") -> "Any":
+    if hasattr(geoid, "at"):
+        return geoid
+    if not (geofix._has_geoid() if geoid is None else geoid):
+        return None
+    from geofix.geoid import usual_model
+
+    return usual_model()
+
+
+def _is_a_date(date: object) -> bool:
+    return isinstance(date, int) and bool(
+        checked_date(date // 10000, date // 100 % 100, date % 100, after=GPS_FIRST_YEAR - 1)
+    )
+
+
+def _is_a_view_of_bytes(buf: "Any") -> bool:
+    if not isinstance(buf, _VIEWS):
+        return False
+    if code := getattr(buf, "format", None) or getattr(buf, "typecode", None):
+        return code == "B"
+    try:
+        # MicroPython hides an item's size, but refuses to order items of two sizes.
+        return buf >= b""  # type: ignore[operator]
+    except NotImplementedError:
+        return False
 
 
 class Decoder:
@@ -64,123 +87,111 @@ class Decoder:
     def __init__(
         self,
         on_fix: "Callable[[Fix], object]",
-        earliest_date: int = 20190407,
-        protocols: "Any" = ("nmea", "ubx"),
-        altitude: str = "sea-level",
+        earliest_date: int = DEFAULTS["EARLIEST_DATE"],
+        protocols: "Any" = DEFAULTS["PROTOCOLS"],
+        altitude: str = DEFAULTS["ALTITUDE"],
         geoid: "Any" = None,
     ) -> None:
-        date = earliest_date
-        if not isinstance(date, int) or not checked_date(
-            date // 10000, date // 100 % 100, date % 100
-        ):
+        if not _is_a_date(earliest_date):
             raise ValueError("earliest_date must be a day from 1980 on, such as 20190407")
         if altitude not in ("sea-level", "ellipsoid"):
             raise ValueError('altitude must be "sea-level" or "ellipsoid"')
         self.good = self.bad = self.skipped = 0
-        self._data = bytearray(_HEAD + _USUAL_ROOM + _TAIL)
-        self._state = array("H", [0, 0, _HEAD + _USUAL_ROOM] + [0] * (_SYNC_BITS + 13))
-        self._by_sync: dict[int, list[Any]] = {}
-        self._unheard: dict[str, _Unheard] = {}
-        self._room = 0
         self.altitude = altitude
         self.base_station: Any = None
-        self.epoch = Epoch(on_fix, date)
+        model = _geoid_model(geoid)
+        self.has_geoid = model is not None
+        self.epoch = Epoch(on_fix, earliest_date, model)
+        self._window = self._next_window = bytearray(_HEAD + _USUAL_ROOM + _TAIL)
+        self._state = array("H", [0] * (_SYNC_BITS + 16))
+        self._state[_LIMIT] = _HEAD + _USUAL_ROOM
         self._protocols: dict[Any, Any] = {}
-        self.has_geoid = bool(geofix._has_geoid() if geoid is None else geoid)
-        if self.has_geoid:
-            from geofix.receiver._heights import Modeller
-
-            self.epoch.finishers.append(Modeller(geoid).finish)
-        if isinstance(protocols, str):
-            protocols = (_ALL if protocols == "all" else protocols).split()
-        for name in protocols:
-            if name in _OPENINGS:
-                self._unheard[name] = _Unheard(self, name)
-                _listen_for(self, self._unheard[name], None)
-            else:
-                self.protocol(name)
+        self._by_sync: dict[int, list[Any]] = {}
+        for name in protocol_names(protocols):
+            self.protocol(name)
 
     def protocol(self, name: "Any") -> "Any":
         """A protocol's object, by its name or its class. One that was not in use is added."""
         if name not in self._protocols:
-            make = name
-            if isinstance(name, str):
-                module = "geofix.receiver.protocols." + name
-                try:
-                    __import__(module)
-                except ImportError:
-                    if name in _ALL.split():
-                        raise
-                    raise ValueError(f"no protocol {name}: there are {_ALL}")
-                make = sys.modules[module].Protocol
-            self._protocols[name] = protocol = make(self)
-            stand_in = self._unheard.pop(name, None)
-            _listen_for(self, protocol, stand_in)
-            for tell in stand_in.waiting if stand_in else ():
-                tell(protocol)
+            protocol = (_protocol_class(name) if isinstance(name, str) else name)(self)
+            self._by_sync.setdefault(protocol.sync, []).append(protocol)
+            self._state[_SYNC_BITS + (protocol.sync >> 4)] |= 1 << (protocol.sync & 15)
+            self._protocols[name] = protocol
         return self._protocols[name]
 
-    def __getattr__(self, name: str) -> "Any":
-        """The methods for users' own messages are in _handlers.py, which loads on first use."""
-        if name.startswith("on_") or name in ("acknowledged", "make_room", "_grow"):
-            import geofix.receiver._handlers as _handlers
+    def make_room(self, length: int) -> None:
+        """Let the window hold a message this long."""
+        if _HEAD + length > self._state[_LIMIT]:
+            # A parser may be reading the old one, so that stays until the next bytes come.
+            self._next_window = bytearray(_HEAD + length + _TAIL)
+            self._state[_LIMIT] = _HEAD + length
 
-            setattr(Decoder, name, getattr(_handlers, name))
-            return getattr(self, name)
-        raise AttributeError(name)
-
-    def feed(self, buf: "bytes | bytearray | memoryview", n: int = -1) -> None:
+    def feed(self, buf: "bytes | bytearray | memoryview | None", n: "int | None" = -1) -> None:
         """Take the first `n` bytes of `buf`, or all. None, from a UART, is no bytes."""
         if buf is None or n is None:
             return
-        if not _is_a(buf, _BYTES) and not _holds_bytes(buf):
+        if not isinstance(buf, _BYTES) and not _is_a_view_of_bytes(buf):
             raise TypeError("feed takes bytes, not text or wider numbers")
         if n == -1:
-            n = _length(buf)
-        elif not 0 <= n <= _length(buf):
+            n = len(buf)
+        elif not 0 <= n <= len(buf):
             raise ValueError("n must be -1, or from 0 to len(buf)")
         done = 0
         while done < n:
-            if self._room:
-                self._grow()
-            done = fill(self._data, buf, self._state, done, n)
-            _scan(self, 0)
+            done = self._fill(buf, done, n)
+            self._scan(False)
         if self.epoch.error:
             self.epoch.raise_error()
 
     def flush(self) -> None:
         """End the open epoch. Half a message is kept, in case the rest comes."""
-        _scan(self, 1)
+        self._scan(True)
         self.epoch.close()
         self.epoch.raise_error()
 
+    def on_sentence(self, address: str, handler: "Any") -> "Any":
+        """`handler(fields)` for each such sentence; None ends that. Returns the one it replaces."""
+        return self.protocol("nmea").on_sentence(address, handler)
 
-def _listen_for(decoder: Decoder, protocol: "Any", old: object) -> None:
-    sync = protocol.sync
-    rivals = decoder._by_sync.get(sync, [])
-    decoder._by_sync[sync] = [each for each in rivals if each is not old] + [protocol]
-    rivals.append(protocol)  # for a scan that is going through the old list now
-    decoder._state[_SYNC_BITS + (sync >> 4)] |= 1 << (sync & 15)
+    def on_ubx(self, message_class: int, message_id: int, handler: "Any") -> None:
+        """`handler(payload)` for each such frame. The payload is good only during the call."""
+        self.protocol("ubx").on_message(message_class, message_id, handler)
 
+    def on_rtcm(self, handler: "Any") -> None:
+        """`handler(frame)` for each checked frame, whole. It is good only during the call."""
+        self.protocol("rtcm").on_frame(handler)
 
-def _scan(decoder: Decoder, draining: int) -> None:
-    state = decoder._state
-    scan(state, decoder._data, decoder._by_sync, draining)
-    decoder.good = decoder.good + state[_GOOD] & _WRAP
-    state[_GOOD] = 0
-    if state[_SKIPPED] or state[_BAD]:
-        decoder.bad = decoder.bad + state[_BAD] & _WRAP
-        decoder.skipped = decoder.skipped + state[_SKIPPED] & _WRAP
-        state[_BAD] = state[_SKIPPED] = 0
+    def acknowledged(self, message_class: int, message_id: int) -> "bool | None":
+        """True or False, once, if the last UBX answer was an ACK or a NAK of that message."""
+        ubx = self._protocols.get("ubx")
+        return ubx and ubx.acknowledged(message_class, message_id)
 
+    def _fill(self, source: "Any", first: int, last: int) -> int:
+        """Take as much of source[first:last] as there is room for. Returns the new `first`."""
+        if self._next_window is not self._window:
+            self._next_window[: len(self._window)] = self._window
+            self._window = self._next_window
+        return _viper.fill(self._window, source, self._state, first, last)
 
-def _holds_bytes(buf: "Any") -> bool:
-    if not isinstance(buf, _VIEWS):
-        return False
-    if code := getattr(buf, "format", None) or getattr(buf, "typecode", None):
-        return code == "B"
-    try:
-        # MicroPython hides an item's size, but refuses to order items of two sizes.
-        return buf >= b""  # type: ignore[operator]
-    except NotImplementedError:
-        return False
+    def _scan(self, is_draining: bool) -> None:
+        state = self._state
+        _viper.scan(state, self._window, self._by_sync, is_draining)
+        self.good = self.good + state[_GOOD] & COUNTER_MASK
+        state[_GOOD] = 0
+        if state[_SKIPPED] or state[_BAD]:
+            self.bad = self.bad + state[_BAD] & COUNTER_MASK
+            self.skipped = self.skipped + state[_SKIPPED] & COUNTER_MASK
+            state[_BAD] = state[_SKIPPED] = 0
+
+    def _pause(self) -> None:
+        """End the scan after the message in hand."""
+        self._state[_PAUSED] = 1
+
+    def _is_paused(self) -> bool:
+        return self._state[_PAUSED] != 0
+
+    def _unused_bytes(self) -> int:
+        return self._state[_END] - self._state[_START]
+
+    def _room_left(self) -> int:
+        return self._state[_LIMIT] - _HEAD - self._unused_bytes()

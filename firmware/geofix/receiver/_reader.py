@@ -3,32 +3,40 @@
 import time
 
 from geofix._nap import nap
+from geofix._settings import DEFAULTS
 from geofix._viper import const
-from geofix.receiver._copying import copy
-from geofix.receiver._decoder import Decoder, _scan
-from geofix.receiver._fix import Fix
-from geofix.receiver._window import fill
+from geofix.receiver._decoder import Decoder
+from geofix.receiver.calendar import MINUTE_MS, rtc_time
+from geofix.receiver.epoch import DATE_LASTS_MS
+from geofix.receiver.fix import (
+    DGPS,
+    ESTIMATED,
+    MANUAL,
+    PLAIN,
+    PPS,
+    RTK_FIXED,
+    RTK_FLOAT,
+    SIMULATED,
+    Fix,
+)
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-# As in _window.py.
-_HEAD = const(40)
-_START = const(0)
-_END = const(1)
-_LIMIT = const(2)
-_PAUSED = const(3)
-
+BAUD_RATES = (9600, 115200, 38400, 57600, 19200, 4800, 230400, 460800)  # the likeliest first
+_WORST_FIRST = (SIMULATED, ESTIMATED, MANUAL, PLAIN, PPS, DGPS, RTK_FLOAT, RTK_FIXED)
 _PIECE_BYTES = const(256)
 _MOST_READS = const(8)  # in one poll: a line that never rests must not hold the caller
 _LONGEST_QUIET_MS = const(320)
-_DATE_LASTS_MS = const(600_000)
 _NAP_MS = const(5)
 _MOST_HELD = const(64)
 _LONGEST_PAUSE_MS = const(320)
 _BITS_A_BYTE = const(10)
 _SMALLEST_BUFFER = const(512)
+_PULSE_WITHIN_MS = const(1200)
+# A fix comes some time after the instant that it describes, and is taken to come within this.
+_LONGEST_DELAY_MS = const(900)
 
 
 def buffer_bytes(baud: int) -> int:
@@ -36,8 +44,27 @@ def buffer_bytes(baud: int) -> int:
     return max(baud // _BITS_A_BYTE * _LONGEST_PAUSE_MS // 1000, _SMALLEST_BUFFER)
 
 
-def _room_left(state: "Any") -> int:
-    return state[_LIMIT] - _HEAD - state[_END] + state[_START]
+def _ms_since(ticks: int) -> int:
+    return time.ticks_diff(time.ticks_ms(), ticks)
+
+
+def _at_most(value: "int | None", limit: "float | None") -> bool:
+    """A gate on something that the receiver does not send stays shut."""
+    return limit is None or (value is not None and value <= limit)
+
+
+def _is_as_good_as(quality: "int | None", wanted: int) -> bool:
+    rank = _WORST_FIRST.index(quality if quality in _WORST_FIRST else PLAIN)
+    return quality is not None and rank >= _WORST_FIRST.index(wanted)
+
+
+def _await_rising_edge(pin: "Any") -> bool:
+    started = time.ticks_ms()
+    for level in (0, 1):
+        while pin.value() != level:
+            if _ms_since(started) > _PULSE_WITHIN_MS:
+                return False
+    return True
 
 
 class Reader(Decoder):
@@ -51,32 +78,27 @@ class Reader(Decoder):
         self,
         uart: "Any",
         quiet_ms: int = 20,
-        earliest_date: int = 20190407,
-        protocols: "Any" = ("nmea", "ubx"),
-        altitude: str = "sea-level",
+        earliest_date: int = DEFAULTS["EARLIEST_DATE"],
+        protocols: "Any" = DEFAULTS["PROTOCOLS"],
+        altitude: str = DEFAULTS["ALTITUDE"],
         geoid: "Any" = None,
     ) -> None:
         super().__init__(self._keep, earliest_date, protocols, altitude, geoid)
         self.uart = uart
         self.quiet_ms = quiet_ms
         self._fix = self._target = Fix()
-        self._ready = False
+        self._is_ready = False
         self._held: list[Fix] = []  # fixes that came while an answer was awaited
         self._piece = bytearray(_PIECE_BYTES)
         self._empty_at = self._read_at = time.ticks_ms()
         self._is_settled = True  # the quiet since the last bytes has been dealt with
-
-    def _keep(self, fix: Fix) -> None:
-        copy(fix, self._target)
-        self._ready = True
-        self._state[_PAUSED] = 1
 
     def poll(self) -> "Fix | None":
         """The next fix, valid or not, or None at once if there is none yet."""
         if self.epoch.error:
             self.epoch.raise_error()
         if self._held:
-            return copy(self._held.pop(0), self._fix)
+            return self._held.pop(0).copy(self._fix)
         return self._fix if self._advance() else None
 
     def listen(self) -> None:
@@ -88,14 +110,95 @@ class Reader(Decoder):
         finally:
             self._target = self._fix
 
-    def _advance(self) -> bool:
-        self._ready = False
-        if self._state[_PAUSED]:  # by the last fix, perhaps with messages still in hand
-            _scan(self, 0)
-        for _ in range(_MOST_READS):
-            if self._ready or not self._read():
+    def wait(
+        self,
+        timeout_ms: "int | None",
+        accuracy_mm: "int | None" = None,
+        hdop: "float | None" = None,
+        satellites: "int | None" = None,
+        quality: "int | None" = None,
+        max_age_ms: int = 1500,
+    ) -> "Fix | None":
+        """The next valid, fresh fix that is at least as good as asked. None if time runs out."""
+        if quality is not None and quality not in _WORST_FIRST:
+            raise ValueError("quality is as in GGA: 1 plain, 2 DGPS, 5 RTK float, 4 RTK fixed")
+
+        def passes(fix: Fix) -> bool:
+            stated_mm = fix.horizontal_accuracy_mm
+            return (
+                fix.valid
+                and _at_most(fix.age_ms(), max_age_ms)
+                and _at_most(fix.accuracy_mm if stated_mm is None else stated_mm, accuracy_mm)
+                and _at_most(fix.hdop_x100, hdop and round(hdop * 100))
+                and (fix.satellites or 0) >= (satellites or 0)
+                and (quality is None or _is_as_good_as(fix.quality, quality))
+            )
+
+        started = time.ticks_ms()
+        while True:
+            fix = self.poll()
+            if fix and passes(fix):
+                return fix
+            if timeout_ms is not None and _ms_since(started) >= timeout_ms:
+                return None
+            if not fix:
+                nap(_NAP_MS)
+
+    def set_clock(
+        self, timeout_ms: int = 5000, pps: "Any" = None, utc_offset_min: int = 0, rtc: "Any" = None
+    ) -> bool:
+        """Set the RTC from a fresh fix; given the Pin of the receiver's pulse, to that pulse."""
+        if rtc is None:
+            from machine import RTC
+
+            rtc = RTC()
+        started = time.ticks_ms()
+        while True:
+            left_ms = timeout_ms - _ms_since(started)
+            fix = self.wait(left_ms) if left_ms > 0 else None
+            if fix is None:
+                return False
+            if fix.date is not None and fix.time_ms is not None:
                 break
-        return self._ready
+        # The clock is set as a second begins, because a Pico's takes no fractions.
+        if pps is None:
+            now_ms = fix.time_ms + (fix.age_ms() or 0)
+            time.sleep_ms(-now_ms % 1000)
+            now_ms += -now_ms % 1000
+        elif _await_rising_edge(pps):
+            now_ms = (fix.time_ms + (fix.age_ms() or 0) + _LONGEST_DELAY_MS) // 1000 * 1000
+        else:
+            return False
+        rtc.datetime(rtc_time(fix.date, int(now_ms + utc_offset_min * MINUTE_MS)))
+        return True
+
+    def __aiter__(self) -> "Reader":
+        return self
+
+    async def __anext__(self) -> Fix:
+        import asyncio  # which is running this, and so is loaded already
+
+        nap_ms = 0  # other tasks get a turn even when fixes are queued
+        while True:
+            await asyncio.sleep_ms(nap_ms)
+            fix = self.poll()
+            if fix:
+                return fix
+            nap_ms = _NAP_MS
+
+    def _keep(self, fix: Fix) -> None:
+        fix.copy(self._target)
+        self._is_ready = True
+        self._pause()
+
+    def _advance(self) -> bool:
+        self._is_ready = False
+        if self._is_paused():  # by the last fix, perhaps with messages still in hand
+            self._scan(False)
+        for _ in range(_MOST_READS):
+            if self._is_ready or not self._read():
+                break
+        return self._is_ready
 
     def _read(self) -> bool:
         """Use a piece of what the UART holds. True if that was not all of it.
@@ -105,23 +208,21 @@ class Reader(Decoder):
         now = time.ticks_ms()
         waiting = self.uart.any()
         # `readinto` waits for all that it was asked for, so ask only for what is there.
-        count = waiting and min(waiting, _room_left(self._state), _PIECE_BYTES)
+        count = waiting and min(waiting, self._room_left(), _PIECE_BYTES)
         count = (count and self.uart.readinto(self._piece, count)) or 0
         if count:
             self._take_piece(count, now)
         if count == waiting:
             self._empty_at = now
         if count:
-            _scan(self, 0)
+            self._scan(False)
         else:
             self._end_epoch_if_quiet()
         return 0 < count < waiting
 
     def _take_piece(self, count: int, now: int) -> None:
-        if self._room:
-            self._grow()
-        fill(self._data, self._piece, self._state, 0, count)
-        if not 0 <= time.ticks_diff(now, self._read_at) < _DATE_LASTS_MS:
+        self._fill(self._piece, 0, count)
+        if not 0 <= time.ticks_diff(now, self._read_at) < DATE_LASTS_MS:
             self.epoch.last_date = None  # the time of day alone cannot tell how long it was
         # Nothing tells how long bytes have lain in the UART, but when it was last empty.
         self.epoch.heard_at = self._empty_at
@@ -134,57 +235,11 @@ class Reader(Decoder):
         if self.epoch.late:
             self.epoch.late = False
             self.quiet_ms = max(self.quiet_ms, min(2 * self.quiet_ms, _LONGEST_QUIET_MS))
-        quiet_ms = time.ticks_diff(time.ticks_ms(), self._read_at)
+        quiet_ms = _ms_since(self._read_at)
         # A UART's driver may hand over a burst in pieces, so half a message is not a quiet line.
-        is_halfway = self._state[_START] < self._state[_END]
-        if quiet_ms < self.quiet_ms or (is_halfway and quiet_ms < _LONGEST_QUIET_MS):
+        if quiet_ms < self.quiet_ms or (self._unused_bytes() and quiet_ms < _LONGEST_QUIET_MS):
             return
-        _scan(self, 1)
-        if not self._ready:
+        self._scan(True)
+        if not self._is_ready:
             self._is_settled = True
             self.epoch.close()
-
-    def wait(
-        self,
-        timeout_ms: "int | None",
-        accuracy_mm: "int | None" = None,
-        hdop: "float | None" = None,
-        satellites: "int | None" = None,
-        quality: "int | None" = None,
-        max_age_ms: int = 1500,
-    ) -> "Fix | None":
-        """The next valid, fresh fix that is at least as good as asked. None if time runs out."""
-        from geofix.receiver._gates import gate
-
-        passes = gate(accuracy_mm, hdop, satellites, quality, max_age_ms)
-        started = time.ticks_ms()
-        while True:
-            fix = self.poll()
-            if fix and passes(fix):
-                return fix
-            if timeout_ms is not None and time.ticks_diff(time.ticks_ms(), started) >= timeout_ms:
-                return None
-            if not fix:
-                nap(_NAP_MS)
-
-    def set_clock(
-        self, timeout_ms: int = 5000, pps: "Any" = None, utc_offset_min: int = 0, rtc: "Any" = None
-    ) -> bool:
-        """Set the RTC from a fresh fix; given the Pin of the receiver's pulse, to that pulse."""
-        from geofix.receiver._clock import set_clock
-
-        return set_clock(self, timeout_ms, pps, utc_offset_min, rtc)
-
-    def __aiter__(self) -> "Reader":
-        return self
-
-    async def __anext__(self) -> Fix:
-        import asyncio
-
-        nap_ms = 0  # other tasks get a turn even when fixes are queued
-        while True:
-            await asyncio.sleep_ms(nap_ms)
-            fix = self.poll()
-            if fix:
-                return fix
-            nap_ms = _NAP_MS

@@ -3,8 +3,9 @@
 from array import array
 
 from geofix._viper import const
-from geofix.receiver.protocols.nmea import SYSTEMS
-from geofix.receiver.text import SIGNED, number, replace_parser
+from geofix.receiver.epoch import COUNTER_MASK
+from geofix.receiver.fix import FIRST_GLONASS, LAST_GLONASS, MIXED, SYSTEM_NAMES
+from geofix.receiver.text import FIELD_COUNT, SIGNED, SYSTEM_BY_TALKER, number, replace_parser
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -21,16 +22,9 @@ _AZIMUTH = const(3)
 _SIGNAL = const(4)
 _USED = const(5)
 _COLUMNS = const(6)
-_UNKNOWN = const(-1000)
+_NOT_SENT = const(-1000)
 
-_FIELD_COUNT = const(5)  # as in _text.py
-# As in _views.py.
-_SYSTEM_NAMES = const(("gps", "glonass", "galileo", "beidou", "qzss", "navic", "mixed"))
-_MIXED = const(6)  # its place in _SYSTEM_NAMES
-_FIRST_GLONASS = const(65)  # in NMEA's numbering
-_LAST_GLONASS = const(96)
 _MOST_USED = const(64)
-_UBX_SYNC = const(0xB5)
 _NAV_SAT = const(0x0135)
 _BY_GNSS_ID = b"\x00\x00\x02\x03\x06\x04\x01\x05"  # SBAS counts as GPS, as it does in NMEA
 _NAV_SAT_LASTS = const(10)  # epochs for which GSV is ignored after it
@@ -54,15 +48,15 @@ class Sky:
         self._used_count = self._used_serial = 0
         self._has_gsv = self._broken = False
         self._next_part = self._nav_sat_lasts = 0
-        if ord("$") in decoder._by_sync:
+        if "nmea" in decoder._protocols:
             nmea = decoder.protocol("nmea")
             self._count_gsv = replace_parser(nmea, b"GPGSV", self._gsv)
             self._read_gsa = replace_parser(nmea, b"GPGSA", self._gsa)
             self._epoch.finishers.append(self._finish)
-        if "ubx" in decoder._unheard:  # it takes 12 kB, and most receivers never send it
-            decoder._unheard["ubx"].waiting.append(self._want_nav_sat)
-        elif _UBX_SYNC in decoder._by_sync:
-            self._want_nav_sat(decoder.protocol("ubx"))
+        if "ubx" in decoder._protocols:
+            ubx = decoder.protocol("ubx")
+            ubx.want_long_frames()
+            ubx.parsers[_NAV_SAT] = self._nav_sat
 
     def __len__(self) -> int:
         return self._shown_end // _COLUMNS
@@ -71,10 +65,10 @@ class Sky:
         rows = self._shown[: self._shown_end]
         for at in range(0, len(rows), _COLUMNS):
             system, satellite, elevation, azimuth, signal, used = (
-                None if value == _UNKNOWN else value for value in rows[at : at + _COLUMNS]
+                None if value == _NOT_SENT else value for value in rows[at : at + _COLUMNS]
             )
             used = None if used is None else bool(used)
-            yield _SYSTEM_NAMES[system or 0], satellite, elevation, azimuth, signal, used
+            yield SYSTEM_NAMES[system or 0], satellite, elevation, azimuth, signal, used
 
     def _row(self, system: int, satellite: int) -> int:
         """Where its row begins, which is made if need be. Negative if there is no room."""
@@ -87,7 +81,7 @@ class Sky:
             self._end += _COLUMNS
             rows[at + _SYSTEM], rows[at + _NUMBER] = system, satellite
             for column in range(_ELEVATION, _COLUMNS):
-                rows[at + column] = _UNKNOWN
+                rows[at + column] = _NOT_SENT
         return at
 
     def _note(self, at: int, elevation: "Any", azimuth: "Any", signal: "Any") -> None:
@@ -103,7 +97,7 @@ class Sky:
     def _publish(self) -> None:
         self._shown, self._rows = self._rows, self._shown
         self._shown_end, self._end = self._end, 0
-        self.lists = self.lists + 1 & 0x1FFFFFFF
+        self.lists = self.lists + 1 & COUNTER_MASK
 
     # $GPGSV,3,1,11,04,02,085,16,05,31,311,42,06,16,202,19,07,65,066,28,1
     def _gsv(self, data: bytearray, at: int) -> bool:
@@ -113,14 +107,14 @@ class Sky:
         return is_good
 
     def _list(self, data: bytearray, at: int) -> None:
-        system = SYSTEMS.get(data[at + 2], _MIXED)
+        system = SYSTEM_BY_TALKER.get(data[at + 2], MIXED)
         parts, part = number(data, 1, 0), number(data, 2, 0)
         if part != (self._next_part or 1):
             self._broken = True
         self._next_part = part + 1 if part and parts and part < parts else 0
         self._has_gsv = True
         # Each satellite has four fields, and a lone one after the last names the signal.
-        for field in range(4, min(data[_FIELD_COUNT] - 1, 20), 4):
+        for field in range(4, min(data[FIELD_COUNT] - 1, 20), 4):
             satellite = number(data, field, 0)
             if satellite and satellite < 1000 and (at := self._row(system, satellite)) >= 0:
                 elevation = number(data, field + 1, SIGNED)
@@ -136,8 +130,10 @@ class Sky:
     def _list_used(self, data: bytearray, at: int) -> None:
         if self._used_serial != self._epoch.serial:
             self._used_serial, self._used_count = self._epoch.serial, 0
-        system_id = number(data, 18, 0) or 0  # since NMEA 4.1, in the order of _SYSTEM_NAMES
-        system = system_id - 1 if 0 < system_id <= _MIXED else SYSTEMS.get(data[at + 2], _MIXED)
+        system_id = number(data, 18, 0) or 0  # since NMEA 4.1, in the order of SYSTEM_NAMES
+        system = (
+            system_id - 1 if 0 < system_id <= MIXED else SYSTEM_BY_TALKER.get(data[at + 2], MIXED)
+        )
         for field in range(3, 15):
             satellite = number(data, field, 0)
             if satellite and satellite < 1000 and self._used_count < _MOST_USED:
@@ -146,13 +142,13 @@ class Sky:
 
     def _is_used(self, system: int, satellite: int) -> bool:
         # Where a sentence names no system, the number tells GPS (0) from GLONASS (1).
-        by_number = system if satellite > _LAST_GLONASS else satellite >= _FIRST_GLONASS
+        by_number = system if satellite > LAST_GLONASS else satellite >= FIRST_GLONASS
         for index in range(self._used_count):
             if self._used[index] & 1023 == satellite:
                 listed = self._used[index] >> 10
-                if listed == system or (listed == _MIXED and system == by_number):
+                if listed == system or (listed == MIXED and system == by_number):
                     return True
-                if system == _MIXED and listed == by_number:
+                if system == MIXED and listed == by_number:
                     return True
         return False
 
@@ -171,28 +167,22 @@ class Sky:
             self._publish()
         self._has_gsv = self._broken = False
 
-    def _want_nav_sat(self, ubx: "Any") -> None:
-        from geofix.receiver.binary import I8, I16, integer
-
-        def nav_sat(data: bytearray, at: int, end: int) -> bool:
-            """Count 5; then from 8, twelve bytes each: system, number, signal, elevation,
-            azimuth, residual, and flags with 8 for used."""
-            if end - at < 8 or end - at != 8 + 12 * data[at + 5]:
-                return False
-            if self.is_paused:
-                return True
-            self._end = self._next_part = 0
-            self._has_gsv = self._broken = False
-            for at in range(at + 8, end, 12):
-                row = self._row(_BY_GNSS_ID[data[at]] if data[at] < 8 else _MIXED, data[at + 1])
-                if row >= 0:
-                    elevation = integer(data, at + 3, I8, 1)
-                    azimuth = integer(data, at + 4, I16, 1) if -90 <= elevation <= 90 else None
-                    self._note(row, elevation, azimuth, data[at + 2])
-                    self._rows[row + _USED] = data[at + 8] >> 3 & 1
-            self._publish()
-            self._nav_sat_lasts = _NAV_SAT_LASTS
+    # NAV-SAT: count 5; then from 8, twelve bytes each: system, number, signal, elevation, azimuth,
+    # residual, and flags with 8 for used.
+    def _nav_sat(self, data: bytearray, start: int, end: int) -> bool:
+        if end - start < 8 or end - start != 8 + 12 * data[start + 5]:
+            return False
+        if self.is_paused:
             return True
-
-        ubx.parsers[_NAV_SAT] = nav_sat
-        ubx.want_long_frames()
+        self._end = self._next_part = 0
+        self._has_gsv = self._broken = False
+        for at in range(start + 8, end, 12):
+            row = self._row(_BY_GNSS_ID[data[at]] if data[at] < 8 else MIXED, data[at + 1])
+            if row >= 0:
+                elevation = (data[at + 3] ^ 0x80) - 0x80
+                azimuth = data[at + 4] | data[at + 5] << 8 if -90 <= elevation <= 90 else None
+                self._note(row, elevation, azimuth, data[at + 2])
+                self._rows[row + _USED] = data[at + 8] >> 3 & 1
+        self._publish()
+        self._nav_sat_lasts = _NAV_SAT_LASTS
+        return True

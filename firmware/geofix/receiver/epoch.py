@@ -1,17 +1,18 @@
 """Gathers the messages of one instant into a Fix, and decides when that instant is over."""
 
+from geofix._core.angles import COS, SIN, polar, times, unit_vector
 from geofix._core.kernel import TO_ECEF, TO_LLH, convert, copy_words
+from geofix._core.words import HEIGHT, HEIGHT_TENTHS, LAT, LON, UNKNOWN_HEIGHT, words
 from geofix._viper import const
-from geofix.precise import words
-from geofix.receiver._calendar import from_days, to_days
-from geofix.receiver._fix import Fix, clear, clear_position
+from geofix.receiver.calendar import DAY_MS, from_days, to_days
+from geofix.receiver.fix import ESTIMATED, INVALID, MODE_2D, MODE_NO_FIX, Fix
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
 
-# What a message says about the fix.
+# A message's status: what it says about the fix.
 NO_FIX = const(0)
 FIX = const(1)
 UNSURE = const(2)  # it has a place for a position, but no flag
@@ -19,161 +20,177 @@ SILENT = const(3)  # it is about something else. An epoch of only these is not r
 
 # A position's resolution is in micrometres, and an epoch keeps the finest.
 FINEST = const(100)  # that six words can hold
+CM_RESOLUTION = const(10_000)
+E7_RESOLUTION = const(11_100)  # 1e-7 degree
 _NONE_YET = const(0x3FFFFFFF)
 
-_DAY_MS = const(86_400_000)
+COUNTER_MASK = const(0x1FFFFFFF)  # a counter that outgrew a small integer would need the heap
+DATE_LASTS_MS = const(600_000)
 _ROLLOVER_DAYS = const(1024 * 7)
-_DATE_LASTS_MS = const(600_000)
-_HEIGHT = const(2)  # words of an llh
-_HEIGHT_TENTHS = const(5)
-_UNKNOWN = const(-0x40000000)
-_ESTIMATED = const(6)  # the quality of dead reckoning
+_FASTEST_MM_S = const(20_000_000)  # far past any orbit's
+
+
+def times_agree(a_ms: int, a_resolution_ms: int, b_ms: int, b_resolution_ms: int) -> bool:
+    """Whether the coarser time is the finer one, cut or rounded."""
+    if a_resolution_ms > b_resolution_ms:
+        return -(a_resolution_ms // 2) <= b_ms - a_ms < a_resolution_ms
+    return -(b_resolution_ms // 2) <= a_ms - b_ms < b_resolution_ms
 
 
 class Epoch:
     """A parser checks a whole message, calls an `admit` method, and only then fills in `fix`.
 
-    `kind` is the message's bit. When its time cannot tell, a repeat begins a new epoch.
+    Each type of message has a bit. When its time cannot tell, a repeat begins a new epoch.
     """
 
-    closed: bool
-    seen: int  # the kinds of message that it has had
-    utc_ms: "int | None"
-    week_ms: "int | None"
-    verdict: int  # the lowest that any message says, so one NO_FIX outweighs the rest
-    plausible: bool  # an UNSURE position looks like a fix
-    ecef_step: int
-    angle_step: int
-    _height_step: int
-    _msl_step: int
-
-    def __init__(self, on_fix: "Callable[[Fix], object]", earliest_date: int) -> None:
+    def __init__(
+        self, on_fix: "Callable[[Fix], object]", earliest_date: int, geoid: "Any" = None
+    ) -> None:
         self.on_fix = on_fix
         self.earliest_date = earliest_date
         self.fix = Fix()
         self.staged = words()  # a parser puts a position here, and then offers it
         self.serial = 0  # changes with each epoch
         self.late = False  # a message came after its epoch had been closed
-        self.error: Exception | None = None  # the first that a user's function raised
-        self.gps_time: Any = None  # binary.GpsTime, once a protocol has needed it
-        self._turner: Any = None
+        self.error: Exception | None = None  # the first that is held for `raise_error`
+        self.gps_time: Any = None  # binary.GpsTime, if a protocol needs it
+        self.maker_bit = 0  # as binary.maker_bit gives it
         self.finishers: list[Any] = []  # each is given the epoch just before it is reported
         self.heard_at: int | None = None  # a Reader's ticks, from before the bytes in hand came
         self.last_date: int | None = None
+        self.utc_resolution_ms = 1
         self._last_ms = 0
-        self._derived = words()
-        self._kinds = 1  # the next free bit
-        _begin(self)
-        # A method is sought among the attributes first, and a search that fails is a slow one.
-        for name in "admit admit_utc admit_untimed offer_angles offer_height".split():
-            setattr(self, name, getattr(self, name))
+        self._geoid = geoid
+        self._work = words()
+        self._ecef_velocity = [0, 0, 0]
+        self._free_bit = 1
+        self._begin()
+
+    def _begin(self) -> None:
+        self.fix._clear()
+        self.serial = self.serial % COUNTER_MASK + 1
+        self.closed = False
+        self.seen = 0  # the bits of the messages that it has had
+        self.utc_ms: int | None = None
+        self.week_ms: int | None = None
+        self.status = SILENT  # the lowest of any message, so one NO_FIX outweighs the rest
+        self.plausible = False  # an UNSURE position looks like a fix
+        self.ecef_resolution = self.angle_resolution = _NONE_YET
+        self._height_resolution = self._msl_resolution = _NONE_YET
+        self._has_ecef_velocity = self._is_utc_stated = False
 
     def new_kinds(self, count: int) -> int:
-        """Hands out a bit for each of a protocol's kinds of message. Returns the lowest."""
-        self._kinds <<= count
-        return self._kinds >> count
+        """Hands out a bit for each of a protocol's types of message. Returns the lowest."""
+        self._free_bit <<= count
+        return self._free_bit >> count
 
-    def admit_untimed(self, kind: int) -> bool:
-        """For a message that has no time, and so belongs with the one before it."""
-        if self.closed:
-            if not self.seen & kind:
-                self.late = True
-                return False
-            _begin(self)
-        self.seen |= kind
-        return True
-
-    def admit_utc(self, kind: int, utc_ms: "int | None", exact: int, says: int) -> bool:
-        """`exact`: the time has decimals. Without them, several epochs a second look alike."""
-        if utc_ms is None:
-            return self.admit(kind, None, says)
-        same = None
-        if self.utc_ms is not None:
-            same = utc_ms == self.utc_ms
-        elif self.week_ms is not None:
-            same = self.gps_time.agrees(utc_ms, None)
-        if same and not exact:
-            same = None
-        if not self.admit(kind, same, says):
-            return False
-        self.utc_ms = self.fix.time_ms = utc_ms
-        return True
-
-    def admit(self, kind: int, same: "bool | None", says: int) -> bool:
-        """`same`: whether the message's time is this epoch's, or None if there is no telling."""
-        repeated = self.seen & kind
-        if same is None:
-            same = not repeated and says + self.verdict != FIX + NO_FIX
-        if not same or (self.closed and repeated):
+    def admit(self, message_bit: int, is_same_time: "bool | None", status: int) -> bool:
+        """`is_same_time` is None if there is no telling. False if the message came too late."""
+        repeated = self.seen & message_bit
+        if is_same_time is None:
+            is_same_time = not repeated and status + self.status != FIX + NO_FIX
+        if not is_same_time or (self.closed and repeated):
             self.close()
-            _begin(self)
+            self._begin()
         elif self.closed:
             self.late = True
             return False
-        self.seen |= kind
-        if says < self.verdict:
-            if self.verdict == SILENT:
+        self.seen |= message_bit
+        if status < self.status:
+            if self.status == SILENT:
                 self.fix._heard_at = self.heard_at
-            self.verdict = says
+            self.status = status
         return True
 
-    def offer_ecef(self, step: int) -> None:
-        """`staged` holds an ECEF position of this resolution."""
-        if step < self.ecef_step:
-            self.ecef_step = step
+    def admit_untimed(self, message_bit: int) -> bool:
+        """For a message that has no time, and so belongs with the one before it."""
+        if self.closed:
+            if not self.seen & message_bit:
+                self.late = True
+                return False
+            self._begin()
+        elif not self.seen:  # the stream began inside an epoch
+            return False
+        self.seen |= message_bit
+        return True
+
+    def admit_utc(
+        self, message_bit: int, utc_ms: "int | None", resolution_ms: int, status: int
+    ) -> bool:
+        """For a message with a time of day. A resolution of 0 stands for whole seconds."""
+        if utc_ms is None:
+            return self.admit(message_bit, None, status)
+        resolution_ms = resolution_ms or 1000
+        is_same = None
+        if self.utc_ms is not None:
+            is_same = times_agree(utc_ms, resolution_ms, self.utc_ms, self.utc_resolution_ms)
+        elif self.week_ms is not None:
+            is_same = self.gps_time.agrees(utc_ms, resolution_ms, self.week_ms)
+        if is_same and resolution_ms == 1000:  # several epochs a second would look alike
+            is_same = None
+        if not self.admit(message_bit, is_same, status):
+            return False
+        if self.utc_ms is None or resolution_ms < self.utc_resolution_ms:
+            self.utc_ms, self.utc_resolution_ms = utc_ms, resolution_ms
+            if not self._is_utc_stated:
+                self.fix.time_ms = utc_ms
+        return True
+
+    def state_utc(self, utc_ms: int) -> None:
+        """To the millisecond, from a message that was admitted by another clock."""
+        self.fix.time_ms, self._is_utc_stated = utc_ms, True
+
+    def offer_ecef(self, resolution: int) -> None:
+        """`staged` holds an ECEF position."""
+        if resolution < self.ecef_resolution:
+            self.ecef_resolution = resolution
             copy_words(self.staged, self.fix._ecef)
 
-    def offer_angles(self, step: int) -> None:
-        """`staged` holds a latitude and a longitude of this resolution."""
-        if step < self.angle_step:
-            self.angle_step = step
+    def offer_angles(self, resolution: int) -> None:
+        """`staged` holds a latitude and a longitude."""
+        if resolution < self.angle_resolution:
+            self.angle_resolution = resolution
             llh = self.fix._llh
-            self.staged[_HEIGHT] = llh[_HEIGHT]
-            self.staged[_HEIGHT_TENTHS] = llh[_HEIGHT_TENTHS]
+            self.staged[HEIGHT] = llh[HEIGHT]
+            self.staged[HEIGHT_TENTHS] = llh[HEIGHT_TENTHS]
             copy_words(self.staged, llh)
 
-    def offer_height(self, step: int, mm: "int | None", tenths: int) -> None:
+    def offer_height(self, resolution: int, mm: "int | None", tenths: int) -> None:
         """Above the ellipsoid: millimetres, and tenths of one to add to them."""
-        if mm is not None and step < self._height_step:
-            self._height_step = step
+        if mm is not None and resolution < self._height_resolution:
+            self._height_resolution = resolution
             llh = self.fix._llh
-            llh[_HEIGHT] = mm + tenths // 10
-            llh[_HEIGHT_TENTHS] = tenths % 10
+            llh[HEIGHT] = mm + tenths // 10
+            llh[HEIGHT_TENTHS] = tenths % 10
 
-    def offer_sea_level(self, step: int, mm: "int | None") -> None:
-        if mm is not None and step < self._msl_step:
-            self._msl_step = step
+    def offer_sea_level(self, resolution: int, mm: "int | None") -> None:
+        if mm is not None and resolution < self._msl_resolution:
+            self._msl_resolution = resolution
             self.fix.msl_mm = mm
 
     def offer_ecef_velocity(self, x: "int | None", y: "int | None", z: "int | None") -> None:
-        """In mm/s. Turning it to east, north and up takes code that is loaded only if needed."""
-        if self._turner is None:
-            from geofix.receiver._motion import Turner
-
-            self._turner = Turner(self)
-        self._turner.take(x, y, z)
+        """In mm/s. It is turned to east, north and up once the position is known."""
+        if x is None or y is None or z is None or abs(x) | abs(y) | abs(z) > _FASTEST_MM_S:
+            return
+        velocity = self._ecef_velocity
+        velocity[0], velocity[1], velocity[2] = x, y, z
+        self._has_ecef_velocity = True
 
     def close(self) -> None:
-        if self.closed or self.verdict == SILENT:
+        """Work out what the receiver left out, and report the fix."""
+        if self.closed or self.status == SILENT:
             return
         self.closed = True
-        fix = self.fix
-        believed = self.plausible if self.verdict == UNSURE else self.verdict
-        if believed and _complete_position(self):
-            fix.valid = True
-            if fix.quality == _ESTIMATED:
-                fix.dead_reckoning = True
-            if fix.mode == 1 or fix.quality == _ESTIMATED:
-                fix.mode = 2
+        is_believed = self.plausible if self.status == UNSURE else self.status == FIX
+        if is_believed and self._complete_position():
+            self._complete_valid_fix()
         else:
-            clear_position(fix)
-            fix.mode = 1
-            fix.quality = 0
-        if self.finishers:
-            for finish in self.finishers:
-                finish(self)
-        _complete_date(self)
-        self.tell(self.on_fix, fix)
+            self.fix._clear_position()
+            self.fix.mode, self.fix.quality = MODE_NO_FIX, INVALID
+        for finish in self.finishers:
+            finish(self)
+        self._complete_date()
+        self.tell(self.on_fix, self.fix)
 
     def tell(self, handler: "Any", value: object) -> None:
         """Call a user's function. What it raises is held until the bytes in hand are used."""
@@ -187,61 +204,86 @@ class Epoch:
         if error:
             raise error
 
+    def _complete_valid_fix(self) -> None:
+        fix = self.fix
+        fix.valid = True
+        if fix.quality == ESTIMATED:
+            fix.dead_reckoning = True
+        if fix.mode == MODE_NO_FIX or fix.quality == ESTIMATED:
+            fix.mode = MODE_2D
+        if self._has_ecef_velocity and fix.east_mm_s is None:
+            self._complete_velocity()
+        if self._geoid and (fix.height_mm is None) != (fix.msl_mm is None):
+            self._model_height()
 
-# These are functions because MicroPython finds a function much sooner than a method.
-def _begin(epoch: Epoch) -> None:
-    clear(epoch.fix)
-    epoch.serial = epoch.serial % _NONE_YET + 1
-    epoch.closed = False
-    epoch.seen = 0
-    epoch.utc_ms = None
-    epoch.week_ms = None
-    epoch.verdict = SILENT
-    epoch.plausible = False
-    epoch.ecef_step = epoch.angle_step = epoch._height_step = epoch._msl_step = _NONE_YET
+    def _complete_position(self) -> bool:
+        fix, derived = self.fix, self._work
+        is_ecef_finer = self.ecef_resolution < self.angle_resolution
+        gives_the_height = self.ecef_resolution < self._height_resolution == _NONE_YET
+        if (is_ecef_finer or gives_the_height) and convert(fix._ecef, derived, TO_LLH):
+            if is_ecef_finer:
+                copy_words(derived, fix._llh)
+                fix.ecef = fix._ecef
+            self.offer_height(0, derived[HEIGHT], derived[HEIGHT_TENTHS])
+        if fix.ecef is None and self.angle_resolution == _NONE_YET:
+            return False
+        fix.llh = fix._llh
+        self._complete_height()
+        return True
 
-
-def _complete_position(epoch: Epoch) -> bool:
-    fix = epoch.fix
-    finer = epoch.ecef_step < epoch.angle_step
-    needed = finer or (epoch.ecef_step < _NONE_YET and epoch._height_step == _NONE_YET)
-    if needed and convert(fix._ecef, epoch._derived, TO_LLH):
-        if finer:
-            copy_words(epoch._derived, fix._llh)
+    def _complete_height(self) -> None:
+        fix = self.fix
+        llh = fix._llh
+        if self._height_resolution == _NONE_YET:
+            llh[HEIGHT], llh[HEIGHT_TENTHS] = UNKNOWN_HEIGHT, 0
+            return
+        fix.height_mm = llh[HEIGHT] + (llh[HEIGHT_TENTHS] + 5) // 10
+        if fix.ecef is None and convert(llh, fix._ecef, TO_ECEF):
             fix.ecef = fix._ecef
-        epoch.offer_height(0, epoch._derived[_HEIGHT], epoch._derived[_HEIGHT_TENTHS])
-    if fix.ecef is None and epoch.angle_step == _NONE_YET:
-        return False
-    fix.llh = fix._llh
-    complete_height(epoch)
-    return True
 
+    def _model_height(self) -> None:
+        """Fill in the missing one of the two heights."""
+        fix = self.fix
+        try:
+            separation_mm = self._geoid.at(fix._llh)
+        except Exception as error:  # its file cannot be read, and the fix is no worse for that
+            self.error = self.error or error
+            return
+        if separation_mm is None:
+            return
+        fix.height_modelled = True
+        if fix.height_mm is not None:
+            fix.msl_mm = fix.height_mm - separation_mm
+        else:
+            self.offer_height(0, fix.msl_mm + separation_mm, 0)
+            self._complete_height()
 
-def complete_height(epoch: Epoch) -> None:
-    """Work out what follows from the height that has been offered."""
-    fix = epoch.fix
-    llh = fix._llh
-    if epoch._height_step == _NONE_YET:
-        llh[_HEIGHT] = _UNKNOWN
-        llh[_HEIGHT_TENTHS] = 0
-        return
-    fix.height_mm = llh[_HEIGHT] + (llh[_HEIGHT_TENTHS] + 5) // 10
-    if fix.ecef is None and convert(llh, fix._ecef, TO_ECEF):
-        fix.ecef = fix._ecef
+    def _complete_velocity(self) -> None:
+        fix, work = self.fix, self._work
+        x, y, z = self._ecef_velocity
+        unit_vector(fix.llh, LON, work)
+        fix.east_mm_s = times(y, work[COS]) - times(x, work[SIN])
+        outward = times(x, work[COS]) + times(y, work[SIN])
+        unit_vector(fix.llh, LAT, work)
+        fix.north_mm_s = times(z, work[COS]) - times(outward, work[SIN])
+        fix.up_mm_s = times(z, work[SIN]) + times(outward, work[COS])
+        if fix.speed_mm_s is None:
+            course_mdeg = polar(fix.north_mm_s, fix.east_mm_s, work)
+            fix.speed_mm_s = work[0]
+            if fix.speed_mm_s and fix.course_mdeg is None:
+                fix.course_mdeg = course_mdeg
 
-
-def _complete_date(epoch: Epoch) -> None:
-    fix = epoch.fix
-    while fix.date is not None and fix.date < epoch.earliest_date:
-        # Without a fix an early date is the receiver's default, not a rolled-over week.
-        fix.date = from_days(to_days(fix.date) + _ROLLOVER_DAYS) if fix.valid else None
-    if fix.time_ms is None:
-        return
-    now_ms = fix.time_ms if fix.time_ms < _DAY_MS else _DAY_MS - 1  # in a leap second
-    # Many receivers send the date less often than the position.
-    if not fix.date and epoch.last_date and (now_ms - epoch._last_ms) % _DAY_MS <= _DATE_LASTS_MS:
-        fix.date = epoch.last_date
-        if now_ms < epoch._last_ms:
-            fix.date = from_days(to_days(fix.date) + 1)
-    epoch.last_date = fix.date
-    epoch._last_ms = now_ms
+    def _complete_date(self) -> None:
+        fix = self.fix
+        while fix.date is not None and fix.date < self.earliest_date:
+            # Without a fix an early date is the receiver's default, not a rolled-over week.
+            fix.date = from_days(to_days(fix.date) + _ROLLOVER_DAYS) if fix.valid else None
+        if fix.time_ms is None:
+            return
+        now_ms = fix.time_ms if fix.time_ms < DAY_MS else DAY_MS - 1  # in a leap second
+        # Many receivers send the date less often than the position.
+        if not fix.date and self.last_date and (now_ms - self._last_ms) % DAY_MS <= DATE_LASTS_MS:
+            fix.date = self.last_date
+            if now_ms < self._last_ms:
+                fix.date = from_days(to_days(fix.date) + 1)
+        self.last_date, self._last_ms = fix.date, now_ms

@@ -4,35 +4,101 @@ The readers take the window, and a field's number; the address is field 0. They 
 they cannot read in data[MALFORMED], so a parser can read them all and then look once.
 """
 
+from geofix._core.words import LAT, LON
 from geofix._viper import const, load
-
-load("geofix.receiver._text")
-from geofix.receiver._text import letter as letter
-from geofix.receiver._text import number as number
-from geofix.receiver._text import time_of_day as time_of_day
+from geofix.receiver.calendar import LAST_MINUTE, MINUTE_MS, checked_date
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from array import array
     from typing import Any
 
+    from geofix.receiver.fix import Fix
+
+# The head of the window describes the line in hand.
 MALFORMED = const(0)
-SIGNED = const(16)  # added to `number`'s places, for a field that may have a sign
-FRACTION = const(32)  # and to leave out the whole part
+DECIMALS = const(1)  # of the last number read
+DIGITS = const(2)  # before its point
+LINE_AT = const(3)  # and the next: where the line begins, low byte first
+FIELD_COUNT = const(5)  # with the address
+FIELD_OFFSETS = const(5)  # plus a field's number from 1: where it is in the line
+MOST_FIELDS = const(34)
+
+# Added to `number`'s places.
+SIGNED = const(16)  # for a field that may have a sign
+FRACTION = const(32)  # to leave out the whole part
+
+COMMA = const(44)
+STAR = const(42)
+# By a talker's second letter, its place in SYSTEM_NAMES.
+SYSTEM_BY_TALKER = dict(zip(b"PLABDQZI", (0, 1, 2, 3, 3, 4, 4, 5)))
+SATELLITE_SET_BYTES = const(33)  # a count, then a bit for each number below 256
+
+# By the decimals of a minute. The finest is such that a binary message with every digit wins.
+_ANGLE_RESOLUTIONS = const((1852000, 1852000, 1852000, 1852000, 185200, 18520, 1852, 185, 102))
+_FINEST_DECIMALS = const(8)
+_TIME_RESOLUTIONS_MS = const((1000, 100, 10))  # by the decimals of a second
+
+_viper = load("geofix.receiver._text_viper")
+frame_sentence = _viper.frame_sentence
+letter = _viper.letter
+number = _viper.number
+put_angle = _viper.put_angle
+count_listed = _viper.count_listed
 
 
 def key_of(address: bytes) -> int:
     """The same for all talkers of a sentence: its address's length, and last three letters."""
-    return ((address[0] == ord("P")) << 4 | len(address) & 15) << 24 | int.from_bytes(
-        address[-3:], "big"
-    )
+    is_a_makers = address[0] == ord("P")
+    return (is_a_makers << 4 | len(address) & 15) << 24 | int.from_bytes(address[-3:], "big")
 
 
 def replace_parser(nmea: "Any", address: bytes, parser: "Any") -> "Any":
     """Have `parser(data, at)` read a sentence, from any talker. Returns the one that did."""
     key = key_of(address)
-    old = nmea.parsers.get(key)
-    if hasattr(old, "by_address"):  # users' handlers stand in front of it
-        old.parser, old = parser, old.parser
-    else:
-        nmea.parsers[key] = parser
+    old, nmea.parsers[key] = nmea.parsers.get(key), parser
     return old
+
+
+def time_of_day(data: bytearray, field: int) -> "int | None":
+    """Milliseconds since midnight, from hhmmss.sss."""
+    ms = number(data, field, 3)
+    if ms is None:
+        return None
+    minute = ms // 100_000 % 100
+    if minute > 59 or data[DIGITS] != 6:
+        data[MALFORMED] = 1
+    minute += ms // 10_000_000 * 60
+    ms %= 100_000
+    if minute > LAST_MINUTE or ms >= (61_000 if minute == LAST_MINUTE else 60_000):
+        data[MALFORMED] = 1
+    return ms + minute * MINUTE_MS
+
+
+def time_resolution_ms(data: bytearray) -> int:
+    """Of the time that has just been read."""
+    decimals = data[DECIMALS]
+    return _TIME_RESOLUTIONS_MS[decimals] if decimals < 3 else 1
+
+
+def date_of(ddmmyy: int) -> "int | None":
+    """Years run up to 2079."""
+    return checked_date((ddmmyy + 20) % 100 + 1980, ddmmyy // 100 % 100, ddmmyy // 10000)
+
+
+def stage_angles(data: bytearray, field: int, llh: "array") -> int:
+    """From four fields, such as 4404.12,N,12118.76,W. Returns their resolution, or 0 if empty."""
+    has_latitude = put_angle(data, field, llh, LAT)
+    decimals = put_angle(data, field + 2, llh, LON) - 1
+    if (not has_latitude) != (decimals < 0):
+        data[MALFORMED] = 1
+    if decimals > _FINEST_DECIMALS:
+        decimals = _FINEST_DECIMALS
+    return has_latitude and _ANGLE_RESOLUTIONS[decimals]
+
+
+def take_motion(fix: "Fix", knots_e3: "int | None", course_mdeg: "int | None") -> None:
+    if knots_e3 is not None and fix.speed_mm_s is None:
+        fix.speed_mm_s = (knots_e3 * 463 + 450) // 900  # a knot is 463/900 m/s
+    if course_mdeg is not None and fix.course_mdeg is None:
+        fix.course_mdeg = course_mdeg % 360_000

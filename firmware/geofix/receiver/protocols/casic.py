@@ -1,9 +1,11 @@
 """CASIC, the binary protocol of the ATGM336H and Quectel's L76K."""
 
+from geofix._core.words import LAT, LON
 from geofix._viper import const
-from geofix.receiver._calendar import checked_date
-from geofix.receiver.binary import U16, WEEK_MS, gps_time, integer
+from geofix.receiver.binary import LONGEST_READ, U16, WEEK_MS, gps_time, integer, maker_bit
+from geofix.receiver.calendar import checked_date
 from geofix.receiver.epoch import FINEST, FIX, NO_FIX, SILENT
+from geofix.receiver.fix import ESTIMATED, MODE_2D, MODE_3D, PLAIN
 from geofix.receiver.protocols import DAMAGED, NEED_MORE, NOT_MINE
 from geofix.receiver.reals import F32, F64, Reals
 
@@ -15,7 +17,6 @@ if TYPE_CHECKING:
 _SECOND_BYTE = const(0xCE)
 _HEADER = const(6)
 _OVERHEAD = const(10)
-_LONGEST_READ = const(100)
 _NAV_SOL = const(0x0102)
 _NAV_PV = const(0x0103)
 _NAV_TIMEUTC = const(0x0110)
@@ -25,7 +26,6 @@ _ACK = const(0x05)
 _DEAD_RECKONING = const(4)
 _2D = const(6)
 _WITH_SENSORS = const(8)
-_ESTIMATED = const(6)  # the quality of dead reckoning
 _GPS_TIME = const(0)  # of the time scales that NAV-SOL may use
 
 
@@ -38,13 +38,13 @@ class Protocol:
         self._time = gps_time(self._epoch)
         self._reals = Reals()
         self._serial = self._uptime = 0  # of the last epoch that had one of these messages
-        self._kind = self._epoch.new_kinds(3)
+        self._first_bit = maker_bit(self._epoch)
 
     def frame(self, data: bytearray, at: int, end: int) -> int:
         if at + _HEADER >= end:
             return NEED_MORE
         length = data[at + 2] | data[at + 3] << 8
-        if data[at + 1] != _SECOND_BYTE or length > _LONGEST_READ or length & 3:
+        if data[at + 1] != _SECOND_BYTE or length > LONGEST_READ or length & 3:
             return NOT_MINE
         if at + length + _OVERHEAD > end:
             return NEED_MORE
@@ -73,29 +73,28 @@ class Protocol:
             self.answer = (key & 0xFF) << 16 | data[at] << 8 | data[at + 1]
         return True
 
-    def _admit(self, kind: int, data: bytearray, at: int, says: int) -> bool:
+    def _admit(self, message_bit: int, data: bytearray, at: int, status: int) -> bool:
         """Each message begins with the milliseconds since power-up, which only its own kin have."""
         uptime = data[at] | data[at + 1] << 8 | data[at + 2] << 16
-        same = uptime == self._uptime if self._serial == self._epoch.serial else None
-        admitted = self._epoch.admit(kind, same, says)
+        is_same = uptime == self._uptime if self._serial == self._epoch.serial else None
+        admitted = self._epoch.admit(message_bit, is_same, status)
         self._serial, self._uptime = self._epoch.serial, uptime
         return admitted
 
     def _take_state(self, state: int, satellites: int, pdop_x100: "int | None") -> None:
         fix = self._epoch.fix
-        fix.mode = 3 if state > _2D else 2
-        fix.quality = _ESTIMATED if state == _DEAD_RECKONING else fix.quality or 1
+        fix.mode = MODE_3D if state > _2D else MODE_2D
+        fix.quality = ESTIMATED if state == _DEAD_RECKONING else fix.quality or PLAIN
         fix.dead_reckoning = state == _WITH_SENSORS
         fix.satellites = satellites
         fix.pdop_x100 = pdop_x100
 
     def _deviation_mm(self, data: bytearray, at: int) -> "int | None":
         """From a variance in square metres."""
-        unit_mm = 1
-        square = self._reals.read(data, at, F32, 1_000_000)
-        if square is None:
-            unit_mm = 1000
-            square = self._reals.read(data, at, F32, 1)
+        for unit_mm in (1, 10, 100, 1000):  # the finest in which the square is a small integer
+            square = self._reals.read(data, at, F32, 1_000_000 // (unit_mm * unit_mm))
+            if square is not None:
+                break
         if square is None or square <= 0:
             return None
         root = 1 << 15
@@ -106,16 +105,16 @@ class Protocol:
     # NAV-PV: state 4; satellites 7; PDOP 12; longitude and latitude 16; height and separation 32;
     # horizontal and vertical variance 40; velocity north, east, up 48; speed 64; course 68.
     def _pv(self, data: bytearray, at: int) -> bool:
-        epoch, reals, says = self._epoch, self._reals, _says(data[at + 4])
-        if says == FIX and not (
-            reals.put_angle(data, at + 16, F64, epoch.staged, 1)
-            and reals.put_angle(data, at + 24, F64, epoch.staged, 0)
+        epoch, reals, status = self._epoch, self._reals, _status_of(data[at + 4])
+        if status == FIX and not (
+            reals.put_angle(data, at + 16, F64, epoch.staged, LON)
+            and reals.put_angle(data, at + 24, F64, epoch.staged, LAT)
         ):
             return False
-        if not self._admit(self._kind, data, at, says):
+        if not self._admit(self._first_bit, data, at, status):
             return True
         self._take_state(data[at + 4], data[at + 7], reals.read(data, at + 12, F32, 100))
-        if says == FIX:
+        if status == FIX:
             epoch.offer_angles(FINEST)
             height_tenths = reals.read(data, at + 32, F32, 10_000)
             separation_tenths = reals.read(data, at + 36, F32, 10_000)
@@ -142,13 +141,13 @@ class Protocol:
     # NAV-SOL: state 4; time scale 6; satellites 8; week 14; seconds of week 16; x, y, z 24;
     # variance 48; velocity 52; PDOP 68.
     def _sol(self, data: bytearray, at: int) -> bool:
-        epoch, reals, says = self._epoch, self._reals, _says(data[at + 4])
-        if says == FIX and not reals.put_ecef(data, at + 24, F64, epoch.staged):
+        epoch, reals, status = self._epoch, self._reals, _status_of(data[at + 4])
+        if status == FIX and not reals.put_ecef(data, at + 24, F64, epoch.staged):
             return False
-        if not self._admit(self._kind << 1, data, at, says):
+        if not self._admit(self._first_bit << 1, data, at, status):
             return True
         self._take_state(data[at + 4], data[at + 8], reals.read(data, at + 68, F32, 100))
-        if says == FIX:
+        if status == FIX:
             epoch.offer_ecef(FINEST + 1)
             epoch.fix.accuracy_mm = self._deviation_mm(data, at + 48)
             x = reals.read(data, at + 52, F32, 1000)
@@ -167,12 +166,13 @@ class Protocol:
         if hour > 23 or minute > 59 or second > 60 or ms > 999:
             return False
         epoch = self._epoch
-        if self._admit(self._kind << 2, data, at, SILENT) and data[at + 21]:
-            epoch.utc_ms = epoch.fix.time_ms = ((hour * 60 + minute) * 60 + second) * 1000 + ms
+        if self._admit(self._first_bit << 2, data, at, SILENT) and data[at + 21]:
+            epoch.state_utc(((hour * 60 + minute) * 60 + second) * 1000 + ms)
+            epoch.utc_ms, epoch.utc_resolution_ms = epoch.fix.time_ms, 1
             date = checked_date(integer(data, at + 14, U16, 1), data[at + 16], data[at + 17])
             epoch.fix.date = date or epoch.fix.date
         return True
 
 
-def _says(state: int) -> int:
+def _status_of(state: int) -> int:
     return FIX if _2D <= state <= _WITH_SENSORS or state == _DEAD_RECKONING else NO_FIX

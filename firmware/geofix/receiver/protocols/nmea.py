@@ -1,10 +1,31 @@
 """NMEA 0183. A parser refuses a sentence by returning False, having changed nothing."""
 
-from geofix._viper import const, load
-from geofix.receiver._calendar import checked_date
-
-load("geofix.receiver._text")
-from geofix.receiver._text import frame_sentence, letter, number, put_angle, time_of_day
+from geofix._core.words import FINE
+from geofix._viper import const
+from geofix.receiver.calendar import checked_date
+from geofix.receiver.epoch import FIX, NO_FIX, SILENT, UNSURE
+from geofix.receiver.fix import MIXED, MODE_3D, MODE_NO_FIX, QUALITY_LETTERS, UNKNOWN_COUNT
+from geofix.receiver.text import (
+    COMMA,
+    DECIMALS,
+    FIELD_COUNT,
+    FRACTION,
+    MALFORMED,
+    SATELLITE_SET_BYTES,
+    SIGNED,
+    STAR,
+    SYSTEM_BY_TALKER,
+    count_listed,
+    date_of,
+    frame_sentence,
+    key_of,
+    letter,
+    number,
+    stage_angles,
+    take_motion,
+    time_of_day,
+    time_resolution_ms,
+)
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -12,265 +33,338 @@ if TYPE_CHECKING:
 
     from geofix.receiver import Decoder
 
-# As in text.py and epoch.py. A private constant is quicker than an imported one, and takes no RAM.
-_MALFORMED = const(0)
-_DECIMALS = const(1)
-_COUNT = const(5)
-_SIGNED = const(16)
-_FRACTION = const(32)
-_NO_FIX = const(0)
-_FIX = const(1)
-_UNSURE = const(2)
-
 _LONGEST = const(160)  # the standard says 82, and precise receivers pass that
-# By the decimals of a minute. The finest is such that a binary message with every digit wins.
-_STEPS = const((1_852_000, 1_852_000, 1_852_000, 1_852_000, 185_200, 18_520, 1852, 185, 101))
-_FINEST_DECIMALS = const(8)
-_HEIGHT_STEP = const(100_000)
-_LOWEST_MM = const(-100_000_000)
-_HIGHEST_MM = const(1_000_000_000)
+_LONGEST_HANDLED = const(1026)  # from the $ to the *
+_AFTER_THE_STAR = const(14)  # the checksum, and what must be seen after it
+_HEIGHT_RESOLUTION = const(100_000)
+_MM_RESOLUTION = const(1000)
+_LOWEST_ALTITUDE_MM = const(-100_000_000)
+_HIGHEST_ALTITUDE_MM = const(1_000_000_000)
 _LARGEST_SEPARATION_MM = const(1_000_000)
-_A = const(65)
-_E = const(69)
-_F = const(70)  # for feet
-_N = const(78)
+_METRE_CM = const(100)
+_ECEFPOSVEL = b"$ECEFPOSVEL"
+_GSV_PART_AT = const(9)  # where its number in the series stands, if the series is shorter than ten
+
+# Letters.
+_ACTIVE = const(65)  # A
+_ESTIMATE = const(69)  # E
+_FEET = const(70)  # F
+_NOT_VALID = const(78)  # N
 _ONE = const(49)
-_COMMA = const(44)
-_GSV_PART = const(9)  # where its number in the series stands, if the series is shorter than ten
-_QUALITIES = {65: 1, 68: 2, 80: 3, 82: 4, 70: 5, 69: 6, 77: 7, 83: 8}  # by mode: A D P R F E M S
-# By a talker's second letter, its place among the systems: GP, GL, GA, GB, BD, GQ, QZ, GI.
-SYSTEMS = {80: 0, 76: 1, 65: 2, 66: 3, 68: 3, 81: 4, 90: 4, 73: 5}
-_MIXED = const(6)
-_UNKNOWN_COUNT = const(255)
-_parse_rare: "Any" = None
+_QUALITY_BY_MODE = {mode: quality for quality, mode in enumerate(QUALITY_LETTERS) if quality}
+
+# The types of sentence, each by its bit.
+_GGA = const(1 << 0)
+_RMC = const(1 << 1)
+_GLL = const(1 << 2)
+_VTG = const(1 << 3)
+_GSA = const(1 << 4)
+_GSV = const(1 << 5)
+_GNS = const(1 << 6)
+_GST = const(1 << 7)
+_ZDA = const(1 << 8)
+_POSVEL = const(1 << 9)
+_TYPES = const(10)
+
+# The fields of RMC and GLL that are alike: the position's first, the status and the mode.
+_PLACE = const(0)
+_FLAG = const(1)
+_MODE = const(2)
+_FIELDS = {_RMC: (3, 2, 12), _GLL: (1, 6, 7)}
 
 
-def stage_angles(data: bytearray, field: int, llh: "Any") -> int:
-    """Returns the position's resolution, or 0 if there is none."""
-    has_latitude = put_angle(data, field, llh, 0)
-    decimals = put_angle(data, field + 2, llh, 1) - 1
-    if (not has_latitude) != (decimals < 0):
-        data[_MALFORMED] = 1
-    return has_latitude and _STEPS[decimals if decimals < _FINEST_DECIMALS else _FINEST_DECIMALS]
-
-
-def take_motion(fix: "Any", knots_e3: "int | None", course_mdeg: "int | None") -> None:
-    if knots_e3 is not None and fix.speed_mm_s is None:
-        fix.speed_mm_s = (knots_e3 * 463 + 450) // 900  # a knot is 463/900 m/s
-    if course_mdeg is not None and fix.course_mdeg is None:
-        fix.course_mdeg = course_mdeg % 360_000
-
-
-def date_of(ddmmyy: int) -> "int | None":
-    """Years run from 1980 to 2079."""
-    return checked_date((ddmmyy + 20) % 100 + 1980, ddmmyy // 100 % 100, ddmmyy // 10000)
+def _status(flag: int, mode: int, bit: int) -> int:
+    """From the letters of RMC or GLL."""
+    if flag == _ACTIVE and mode != _NOT_VALID:
+        return FIX
+    # The standard has dead reckoning marked as void, so GGA is left to decide. Old GLL has no flag.
+    return UNSURE if mode == _ESTIMATE or (bit == _GLL and not flag) else NO_FIX
 
 
 def _tenths(data: bytearray, field: int) -> int:
-    """What is left of a length in metres after its whole millimetres."""
-    rest = number(data, field, 4 + _SIGNED + _FRACTION) or 0
+    """What is left, after its whole millimetres, of the length that has just been read."""
+    if data[DECIMALS] <= 3:
+        return 0
+    rest = number(data, field, 4 + SIGNED + FRACTION) or 0
     return rest % (10 if rest >= 0 else -10)
 
 
-# The kinds of sentence, each by its bit. _nmea_rare.py has four more.
-_GGA = const(1)
-_RMC = const(2)
-_GLL = const(4)
-_VTG = const(8)
-_GSA = const(16)
-_GSV = const(32)
-_KINDS = const(10)
+def _hypot(a: int, b: int) -> int:
+    shift = 0
+    while a | b >= 0x4000:  # so that the squares stay small integers
+        a >>= 1
+        b >>= 1
+        shift += 1
+    square = a * a + b * b
+    root = a + b
+    while root * root > square:
+        root = (root + square // root) // 2
+    return root + (square - root * root > root) << shift
 
 
 class Protocol:
-    """The framer sets `parse` to the sentence's entry in `parsers`."""
-
     sync = ord("$")
+    frame = frame_sentence  # which reads `longest`, and sets `key`
 
     def __init__(self, decoder: "Decoder") -> None:
-        self.decoder, self.epoch = decoder, decoder.epoch
-        self.kind = self.epoch.new_kinds(_KINDS)
-        self.frame = self._frame
-        self.parse: Any = None
+        self._decoder, self._epoch = decoder, decoder.epoch
+        self._first_bit = self._epoch.new_kinds(_TYPES)
+        self._listed = bytearray(SATELLITE_SET_BYTES * (MIXED + 1))
+        self._handlers: dict[int, dict[str, Any]] = {}  # users', by key and then by address
         self.longest = _LONGEST
-        self._listing: Any = None
-        # By the key that the framer makes: the address's length, and its last three letters.
-        self.parsers: dict[int, Any] = {int.from_bytes(b"\x0aVEL", "big"): self._rare}
-        usual = [self._gga, self._rmc, self._gll, self._vtg, self._gsa, self._gsv]
-        for letters in b"GGA RMC GLL VTG GSA GSV GNS GST ZDA".split():
-            key = int.from_bytes(b"\x05" + letters, "big")
-            self.parsers[key] = usual.pop(0) if usual else self._rare
+        self.key = 0
+        self.parsers: dict[int, Any] = {
+            key_of(b"GPGGA"): self._gga,
+            key_of(b"GPGNS"): self._gns,
+            key_of(b"GPRMC"): self._rmc,
+            key_of(b"GPGLL"): self._gll,
+            key_of(b"GPVTG"): self._vtg,
+            key_of(b"GPGSA"): self._gsa,
+            key_of(b"GPGSV"): self._gsv,
+            key_of(b"GPGST"): self._gst,
+            key_of(b"GPZDA"): self._zda,
+            key_of(_ECEFPOSVEL[1:]): self._ecefposvel,
+        }
 
-    _frame = frame_sentence
+    def on_sentence(self, address: str, handler: "Any") -> "Any":
+        if not isinstance(address, str) or len(address) < 3 or set(address) & set("$*, "):
+            raise ValueError('give the address as text without the $, such as "PMTK001" or "HDT"')
+        self._decoder.make_room(_LONGEST_HANDLED + _AFTER_THE_STAR)
+        self.longest = _LONGEST_HANDLED
+        key = key_of(("GP" + address if len(address) == 3 else address).encode())
+        by_address = self._handlers.pop(key, {})
+        replaced = by_address.pop(address, None)
+        if handler:
+            by_address[address] = handler
+        if by_address:
+            self._handlers[key] = by_address
+        return replaced
 
-    def _rare(self, data: bytearray, at: int) -> bool:
-        """Few receivers send the other sentences, so their parsers load with the first."""
-        global _parse_rare
-        if _parse_rare is None:
-            from geofix.receiver.protocols._nmea_rare import parse as _parse_rare
-        _parse_rare(self, data, at)
-        return not data[_MALFORMED]
+    def parse(self, data: bytearray, at: int) -> bool:
+        parser = self.parsers.get(self.key)
+        is_good = parser is None or parser(data, at)
+        if self._handlers and self.key in self._handlers:
+            self._tell_handlers(self._handlers[self.key], data, at)
+        return is_good
+
+    def _tell_handlers(self, by_address: "dict[str, Any]", data: bytearray, at: int) -> None:
+        end = at
+        while data[end] != STAR:
+            end += 1
+        fields = str(data[at + 1 : end], "ascii").split(",")
+        for address, handler in list(by_address.items()):  # a handler may remove itself
+            if address == fields[0] or (len(address) == 3 and address == fields[0][2:]):
+                self._epoch.tell(handler, fields)
 
     # $GNGGA,120000.00,4404.1234567,N,12118.7654321,W,4,12,0.6,1130.250,M,-21.500,M,1.0,0042
     def _gga(self, data: bytearray, at: int) -> bool:
-        return letter(data, 10, 0) != _F and full_fix(self, data, number(data, 6, 0), 0)
+        if letter(data, 10, 0) == _FEET:
+            return False
+        quality = number(data, 6, 0)
+        if not quality:
+            self._take_satellites(data, _GGA, NO_FIX)
+        elif self._take_solution(data, _GGA, 11):
+            self._epoch.fix.quality = quality
+            self._take_corrections(data, 13)
+        return not data[MALFORMED]
+
+    # $GNGNS,120000.00,4404.1234567,N,12118.7654321,W,NRAN,17,0.6,1130.250,-21.500,1.0,0042,V
+    def _gns(self, data: bytearray, at: int) -> bool:
+        index = 0
+        while letter(data, 6, index) == _NOT_VALID:  # a letter for each constellation
+            index += 1
+        quality = _QUALITY_BY_MODE.get(letter(data, 6, index))
+        if not quality:  # it may come once for each constellation, so this denies nothing
+            self._take_satellites(data, _GNS, UNSURE)
+        elif self._take_solution(data, _GNS, 10):
+            self._epoch.fix.quality = self._epoch.fix.quality or quality
+            self._take_corrections(data, 11)
+        return not data[MALFORMED]
 
     # $GNRMC,120000.00,A,4404.1234567,N,12118.7654321,W,2.916,90.00,241226,,,R
     def _rmc(self, data: bytearray, at: int) -> bool:
         knots_e3 = number(data, 7, 3)
         course_mdeg = number(data, 8, 3)
         date = number(data, 9, 0)
-        if _place(self, data, _RMC):
-            take_motion(self.epoch.fix, knots_e3, course_mdeg)
-            if date and not self.epoch.fix.date:
-                self.epoch.fix.date = date_of(date)
-        return not data[_MALFORMED]
+        if self._take_place(data, _RMC):
+            take_motion(self._epoch.fix, knots_e3, course_mdeg)
+            if date and not self._epoch.fix.date:
+                self._epoch.fix.date = date_of(date)
+        return not data[MALFORMED]
 
     # $GNGLL,4404.1234567,N,12118.7654321,W,120000.00,A,R
     def _gll(self, data: bytearray, at: int) -> bool:
-        _place(self, data, _GLL)
-        return not data[_MALFORMED]
+        self._take_place(data, _GLL)
+        return not data[MALFORMED]
 
     # $GNVTG,90.00,T,,M,2.916,N,5.400,K,R
     def _vtg(self, data: bytearray, at: int) -> bool:
-        course_mdeg = number(data, 1, 3)
-        knots_e3 = number(data, 5, 3)
-        if data[_MALFORMED]:
-            return False
-        if self.epoch.admit_untimed(self.kind * _VTG):
-            fix = self.epoch.fix
-            if (fix.speed_mm_s is None or fix.course_mdeg is None) and letter(data, 9, 0) != _N:
-                take_motion(fix, knots_e3, course_mdeg)
-        return True
+        course_mdeg, knots_e3 = number(data, 1, 3), number(data, 5, 3)
+        if self._admit_untimed(data, _VTG) and letter(data, 9, 0) != _NOT_VALID:
+            take_motion(self._epoch.fix, knots_e3, course_mdeg)
+        return not data[MALFORMED]
 
     # $GNGSA,A,3,30,11,09,07,05,13,20,,,,,,1.42,0.82,1.17,1
     def _gsa(self, data: bytearray, at: int) -> bool:
-        fix = self.epoch.fix
+        fix = self._epoch.fix
         # One comes for each constellation, with the same figures unless that one has no fix.
-        if fix.vdop_x100 is not None and fix.mode != 1 and not self.epoch.closed:
+        if fix.vdop_x100 is not None and fix.mode != MODE_NO_FIX and not self._epoch.closed:
             return True
-        return _dilutions(self, data)
+        return self._take_dilutions(data)
+
+    def _take_dilutions(self, data: bytearray) -> bool:
+        mode = number(data, 2, 0)
+        pdop = number(data, 15, 2)
+        hdop = number(data, 16, 2)
+        vdop = number(data, 17, 2)
+        if self._admit_untimed(data, _GSA):
+            fix = self._epoch.fix
+            fix.vdop_x100 = vdop
+            if pdop is not None:
+                fix.pdop_x100 = pdop
+            if fix.hdop_x100 is None:
+                fix.hdop_x100 = hdop
+            if fix.mode is None or fix.mode == MODE_NO_FIX:
+                fix.mode = mode if mode and mode <= MODE_3D else None
+        return not data[MALFORMED]
 
     # $GPGSV,3,1,11,04,02,085,16,05,31,311,42,06,16,202,19,07,65,066,28,1
     def _gsv(self, data: bytearray, at: int) -> bool:
         # A lone last field names a signal. Each has a series, of the same satellites or others.
-        if data[_COUNT] & 3 == 1:
-            return _count_listed(self, data, SYSTEMS.get(data[at + 2], _MIXED))
-        if data[at + _GSV_PART] != _ONE and data[at + _GSV_PART - 1] == _COMMA:
+        if data[FIELD_COUNT] & 3 == 1:
+            return self._count_listed(data, at)
+        if data[at + _GSV_PART_AT] != _ONE and data[at + _GSV_PART_AT - 1] == COMMA:
             return True  # the rest of a series repeats its count
-        return _count_stated(self, data, SYSTEMS.get(data[at + 2], _MIXED))
+        return self._count_stated(data, at)
 
+    def _count_listed(self, data: bytearray, at: int) -> bool:
+        system = SYSTEM_BY_TALKER.get(data[at + 2], MIXED)
+        if self._admit_untimed(data, _GSV):
+            count_listed(data, self._listed, self._epoch.fix._in_view, system)
+        return not data[MALFORMED]
 
-def _count_stated(nmea: Protocol, data: bytearray, system: int) -> bool:
-    count = number(data, 3, 0)
-    if count is not None and count < _UNKNOWN_COUNT and nmea.epoch.admit_untimed(nmea.kind * _GSV):
-        counts = nmea.epoch.fix._in_view
-        if counts[system] == _UNKNOWN_COUNT or count > counts[system]:
-            counts[system] = count
-    return not data[_MALFORMED]
+    def _count_stated(self, data: bytearray, at: int) -> bool:
+        system = SYSTEM_BY_TALKER.get(data[at + 2], MIXED)
+        count = number(data, 3, 0)
+        if count is not None and count < UNKNOWN_COUNT and self._admit_untimed(data, _GSV):
+            counts = self._epoch.fix._in_view
+            if counts[system] == UNKNOWN_COUNT or count > counts[system]:
+                counts[system] = count
+        return not data[MALFORMED]
 
+    # $GNGST,120000.00,32,0.19,0.12,97,0.030,0.040,0.088
+    def _gst(self, data: bytearray, at: int) -> bool:
+        north_mm, east_mm, up_mm = number(data, 6, 3), number(data, 7, 3), number(data, 8, 3)
+        fix = self._epoch.fix
+        if self._admit(data, _GST, SILENT) and fix.horizontal_accuracy_mm is None:
+            fix.vertical_accuracy_mm = up_mm
+            if north_mm is not None and east_mm is not None:
+                fix.horizontal_accuracy_mm = _hypot(north_mm, east_mm)
+        return not data[MALFORMED]
 
-def _count_listed(nmea: Protocol, data: bytearray, system: int) -> bool:
-    if nmea._listing is None:
-        load("geofix.receiver._satellites")
-        from geofix.receiver._satellites import listing
+    # $GNZDA,120000.00,24,12,2026,00,00
+    def _zda(self, data: bytearray, at: int) -> bool:
+        day, month, year = number(data, 2, 0), number(data, 3, 0), number(data, 4, 0)
+        date, epoch = checked_date(year or 0, month or 0, day or 0), self._epoch
+        # Before the first fix, a receiver's sentences need not agree on the time.
+        if epoch.status == NO_FIX and not epoch.closed and not epoch.seen & self._first_bit * _ZDA:
+            epoch.utc_ms = None
+        if self._admit(data, _ZDA, SILENT) and date:
+            epoch.fix.date = date
+        return not data[MALFORMED]
 
-        nmea._listing = listing()
-    if nmea.epoch.admit_untimed(nmea.kind * _GSV):
-        nmea._listing(data, nmea.epoch.fix._in_view, system)
-    return True
+    # Quectel's:
+    # $ECEFPOSVEL,124015.000,3985352.629186,-54462.755461,4962832.255023,-0.008022,0.003776,0.022063
+    def _ecefposvel(self, data: bytearray, at: int) -> bool:
+        for index in range(len(_ECEFPOSVEL)):
+            if data[at + index] != _ECEFPOSVEL[index]:
+                return True  # another address with the same key
+        ecef, is_placed = self._epoch.staged, True
+        for axis in range(3):
+            cm = number(data, 2 + axis, 2 + SIGNED)
+            rest = number(data, 2 + axis, 4 + SIGNED + FRACTION) or 0
+            ecef[axis], ecef[axis + FINE] = cm or 0, rest % (100 if rest >= 0 else -100)
+            is_placed = is_placed and cm is not None
+        x, y = number(data, 5, 3 + SIGNED), number(data, 6, 3 + SIGNED)
+        z = number(data, 7, 3 + SIGNED)
+        # Without a fix the receiver puts itself on the polar axis.
+        is_placed = is_placed and (abs(ecef[0]) >= _METRE_CM or abs(ecef[1]) >= _METRE_CM)
+        if self._admit(data, _POSVEL, UNSURE) and is_placed:
+            self._epoch.offer_ecef(_MM_RESOLUTION)
+            self._epoch.offer_ecef_velocity(x, y, z)
+            self._epoch.plausible = True
+        return not data[MALFORMED]
 
+    # The parsers' shared steps. One that admits the sentence returns whether it did, and comes
+    # after every other field has had its chance to be malformed.
 
-def _dilutions(nmea: Protocol, data: bytearray) -> bool:
-    mode = number(data, 2, 0)
-    pdop = number(data, 15, 2)
-    hdop = number(data, 16, 2)
-    vdop = number(data, 17, 2)
-    if data[_MALFORMED]:
-        return False
-    if nmea.epoch.admit_untimed(nmea.kind * _GSA):
-        fix = nmea.epoch.fix
-        fix.vdop_x100 = vdop
-        fix.pdop_x100 = fix.pdop_x100 if pdop is None else pdop
-        fix.hdop_x100 = hdop if fix.hdop_x100 is None else fix.hdop_x100
-        if (fix.mode or 1) == 1:
-            fix.mode = mode if mode and mode <= 3 else None
-    return True
+    def _admit(self, data: bytearray, bit: int, status: int) -> bool:
+        utc_ms = time_of_day(data, 5 if bit == _GLL else 1)
+        return not data[MALFORMED] and self._epoch.admit_utc(
+            self._first_bit * bit, utc_ms, time_resolution_ms(data), status
+        )
 
+    def _admit_untimed(self, data: bytearray, bit: int) -> bool:
+        return not data[MALFORMED] and self._epoch.admit_untimed(self._first_bit * bit)
 
-def admit(nmea: Protocol, data: bytearray, kind: int, says: int) -> bool:
-    """Call this after every other field has had its chance to be malformed."""
-    utc_ms = time_of_day(data, 5 if kind == _GLL else 1)
-    kind *= nmea.kind
-    return not data[_MALFORMED] and nmea.epoch.admit_utc(kind, utc_ms, data[_DECIMALS], says)
+    def _take_place(self, data: bytearray, bit: int) -> bool:
+        """RMC's and GLL's position, with their letters for its status and its mode."""
+        mode = letter(data, _FIELDS[bit][_MODE], 0)
+        status = _status(letter(data, _FIELDS[bit][_FLAG], 0), mode, bit)
+        resolution = status == FIX and stage_angles(data, _FIELDS[bit][_PLACE], self._epoch.staged)
+        if not self._admit(data, bit, status):
+            return False
+        if resolution:
+            self._epoch.offer_angles(resolution)
+        if not self._epoch.fix.quality:
+            self._epoch.fix.quality = _QUALITY_BY_MODE.get(mode)
+        return True
 
+    def _take_satellites(self, data: bytearray, bit: int, status: int) -> bool:
+        """GGA's and GNS's count and HDOP."""
+        satellites = number(data, 7, 0)
+        hdop = number(data, 8, 2)
+        if not self._admit(data, bit, status):
+            return False
+        # GGA may stop at 12.
+        if satellites is not None and satellites >= (self._epoch.fix.satellites or 0):
+            self._epoch.fix.satellites = satellites
+        if hdop is not None:
+            self._epoch.fix.hdop_x100 = hdop
+        return True
 
-def _place(nmea: Protocol, data: bytearray, kind: int) -> bool:
-    """What RMC and GLL share. True if the sentence is admitted."""
-    says = (letter(data, 2, 0) or _N) if kind == _RMC else letter(data, 6, 0)
-    mode = letter(data, 12 if kind == _RMC else 7, 0)
-    if says == _A and mode != _N:  # its status letter
-        step = stage_angles(data, 3 if kind == _RMC else 1, nmea.epoch.staged)
-        says = _FIX
-    else:
-        step = 0
-        # The standard has dead reckoning marked as not valid here, so GGA is left to decide.
-        says = _UNSURE if mode == _E or not says else _NO_FIX
-    if not admit(nmea, data, kind, says):
-        return False
-    if 0 < step < nmea.epoch.angle_step:
-        nmea.epoch.offer_angles(step)
-    if not nmea.epoch.fix.quality:
-        nmea.epoch.fix.quality = _QUALITIES.get(mode)
-    return True
-
-
-def full_fix(nmea: Protocol, data: bytearray, quality: "Any", gns_kind: int) -> bool:
-    """GGA, or given its kind GNS, which lacks the two fields for units."""
-    epoch = nmea.epoch
-    satellites = number(data, 7, 0)
-    hdop = number(data, 8, 2)
-    step = tenths = separation_tenths = 0
-    altitude_mm = separation_mm = None
-    if quality:
-        step = stage_angles(data, 2, epoch.staged)
-        altitude_mm = number(data, 9, 3 + _SIGNED)
+    def _take_solution(self, data: bytearray, bit: int, separation_field: int) -> bool:
+        """GGA's and GNS's position and heights, with their count and HDOP."""
+        epoch = self._epoch
+        resolution = stage_angles(data, 2, epoch.staged)
+        altitude_mm = number(data, 9, 3 + SIGNED)
         if altitude_mm is not None:
-            tenths = data[_DECIMALS] > 3 and _tenths(data, 9)
-            separation_mm = number(data, 10 if gns_kind else 11, 3 + _SIGNED)
-            separation_tenths = data[_DECIMALS] > 3 and _tenths(data, 10 if gns_kind else 11)
-            if not (
-                _LOWEST_MM < altitude_mm < _HIGHEST_MM
-                and -_LARGEST_SEPARATION_MM < (separation_mm or 0) < _LARGEST_SEPARATION_MM
-            ):
-                return False
-    # GNS may come once for each constellation, so one without a fix denies nothing.
-    says = _FIX if quality else _UNSURE if gns_kind else _NO_FIX
-    if not admit(nmea, data, gns_kind or _GGA, says):
-        return not data[_MALFORMED]
-    fix = epoch.fix
-    if satellites is not None and satellites >= (fix.satellites or 0):  # GGA may stop at 12
-        fix.satellites = satellites
-    if hdop is not None:
-        fix.hdop_x100 = hdop
-    if not quality:
+            tenths = _tenths(data, 9)
+            separation_mm = number(data, separation_field, 3 + SIGNED)
+            separation_tenths = _tenths(data, separation_field)
+            is_sound = _LOWEST_ALTITUDE_MM < altitude_mm < _HIGHEST_ALTITUDE_MM
+            if not is_sound or abs(separation_mm or 0) >= _LARGEST_SEPARATION_MM:
+                data[MALFORMED] = 1
+        if not self._take_satellites(data, bit, FIX):
+            return False
+        if resolution:
+            epoch.offer_angles(resolution)
+        if altitude_mm is None:
+            return True
+        is_separated = separation_mm or separation_tenths
+        if not is_separated and self._decoder.altitude == "ellipsoid":
+            epoch.offer_height(_HEIGHT_RESOLUTION, altitude_mm, tenths)
+            return True
+        epoch.offer_sea_level(_HEIGHT_RESOLUTION, altitude_mm + (tenths + 5) // 10)
+        # A separation of 0 mostly means that the receiver has no geoid, so ours is better.
+        if separation_mm is not None and (is_separated or not self._decoder.has_geoid):
+            height_mm = altitude_mm + separation_mm
+            epoch.offer_height(_HEIGHT_RESOLUTION, height_mm, tenths + separation_tenths)
         return True
-    if not (gns_kind and fix.quality):
-        fix.quality = quality
-    if 0 < step < epoch.angle_step:
-        epoch.offer_angles(step)
-    # Makers put all sorts in these two fields, and the position is no worse for it.
-    if (age_ms := number(data, 11 if gns_kind else 13, 3)) is not None:
-        fix.correction_age_ms = age_ms
-        fix.correction_station = number(data, 12 if gns_kind else 14, 0)
-    if altitude_mm is None:
-        return True
-    separated = separation_mm or separation_tenths
-    if not separated and nmea.decoder.altitude == "ellipsoid":
-        epoch.offer_height(_HEIGHT_STEP, altitude_mm, tenths)
-        return True
-    epoch.offer_sea_level(_HEIGHT_STEP, altitude_mm + (tenths + 5) // 10)
-    # A separation of 0 mostly means that the receiver has no geoid, so ours is better.
-    if separation_mm is not None and (separated or not nmea.decoder.has_geoid):
-        epoch.offer_height(_HEIGHT_STEP, altitude_mm + separation_mm, tenths + separation_tenths)
-    return True
+
+    def _take_corrections(self, data: bytearray, age_field: int) -> None:
+        age_ms = number(data, age_field, 3)
+        if age_ms is not None:
+            self._epoch.fix.correction_age_ms = age_ms
+            self._epoch.fix.correction_station = number(data, age_field + 1, 0)
+        data[MALFORMED] = 0  # makers put all sorts in these two, and the position is no worse

@@ -3,8 +3,8 @@
 from array import array
 
 from geofix._core.kernel import TO_LLH, convert, copy_words
+from geofix._core.words import FINE, words
 from geofix._viper import const
-from geofix.precise import words
 from geofix.receiver.protocols import DAMAGED, NEED_MORE, NOT_MINE
 
 TYPE_CHECKING = False
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 _HEADER = const(3)
 _OVERHEAD = const(6)
 _LONGEST = const(1023)
-_LONGEST_READ = const(21)  # without a handler, longer frames are passed over like noise
+_LONGEST_STATION = const(21)  # without a handler, longer frames are passed over like noise
 _POLYNOMIAL = const(0x1864CFB)
 _STATION = const(1005)
 _STATION_WITH_HEIGHT = const(1006)
@@ -73,14 +73,14 @@ class Protocol:
         self._staged = words()
 
     def on_frame(self, handler: "Any") -> None:
-        self._handler = handler
         self._decoder.make_room(_LONGEST + _OVERHEAD)
+        self._handler = handler
 
     def frame(self, data: bytearray, at: int, end: int) -> int:
         if at + _HEADER >= end:
             return NEED_MORE
         length = data[at + 1] << 8 | data[at + 2]
-        if length > (_LONGEST if self._handler else _LONGEST_READ):
+        if length > (_LONGEST if self._handler else _LONGEST_STATION):
             return NOT_MINE
         if at + length + _OVERHEAD > end:
             return NEED_MORE
@@ -109,7 +109,7 @@ class Protocol:
             top = (_bits(data, at, 22) ^ _FARTHEST) - _FARTHEST
             rest = top % 100 << 16 | _bits(data, at + 22, 16)
             ecef[axis] = (top // 100 << 16) + rest // 100
-            ecef[axis + 3] = rest % 100
+            ecef[axis + FINE] = rest % 100
         # Before it knows where it is, a base may put itself on the polar axis.
         if abs(ecef[0]) | abs(ecef[1]) < 128 or not convert(ecef, base.llh, TO_LLH):
             return

@@ -3,12 +3,14 @@
 import struct
 
 from geofix._viper import const
-from geofix.receiver.setup import _listen, _reader, nmea_sentence
-from geofix.receiver.setup._shared import (
+from geofix.receiver.setup._exchange import (
     check_baud,
     checked_period_ms,
     falls_silent,
     follow_to,
+    listen,
+    nmea_sentence,
+    reader_of,
     switches,
     wake,
 )
@@ -18,6 +20,7 @@ if TYPE_CHECKING:
     from collections.abc import Sequence
     from typing import Any
 
+_PROTOCOLS = "nmea casic"  # in which it may answer
 _CFG = const(0x06)
 _CFG_MSG = const(0x01)
 _CFG_RATE = const(0x04)
@@ -42,7 +45,7 @@ def casic_send(
     uart: "Any", message_class: int, message_id: int, payload: bytes, timeout_ms: int = 1200
 ) -> "bool | None":
     """Send a frame. True for an ACK, False for a NAK, None for silence."""
-    reader = _reader(uart)
+    reader = reader_of(uart, _PROTOCOLS)
     casic = reader.protocol("casic")
     casic.answer = None
     reader.uart.write(casic_frame(message_class, message_id, payload))
@@ -52,11 +55,11 @@ def casic_send(
             return None
         return casic.answer >> 16 == 1
 
-    return _listen(reader, timeout_ms, answer)
+    return listen(reader, timeout_ms, answer)
 
 
 def _set_messages(uart: "Any", message_class: int, rates: "Any", timeout_ms: int) -> bool:
-    reader = _reader(uart)
+    reader = reader_of(uart, _PROTOCOLS)
     return all(
         casic_send(reader, _CFG, _CFG_MSG, struct.pack("<BBH", message_class, *each), timeout_ms)
         for each in rates
@@ -82,8 +85,8 @@ def casic_set_rate(uart: "Any", rate_hz: int, timeout_ms: int = 1200) -> bool:
 
 def casic_set_baud(uart: "Any", baud: int) -> bool:
     """Move the receiver and the UART to this rate."""
-    check_baud(baud, _BAUD_RATES)
-    reader = _reader(uart)
+    reader = reader_of(uart, _PROTOCOLS)
+    check_baud(reader, baud, _BAUD_RATES)
     reader.uart.write(nmea_sentence(f"PCAS01,{_BAUD_RATES.index(baud)}"))
     return follow_to(reader, baud)
 
@@ -92,10 +95,10 @@ def casic_standby(uart: "Any", seconds: int = _LONGEST_STANDBY_S, timeout_ms: in
     """Stop it for so long, or until it is woken. False for a model that has no standby."""
     if not 1 <= seconds <= _LONGEST_STANDBY_S:
         raise ValueError("a standby lasts from 1 to 65535 seconds")
-    reader = _reader(uart)
+    reader = reader_of(uart, _PROTOCOLS)
     reader.uart.write(nmea_sentence(f"PCAS12,{seconds}"))
     return falls_silent(reader, timeout_ms)
 
 
 def casic_wake(uart: "Any", timeout_ms: int = 3000) -> bool:
-    return wake(_reader(uart), timeout_ms)
+    return wake(reader_of(uart, _PROTOCOLS), timeout_ms)

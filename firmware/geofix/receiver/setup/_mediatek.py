@@ -1,13 +1,22 @@
 """MediaTek's PMTK sentences, as in Quectel's L70 to L86 and Adafruit's Ultimate GPS."""
 
-from geofix.receiver.setup import _reader, ask_sentence, nmea_sentence
-from geofix.receiver.setup._shared import check_baud, checked_period_ms, follow_to, switches, wake
+from geofix.receiver.setup._exchange import (
+    ask_sentence,
+    check_baud,
+    checked_period_ms,
+    follow_to,
+    nmea_sentence,
+    reader_of,
+    switches,
+    wake,
+)
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Sequence
     from typing import Any
 
+_PROTOCOLS = "nmea"  # in which it may answer
 _SUCCEEDED = "3"
 _BAUD_RATES = (4800, 9600, 19200, 38400, 57600, 115200)
 _SENTENCES = ("GLL", "RMC", "VTG", "GGA", "GSA", "GSV", "ZDA")  # in PMTK314's order
@@ -35,8 +44,8 @@ def mediatek_set_sentences(
 
 def mediatek_set_baud(uart: "Any", baud: int) -> bool:
     """Move the receiver and the UART to this rate."""
-    check_baud(baud, _BAUD_RATES)
-    reader = _reader(uart)
+    reader = reader_of(uart, _PROTOCOLS)
+    check_baud(reader, baud, _BAUD_RATES)
     reader.uart.write(nmea_sentence(f"PMTK251,{baud}"))
     return follow_to(reader, baud)
 
@@ -46,4 +55,4 @@ def mediatek_standby(uart: "Any", timeout_ms: int = 1200) -> bool:
 
 
 def mediatek_wake(uart: "Any", timeout_ms: int = 3000) -> bool:
-    return wake(_reader(uart), timeout_ms)
+    return wake(reader_of(uart, _PROTOCOLS), timeout_ms)

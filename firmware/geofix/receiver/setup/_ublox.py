@@ -3,13 +3,15 @@
 import struct
 
 from geofix._viper import const
-from geofix.receiver.setup import _reader, send_ubx, ubx_frame
-from geofix.receiver.setup._shared import (
+from geofix.receiver.setup._exchange import (
     check_baud,
     checked_period_ms,
     falls_silent,
     follow_to,
+    reader_of,
+    send_ubx,
     switches,
+    ubx_frame,
     wake,
 )
 
@@ -18,6 +20,7 @@ if TYPE_CHECKING:
     from collections.abc import Sequence
     from typing import Any
 
+_PROTOCOLS = "nmea ubx"  # in which it may answer
 _NAV = const(0x01)
 _NMEA = const(0xF0)
 _RXM = const(0x02)
@@ -58,7 +61,7 @@ def _set_key(reader: "Any", key: int, value: bytes, timeout_ms: int) -> "bool | 
 
 def _set_messages(uart: "Any", settings: "Any", needed: int, timeout_ms: int) -> bool:
     """Each setting is a class, an id, a key and a rate. The first `needed` must be accepted."""
-    reader = _reader(uart)
+    reader = reader_of(uart, _PROTOCOLS)
     port = getattr(reader.uart, "ublox_port", _UART1)
     by_keys = True  # until the first is refused or ignored
     for index, (message_class, message_id, key, rate) in enumerate(settings):
@@ -90,7 +93,7 @@ def ublox_set_sentences(uart: "Any", names: "Sequence[str] | str", timeout_ms: i
 
 def ublox_set_rate(uart: "Any", rate_hz: int, timeout_ms: int = 1200) -> bool:
     """Set the fixes a second. False if it would not."""
-    reader, period_ms = _reader(uart), checked_period_ms(rate_hz, 40)
+    reader, period_ms = reader_of(uart, _PROTOCOLS), checked_period_ms(rate_hz, 40)
     return bool(
         _set_key(reader, _KEY_PERIOD, struct.pack("<H", period_ms), timeout_ms)
         or send_ubx(reader, _CFG, _CFG_RATE, struct.pack("<HHH", period_ms, 1, 1), timeout_ms)
@@ -99,8 +102,8 @@ def ublox_set_rate(uart: "Any", rate_hz: int, timeout_ms: int = 1200) -> bool:
 
 def ublox_set_baud(uart: "Any", baud: int) -> bool:
     """Move the receiver and the UART to this rate. Its answer is lost in the change."""
-    check_baud(baud)
-    reader = _reader(uart)
+    reader = reader_of(uart, _PROTOCOLS)
+    check_baud(reader, baud)
     by_key = _IN_RAM + struct.pack("<II", _KEY_UART1_BAUD, baud)
     by_port = struct.pack(
         "<BBHIIHHI", _UART1, 0, 0, _8N1, baud, _UBX_NMEA_RTCM_IN, _UBX_NMEA_OUT, 0
@@ -111,7 +114,7 @@ def ublox_set_baud(uart: "Any", baud: int) -> bool:
 
 def ublox_standby(uart: "Any", timeout_ms: int = 2000) -> bool:
     """Stop it until it is woken. It keeps its orbits, and forgets what these functions set."""
-    reader = _reader(uart)
+    reader = reader_of(uart, _PROTOCOLS)
     newer = struct.pack("<4I", 0, 0, _BACKUP | _FORCE, _WAKE_ON_UART)
     for request in (newer, struct.pack("<2I", 0, _BACKUP)):
         reader.uart.write(ubx_frame(_RXM, _RXM_PMREQ, request))
@@ -121,4 +124,4 @@ def ublox_standby(uart: "Any", timeout_ms: int = 2000) -> bool:
 
 
 def ublox_wake(uart: "Any", timeout_ms: int = 3000) -> bool:
-    return wake(_reader(uart), timeout_ms)
+    return wake(reader_of(uart, _PROTOCOLS), timeout_ms)

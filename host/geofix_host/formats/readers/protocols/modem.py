@@ -15,8 +15,8 @@ from geofix_host.formats.readers.timeline import Epoch, Timeline, checked_angles
 _STEP_M = 0.1
 _INFO_FIELDS = 9
 _MINUTES = re.compile(r"\d{4}\.(\d+),[NS],\d{5}\.(\d+),[EW]")
-_DEGREES = re.compile(r"\d{1,2}\.(\d+),[NS],\d{1,3}\.(\d+),[EW]")
-_SIGNED_DEGREES = re.compile(r"[-+]?\d{1,2}\.(\d+),[-+]?\d{1,3}\.(\d+)")
+_DEGREES = re.compile(r"\d{1,2}\.(\d{3,}),[NS],\d{1,3}\.(\d{3,}),[EW]")
+_SIGNED_DEGREES = re.compile(r"[-+]?\d{1,2}\.(\d{3,}),[-+]?\d{1,3}\.(\d{3,})")
 _DDMMYY = re.compile(r"(\d{6})?")
 _SIGNS = {"N": 1, "S": -1, "E": 1, "W": -1}
 _CUT_SHORT = "a modem's line that lacks fields"
@@ -85,7 +85,9 @@ def _report_info(fields: list[str], timeline: Timeline) -> Epoch:
     """The fields that +CGPSINFO and +CGNSSINFO share."""
     *place, day, clock, altitude, knots, course = fields[:_INFO_FIELDS]
     date, motion = _date(day), (number(knots), number(course))
-    epoch = _report(timeline, clock, _angles(place), altitude)
+    is_signed = _SIGNED_DEGREES.fullmatch(",".join(place))  # whose lengths may differ here
+    angles = checked_angles(*map(float, place)) if is_signed else _angles(place)
+    epoch = _report(timeline, clock, angles, altitude)
     epoch.date = date
     take_motion(epoch, *motion)
     return epoch
@@ -125,7 +127,9 @@ def _qgpsloc(fields: list[str], timeline: Timeline) -> bool:
     if len(place) == 2 and place[0].endswith(("N", "S")):
         place = [part for each in place for part in (each[:-1], each[-1:])]
     date, speed, count, hdop = _date(day), number(kmh), _count(satellites), number(dilution)
-    epoch = _report(timeline, clock, _angles(place), altitude)
+    is_signed = _SIGNED_DEGREES.fullmatch(",".join(place))  # whose lengths may differ here
+    angles = checked_angles(*map(float, place)) if is_signed else _angles(place)
+    epoch = _report(timeline, clock, angles, altitude)
     epoch.date, epoch.speed_m_s, epoch.satellites = date, speed and speed / 3.6, count
     timeline.state(mode=_count(mode), hdop=hdop)
     return True

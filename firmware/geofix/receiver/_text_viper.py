@@ -10,19 +10,17 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any as object  # viper knows no finer name for what it does not unbox
 
-# The head of the window describes the line last found.
 _MALFORMED = const(0)
-_DECIMALS = const(1)  # of the last number read
-_DIGITS = const(2)  # before its point
-_LINE = const(3)  # and the next: where the line begins, low byte first
-_COUNT = const(5)  # of fields, with the address
-_FIELDS = const(5)  # plus a field's number from 1: its offset in the line
+_DECIMALS = const(1)
+_DIGITS = const(2)
+_LINE_AT = const(3)
+_FIELD_COUNT = const(5)
+_FIELD_OFFSETS = const(5)
 _MOST_FIELDS = const(34)
-
-# Added to a number's `places`.
 _SIGNED = const(16)
-_FRACTION = const(32)  # leave out the whole part
-
+_FRACTION = const(32)
+_SATELLITE_SET_BYTES = const(33)
+_UNKNOWN_COUNT = const(255)
 _NEED_MORE = const(0)
 _NOT_MINE = const(-1)
 _DAMAGED = const(-2)
@@ -38,23 +36,18 @@ _P = const(80)
 _DELETE = const(127)
 _LOWER_CASE = const(32)
 _TO_LETTERS = const(39)  # from the character after 9 to a
-_BUT_BIT_1 = const(
-    0xFD
-)  # in which * and the comma, and + and -, differ once the lower is taken off
+# Take the lower off * and the comma, or off + and -, and they differ only in bit 1.
+_BUT_BIT_1 = const(0xFD)
 _STAMP_DIGITS = const(8)
 _LARGEST = const(214748363)  # that another digit leaves under 2^31
 _boxed = int  # viper turns an argument into an object, but not a return value
 
 
-def _ignore(data: bytearray, at: int) -> bool:
-    return True
-
-
 @micropython.viper
 def frame_sentence(protocol: object, data: ptr8, at: int, end: int) -> int:
-    """A framer, which notes where the fields are, and sets `protocol.parse` by the key."""
+    """A framer, which notes where the fields are, and sets `protocol.key` as `key_of` would."""
     first = at
-    field = _FIELDS + 1
+    field = _FIELD_OFFSETS + 1
     total = high = 0
     while True:  # the line feed after the last byte ends it
         at += 1
@@ -66,7 +59,7 @@ def frame_sentence(protocol: object, data: ptr8, at: int, end: int) -> int:
             byte = data[at]
         if byte == _COMMA:
             data[field] = (at + 1 - first) & 255
-            if field < _FIELDS + _MOST_FIELDS:
+            if field < _FIELD_OFFSETS + _MOST_FIELDS:
                 field += 1
         elif byte < _SPACE or byte == _DOLLAR or byte == _STAR:
             break
@@ -81,50 +74,46 @@ def frame_sentence(protocol: object, data: ptr8, at: int, end: int) -> int:
     low = total & 15
     wrong = (((high + 6) >> 4) * _TO_LETTERS + high + _ZERO) ^ (data[at + 1] | _LOWER_CASE)
     wrong |= (((low + 6) >> 4) * _TO_LETTERS + low + _ZERO) ^ (data[at + 2] | _LOWER_CASE)
-    # A damaged byte can pass for *, so the sum must end the line.
-    if not wrong and data[at + 3] > _DOLLAR and data[at + 3] < _DELETE:
-        wrong = int(_unless_stamped(protocol.decoder._data, at + 3, end))
-        if wrong > 0:
+    # A damaged byte can pass for *, so the sum must end the line,
+    # unless a comma and a time follow it, as in Android's logs.
+    byte = data[at + 3]
+    if not wrong and byte == _COMMA:
+        if at + 3 + _STAMP_DIGITS >= end:
             return _NEED_MORE
+        for index in range(at + 4, at + 4 + _STAMP_DIGITS):
+            wrong |= int((data[index] - _ZERO) & 255 > 9)
+    elif byte > _DOLLAR and byte < _DELETE:
+        wrong = 1
     if wrong:
         return _DAMAGED
     data[_MALFORMED] = int(at - first > 255)  # too long for the offsets: only a handler may have it
-    data[_LINE] = first & 255
-    data[_LINE + 1] = first >> 8
-    data[_COUNT] = field - _FIELDS
-    byte = at if field == _FIELDS + 1 else first + data[_FIELDS + 1] - 1  # the address's end
+    data[_LINE_AT] = first & 255
+    data[_LINE_AT + 1] = first >> 8
+    data[_FIELD_COUNT] = field - _FIELD_OFFSETS
+    byte = (
+        at if field == _FIELD_OFFSETS + 1 else first + data[_FIELD_OFFSETS + 1] - 1
+    )  # the address's end
     # A maker's own sentences begin with P, and can end in the same letters as any other.
     total = int(data[first + 1] == _P) << 4 | (byte - first - 1) & 15
     total = ((total << 8 | data[byte - 3]) << 8 | data[byte - 2]) << 8 | data[byte - 1]
-    protocol.parse = protocol.parsers.get(total, _ignore)
+    protocol.key = total
     return at + 3 - first
-
-
-def _unless_stamped(data: bytearray, at: int, end: int) -> int:
-    """Android's logs follow the sum with a comma and a time. 0 if so, 1 if too soon to tell."""
-    if at + _STAMP_DIGITS >= end:
-        return 1 if data[at] == _COMMA else _DAMAGED
-    return (
-        0
-        if data[at] == _COMMA and bytes(data[at + 1 : at + _STAMP_DIGITS + 1]).isdigit()
-        else _DAMAGED
-    )
 
 
 @micropython.viper
 def letter(data: ptr8, field: int, index: int) -> int:
     """A field's character, or 0 just past its end."""
-    if field >= data[_COUNT]:
+    if field >= data[_FIELD_COUNT]:
         return 0
-    byte = data[(data[_LINE + 1] << 8) + data[_LINE] + data[field + _FIELDS] + index]
+    byte = data[(data[_LINE_AT + 1] << 8) + data[_LINE_AT] + data[field + _FIELD_OFFSETS] + index]
     return byte if (byte - _STAR) & _BUT_BIT_1 else 0
 
 
 @micropython.viper
 def number(data: ptr8, at: int, places: int) -> object:
     """Field number `at`, times 10^places and cut toward zero. None if empty or malformed."""
-    missing = at >= data[_COUNT]
-    at = (data[_LINE + 1] << 8) + data[_LINE] + data[at + _FIELDS]
+    missing = at >= data[_FIELD_COUNT]
+    at = (data[_LINE_AT + 1] << 8) + data[_LINE_AT] + data[at + _FIELD_OFFSETS]
     if missing or not (data[at] - _STAR) & _BUT_BIT_1:
         return None
     sign = 1
@@ -176,16 +165,20 @@ def put_angle(data: ptr8, at: int, llh: ptr32, axis: int) -> int:
 
     Returns one more than its count of decimals, or 0 if it is empty.
     """
-    missing = at >= data[_COUNT]
-    at = (data[_LINE + 1] << 8) + data[_LINE] + data[at + _FIELDS]
+    missing = at >= data[_FIELD_COUNT]
+    at = (data[_LINE_AT + 1] << 8) + data[_LINE_AT] + data[at + _FIELD_OFFSETS]
     if missing or not (data[at] - _STAR) & _BUT_BIT_1:
         return 0
+    # Some receivers write a minus as well as S or W.
+    is_minus = int(data[at] == _MINUS)
+    at += is_minus
     first = at
     whole = 0
     while (data[at] - _ZERO) & 255 < 10 and whole < 10_000:
         whole = whole * 10 + data[at] - _ZERO
         at += 1
-    wrong = int(at - first < 3)  # decimal degrees, which some programs write by mistake
+    # Fewer digits are decimal degrees, which some programs write by mistake.
+    wrong = int(at - first < 3 or at - first > 4 + axis)
     at += int(data[at] == _POINT)
     first = at
     decimals_e9 = 0
@@ -198,6 +191,7 @@ def put_angle(data: ptr8, at: int, llh: ptr32, axis: int) -> int:
         at += 1
     side = data[at + 1] if data[at] == _COMMA else 0
     sign = int(side == (_EAST if axis else _NORTH)) - int(side == (_WEST if axis else _SOUTH))
+    wrong |= is_minus & int(sign > 0)
     degrees = whole // 100
     minutes = whole - degrees * 100
     if wrong or not sign or minutes > 59 or whole + int(decimals_e9 > 0) > 9000 << axis:
@@ -210,19 +204,44 @@ def put_angle(data: ptr8, at: int, llh: ptr32, axis: int) -> int:
     return at - first + 1
 
 
-_LAST_MINUTE = const(23 * 60 + 59)  # the only one that can have a leap second
+# Fields of GSV. Each satellite has four, and a lone one after the last is the signal.
+_COUNT_FIELD = const(3)
+_FIRST_SATELLITE = const(4)
+_PAST_THE_LAST = const(20)
 
 
-def time_of_day(data: bytearray, field: int) -> "int | None":
-    """Milliseconds since midnight, from hhmmss.sss."""
-    ms = number(data, field, 3)
-    if ms is None:
-        return None
-    minute = ms // 100_000 % 100
-    if minute > 59 or data[_DIGITS] != 6:
-        data[_MALFORMED] = 1
-    minute += ms // 10_000_000 * 60
-    ms %= 100_000
-    if minute > _LAST_MINUTE or ms >= (61_000 if minute == _LAST_MINUTE else 60_000):
-        data[_MALFORMED] = 1
-    return ms + minute * 60_000
+@micropython.viper
+def count_listed(data: ptr8, sets: ptr8, counts: ptr8, system: int) -> object:
+    """Raise counts[system] to the number that GSV has listed so far, or that it states.
+
+    Each signal's series may list different satellites. Numbers past 255 wrap round.
+    """
+    line = (data[_LINE_AT + 1] << 8) + data[_LINE_AT]
+    own = system * _SATELLITE_SET_BYTES
+    most = counts[system]
+    if most == _UNKNOWN_COUNT:  # the epoch's first
+        most = -1
+        for at in range(own, own + _SATELLITE_SET_BYTES):
+            sets[at] = 0
+    field = _COUNT_FIELD
+    while field < _PAST_THE_LAST and field < data[_FIELD_COUNT]:
+        at = line + data[field + _FIELD_OFFSETS]
+        value = -1
+        while (data[at] - _ZERO) & 255 < 10 and value < 1000:
+            value = (value * 10 if value > 0 else 0) + data[at] - _ZERO
+            at += 1
+        if field == _COUNT_FIELD:
+            field = _FIRST_SATELLITE
+        else:
+            field += 4
+            if value <= 0 or data[at] != _COMMA:
+                continue
+            at = own + 1 + ((value & 255) >> 3)
+            if not (sets[at] >> (value & 7)) & 1 and sets[own] < _UNKNOWN_COUNT - 1:
+                sets[at] |= 1 << (value & 7)
+                sets[own] += 1
+            value = sets[own]
+        if value > most and value < _UNKNOWN_COUNT:
+            most = value
+    counts[system] = most & 255
+    return None

@@ -1,28 +1,23 @@
-"""The bytes that have come in but are not used yet, and the search for messages among them.
+"""The search for messages among the bytes in _decoder.py's window.
 
 A message is judged only when all of it is there, so it cannot matter how the input was cut.
 """
 
-from geofix._viper import const, micropython, ptr8, ptr16, ptr32
+from geofix._viper import const, micropython, ptr8, ptr16
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any as object  # viper knows no finer name for what it does not unbox
 
-# The window's bytes: a few for the text protocols' own use, then the input, then a few spare,
-# so that a framer may look just past the end.
 _HEAD = const(40)
-
-# The window's state, in an array('H').
 _START = const(0)
 _END = const(1)
-_LIMIT = const(2)  # that _END may reach
-_PAUSED = const(3)  # set while a message is used, to end the scan after it
-_GOOD = const(4)  # these three count since the decoder last took them
+_LIMIT = const(2)
+_PAUSED = const(3)
+_GOOD = const(4)
 _BAD = const(5)
 _SKIPPED = const(6)
-_SYNC_BITS = const(7)  # 16 words, with a bit for each byte that can begin a message
-
+_SYNC_BITS = const(7)
 _NEED_MORE = const(0)
 _DAMAGED = const(-2)
 _LINE_FEED = const(10)
@@ -31,7 +26,7 @@ _RETURN = const(13)
 
 @micropython.viper
 def fill(data: ptr8, source: ptr8, state: ptr16, first: int, last: int) -> int:
-    """Take as much of source[first:last] as there is room for. Returns the new `first`."""
+    """Move what is unused to the front, and add what fits of the source."""
     to = _HEAD
     for at in range(state[_START], state[_END]):
         data[to] = data[at]
@@ -98,14 +93,3 @@ def scan(state: ptr16, window: object, by_sync: object, draining: int) -> object
             skipped += 1
             length = 1
         at += length
-
-
-@micropython.viper
-def copy_words(source: ptr32, target: ptr32) -> object:
-    target[0] = source[0]
-    target[1] = source[1]
-    target[2] = source[2]
-    target[3] = source[3]
-    target[4] = source[4]
-    target[5] = source[5]
-    return None

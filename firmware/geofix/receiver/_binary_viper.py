@@ -7,7 +7,7 @@ if TYPE_CHECKING:
     from typing import Any as object  # viper knows no finer name for what it does not unbox
 
 # The parts of an integer's form, besides its size in bytes. binary.py names the whole forms.
-_SIGNED = const(8)
+_HAS_SIGN = const(8)
 _BIG_ENDIAN = const(16)
 # And of a position's layout.
 _SWAPPED = const(1)
@@ -28,7 +28,7 @@ def integer(data: ptr8, at: int, form: int, unit: int) -> object:
         step = -1
         at += size - 1
     value = data[at]
-    if form & _SIGNED:
+    if form & _HAS_SIGN:
         value = (value ^ 0x80) - 0x80
     if size == 4 and (value + 0x40) >> 7:
         return None
@@ -71,7 +71,7 @@ def put_position(data: ptr8, at: int, fine_at: int, words: ptr32, layout: int) -
 _UBX_SECOND_BYTE = const(0x62)
 _UBX_HEADER = const(6)
 _UBX_OVERHEAD = const(8)
-_LONGEST_READ = const(100)  # longer payloads are passed over like noise, unless they are wanted
+_LONGEST_READ = const(100)
 _NEED_MORE = const(0)
 _NOT_MINE = const(-1)
 _DAMAGED = const(-2)

@@ -4,8 +4,8 @@ import sys
 
 from machine import I2C, UART, Pin
 
-from geofix.receiver import BAUD_RATES
-from geofix.receiver._reader import buffer_bytes
+from geofix._settings import Settings
+from geofix.receiver._reader import BAUD_RATES, buffer_bytes
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -31,20 +31,21 @@ def uart_of(board: "Any", baud: int) -> UART:
 
 
 def i2c_of(board: "Any") -> "I2C | None":
-    if getattr(board, "SDA", None) is None:
+    settings = Settings(board)
+    if settings["SDA"] is None:
         return None
-    return I2C(getattr(board, "I2C", 0), sda=Pin(board.SDA), scl=Pin(board.SCL))
+    return I2C(settings["I2C"], sda=Pin(board.SDA), scl=Pin(board.SCL))
 
 
 def open_uart(baud: "int | None" = None, board: "Any" = None) -> UART:
     """Power the receiver and open its UART: at `baud`, the board file's rate, or one heard."""
     board = board or _installed_board()
-    if hasattr(board, "power_up"):
+    settings = Settings(board)
+    if settings["power_up"]:
         board.power_up(i2c_of(board))
-    baud = baud or getattr(board, "BAUD", None)
+    baud = baud or settings["BAUD"]
     if not baud:
         from geofix.receiver.setup import find_baud_rate
 
-        protocols = getattr(board, "PROTOCOLS", ("nmea", "ubx"))
-        baud = find_baud_rate(lambda rate: uart_of(board, rate), protocols=protocols)
+        baud = find_baud_rate(lambda rate: uart_of(board, rate), protocols=settings["PROTOCOLS"])
     return uart_of(board, baud or BAUD_RATES[0])

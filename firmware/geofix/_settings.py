@@ -1,0 +1,57 @@
+"""Every setting and hook of a board file, with its default. docs/tracker.md explains them."""
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+DEFAULTS: "dict[str, Any]" = {
+    "MICROPYTHON": None,
+    "UART": None,
+    "TX": None,
+    "RX": None,
+    "BAUD": None,
+    "PROTOCOLS": ("nmea", "ubx"),
+    "ALTITUDE": "sea-level",
+    "GEOID": None,
+    "EARLIEST_DATE": 20190407,
+    "I2C": 0,
+    "SDA": None,
+    "SCL": None,
+    "DISPLAY": "ssd1306",
+    "DISPLAY_ADDRESS": 0x3C,
+    "BUTTON": None,
+    "PAGES": ("position", "sky", "navigation", "speed", "map", "survey", "ecef"),
+    "PAGE_SECONDS": 5,
+    "COORDINATES": "degrees",
+    "UNITS": "metric",
+    "UTC_OFFSET_MIN": 0,
+    "WAYPOINT": None,
+    "WAYPOINTS": None,
+    "FENCES": None,
+    "CONSOLE": "json",
+    "CONSOLE_SKY": False,
+    "LOG_KB": 512,
+    "LOG_FOLDER": "/geofix_log",
+    "LOG_WHEN_FULL": "overwrite",
+    "LOG_EVERY_S": None,
+    "LOG_EVERY_M": None,
+    "WATCHDOG_S": None,
+    "OUTPUTS": (),
+    "LEAN": None,
+    "power_up": None,
+    "mount_log": None,
+    "set_up_receiver": None,
+    "make_display": None,
+    "on_fix": None,
+    "on_fence": None,
+}
+
+
+class Settings:
+    """`settings[name]` is the board file's value, or else the default."""
+
+    def __init__(self, board: "Any") -> None:
+        self._board = board
+
+    def __getitem__(self, name: str) -> "Any":
+        return getattr(self._board, name, DEFAULTS[name])

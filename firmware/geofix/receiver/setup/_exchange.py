@@ -1,0 +1,182 @@
+"""Sending a command and awaiting its answer, and the steps that all makers' commands share."""
+
+import struct
+import time
+
+from geofix._nap import nap
+from geofix._settings import DEFAULTS
+from geofix._viper import const
+from geofix.receiver._decoder import Decoder
+from geofix.receiver._reader import BAUD_RATES, Reader, buffer_bytes
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable, Sequence
+    from typing import Any
+
+_NAP_MS = const(2)
+_SWITCH_MS = const(150)  # for a command to go out at 4800 baud, and the receiver to act on it
+_LISTEN_MS = const(1500)
+_SILENCE_MS = const(1300)
+
+
+def ubx_frame(message_class: int, message_id: int, payload: bytes) -> bytes:
+    body = struct.pack("<BBH", message_class, message_id, len(payload)) + payload
+    sum_a = sum_b = 0
+    for byte in body:
+        sum_a = sum_a + byte & 255
+        sum_b = sum_b + sum_a & 255
+    return b"\xb5\x62" + body + bytes((sum_a, sum_b))
+
+
+def nmea_sentence(body: str) -> bytes:
+    total = 0
+    for byte in body.encode():
+        total ^= byte
+    return f"${body}*{total:02X}\r\n".encode()
+
+
+def reader_of(link: "Any", protocols: str) -> Reader:
+    """`link` itself, or for a bare UART a Reader of these protocols."""
+    return link if isinstance(link, Reader) else Reader(link, protocols=protocols, geoid=False)
+
+
+def listen(reader: Reader, timeout_ms: int, answer: "Callable[[], Any]") -> "Any":
+    """Read until `answer()` is not None, or time is up."""
+    started = time.ticks_ms()
+    while time.ticks_diff(time.ticks_ms(), started) < timeout_ms:
+        reader.listen()
+        found = answer()
+        if found is not None:
+            return found
+        if not reader.uart.any():
+            nap(_NAP_MS)
+    return None
+
+
+def _hears_a_message(reader: Reader, timeout_ms: int) -> bool:
+    before = reader.good
+    return bool(listen(reader, timeout_ms, lambda: reader.good != before or None))
+
+
+def ask_sentence(uart: "Any", body: str, answer: str, timeout_ms: int = 1200) -> "list[str] | None":
+    """Send a sentence, and return the fields of the first that begins like `answer`, or None.
+
+    `answer` is an address, with any first fields that must match, such as "PMTK001,220".
+    """
+    reader, wanted, heard = reader_of(uart, "nmea"), answer.split(","), []
+
+    def hear(fields: "list[str]") -> None:
+        if fields[1 : len(wanted)] == wanted[1:]:
+            heard.append(fields)
+        if users_handler:
+            users_handler(fields)
+
+    users_handler = reader.on_sentence(wanted[0], hear)
+    try:
+        reader.uart.write(nmea_sentence(body))
+        return listen(reader, timeout_ms, lambda: heard[0] if heard else None)
+    finally:
+        reader.on_sentence(wanted[0], users_handler)
+
+
+def send_ubx(
+    uart: "Any", message_class: int, message_id: int, payload: bytes, timeout_ms: int = 1200
+) -> "bool | None":
+    """Send a frame. True for an ACK, False for a NAK, None for silence."""
+    reader = reader_of(uart, "ubx")
+    reader.protocol("ubx")
+    reader.acknowledged(message_class, message_id)  # forget an old answer
+    reader.uart.write(ubx_frame(message_class, message_id, payload))
+    return listen(reader, timeout_ms, lambda: reader.acknowledged(message_class, message_id))
+
+
+def ask_ubx(
+    uart: "Any", message_class: int, message_id: int, payload: bytes = b"", timeout_ms: int = 1200
+) -> "bytes | None":
+    """Poll for a message, and return its payload, or None."""
+    reader, heard = reader_of(uart, "ubx"), []
+    ubx = reader.protocol("ubx")
+
+    def hear(answer: memoryview) -> None:
+        heard.append(bytes(answer))
+        if users_handler:
+            users_handler(answer)
+
+    users_handler = ubx.on_message(message_class, message_id, hear)
+    try:
+        reader.uart.write(ubx_frame(message_class, message_id, payload))
+        return listen(reader, timeout_ms, lambda: heard[0] if heard else None)
+    finally:
+        ubx.on_message(message_class, message_id, users_handler)
+
+
+def rtcm_relay(uart: "Any") -> Decoder:
+    """Feed it corrections from anywhere. It passes on whole, checked frames, and counts them."""
+    relay = Decoder(bool, protocols=(), geoid=False)
+    relay.on_rtcm(lambda frame: getattr(uart, "uart", uart).write(frame))
+    return relay
+
+
+def find_baud_rate(
+    open_uart: "Callable[[int], Any]",
+    rates: "Sequence[int]" = BAUD_RATES,
+    listen_ms: int = _LISTEN_MS,
+    protocols: "Any" = DEFAULTS["PROTOCOLS"],
+) -> "int | None":
+    """The first rate at which a good message arrives. `open_uart(rate)` gives the UART."""
+    for rate in rates:
+        uart = open_uart(rate)
+        if uart.any():
+            uart.read(uart.any())  # heard at the rate before
+        if _hears_a_message(Reader(uart, protocols=protocols, geoid=False), listen_ms):
+            return rate
+    return None
+
+
+def checked_period_ms(rate_hz: int, most_hz: int) -> int:
+    if not 1 <= rate_hz <= most_hz:
+        raise ValueError(f"the rate must be from 1 to {most_hz} fixes a second")
+    return round(1000 / rate_hz)
+
+
+def switches(wanted: "Sequence[str] | str", known: "Sequence[str]") -> "list[int]":
+    """1 or 0 for each known sentence."""
+    wanted = wanted.split() if isinstance(wanted, str) else wanted
+    for name in wanted:
+        if name not in known:
+            raise ValueError(f"this receiver has no {name}: choose from {' '.join(known)}")
+    return [int(name in wanted) for name in known]
+
+
+def check_baud(reader: Reader, baud: int, known: "Sequence[int]" = BAUD_RATES) -> None:
+    if not hasattr(reader.uart, "init"):
+        raise ValueError("only a UART has a baud rate, and this receiver is not on one")
+    if baud not in known:
+        raise ValueError(f"the baud rate must be one of {sorted(known)}")
+
+
+def follow_to(reader: Reader, baud: int) -> bool:
+    """Move the UART to the rate just commanded. If the receiver is not there, find it again."""
+    listen(reader, _SWITCH_MS, lambda: None)
+    for rate in (baud,) + BAUD_RATES:
+        reader.uart.init(rate, rxbuf=buffer_bytes(rate))
+        if _hears_a_message(reader, _LISTEN_MS):
+            return rate == baud
+    reader.uart.init(baud, rxbuf=buffer_bytes(baud))
+    return False
+
+
+def falls_silent(reader: Reader, timeout_ms: int) -> bool:
+    """For a standby that is not acknowledged."""
+    started = time.ticks_ms()
+    while _hears_a_message(reader, _SILENCE_MS):
+        if time.ticks_diff(time.ticks_ms(), started) > timeout_ms:
+            return False
+    return True
+
+
+def wake(reader: Reader, timeout_ms: int) -> bool:
+    """Any bytes wake a receiver, and these are no command in any protocol."""
+    reader.uart.write(b"\xff" * 8 + b"\r\n")
+    return _hears_a_message(reader, timeout_ms)
