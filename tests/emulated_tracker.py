@@ -12,6 +12,33 @@ from geofix_host.formats import tracklog
 PROFILE = profiles.load("pico")
 FAST = PROFILE + "BAUD = 115200\nPAGE_SECONDS = 0\n"
 BUTTON = 15
+# For the CPUs that are emulated without peripherals. `epoch(data)` runs the tracker for a second.
+STAND_INS = """
+import sys
+class clock:
+    now = 0
+    ticks_ms = lambda: clock.now
+    ticks_diff = lambda a, b: a - b
+class Part:
+    IN = PULL_UP = POLLOUT = 0
+    waiting, drawn = b"", []
+    def __init__(self, *args, **named): pass
+    def any(self): return len(Part.waiting)
+    def readinto(self, buffer, count):
+        buffer[:count], Part.waiting = Part.waiting[:count], Part.waiting[count:]
+        return count
+    def ipoll(self, ms): return (1,)
+    def text(self, text, *where): Part.drawn.append(text)
+    value = register = fill = show = writeto = writevto = lambda *args: 1
+Part.UART = Part.I2C = Part.Pin = Part.poll = Part
+sys.modules.update(machine=Part, select=Part, time=clock)
+def epoch(data):
+    Part.waiting = data
+    for _ in range(50):
+        tracker.step()
+        clock.now += 20
+"""
+START = "import geofix_board\nfrom geofix.tracker import Tracker\ntracker = Tracker(geofix_board)\n"
 
 
 def reports(board, kind=None):

@@ -30,16 +30,6 @@ WIRING = {
 }
 
 
-class Pin(int):
-    IN = PULL_UP = 0
-
-    def __new__(cls, number, *modes):
-        return super().__new__(cls, number)
-
-    def value(self):
-        return 1
-
-
 class Talking(FakeUart):
     """A receiver that has always just begun its next two epochs."""
 
@@ -49,16 +39,8 @@ class Talking(FakeUart):
 
 
 @pytest.fixture
-def run(monkeypatch, ticks):
-    machine = SimpleNamespace(
-        Pin=Pin, I2C=MagicMock(), UART=MagicMock(return_value=FakeUart(gga()))
-    )
-    machine.I2C().readfrom_mem.return_value = b"\x82"
-    monkeypatch.setitem(sys.modules, "machine", machine)
-    monkeypatch.setitem(sys.modules, "framebuf", MagicMock())
-    monkeypatch.setattr(select, "poll", lambda: MagicMock(ipoll=lambda _: [1]))
-    for name in ("tracker._loop", "tracker._line", "tracker._button", "receiver._wiring"):
-        monkeypatch.delitem(sys.modules, f"geofix.{name}", raising=False)
+def run(monkeypatch, machine, ticks):
+    machine.UART.return_value = FakeUart(gga())
 
     def run(source, **more):
         from geofix.tracker import Tracker

@@ -179,7 +179,7 @@ def test_every_field_of_the_log(tmp_path_factory, track):
     log = LogFile(65536, True, str(folder))
     for epoch in track:
         log.add(fix_of(epoch))
-    log.save()
+    log.flush()
     names = "date time_ms lat_e9 lon_e9 height_e4 msl_mm speed_mm_s course_mdeg quality satellites"
     assert tracklog.parse([path.read_bytes() for path in folder.iterdir()]).records == [
         {name: getattr(epoch, name) for name in [*names.split(), "hdop_x100"]}

@@ -38,7 +38,9 @@ def test_no_intermediate_value_passes_32_bits():
         largest[0] = max(largest[0], value, ~value)
         return value
 
-    tree = ast.fix_missing_locations(Watch().visit(ast.parse(Path(_kernel_viper.__file__).read_text())))
+    tree = ast.fix_missing_locations(
+        Watch().visit(ast.parse(Path(_kernel_viper.__file__).read_text()))
+    )
     kernel = {"fits": fits}
     exec(compile(tree, "kernel", "exec"), kernel)
     llh = spread(20_000)

@@ -151,8 +151,8 @@ def test_the_log_keeps_every_digit(tmp_path_factory, rows):
     for lat, lon, time_ms, speed in rows:
         log.add(fix_at(lat / 1e9, lon / 1e9, -0.0001, time_ms=time_ms, speed_mm_s=speed))
         if log.is_nearly_full():
-            log.save()
-    log.save()
+            log.flush()
+    log.flush()
     records = saved(folder).records
     assert [(r["lat_e9"], r["lon_e9"], r["time_ms"], r["speed_mm_s"]) for r in records] == rows
     assert {(r["height_e4"], r["date"]) for r in records} == {(-1, None)}
@@ -161,7 +161,7 @@ def test_the_log_keeps_every_digit(tmp_path_factory, rows):
 def fill(log, count):
     for second in range(count):
         log.add(fix_at(1, 1, time_ms=second))
-        log.save()
+        log.flush()
 
 
 def test_a_full_log_loses_its_oldest(tmp_path):

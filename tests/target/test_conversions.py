@@ -39,7 +39,8 @@ def test_precise_is_native_and_gives_the_twins_bits(board):
         assert (trial.answers(board, method, inputs) == trial.answers(None, method, inputs)).all()
     if board.emulated:
         assert (
-            board.read_file("/lib/geofix/_core/_kernel_viper.mpy")[2] >> 2 == board.info.mpy >> 10 & 15
+            board.read_file("/lib/geofix/_core/_kernel_viper.mpy")[2] >> 2
+            == board.info.mpy >> 10 & 15
         )
 
 

@@ -32,7 +32,7 @@ def upgrade(deployed):
     """On a Pico, returns the count of writes to the flash before the deploy."""
     deployed.write_file("/main.py", USERS_MAIN)
     deployed.write_file("/lib/geofix/halley.py", build.sources()["halley.py"])
-    deployed.write_file("/lib/geofix/utm.mpy", "an older version")
+    deployed.write_file("/lib/geofix/geoid.mpy", "an older version")
     before = deployed.pico and len(deployed.pico.flash_writes)
     done = install.deploy(deployed, profile=profiles.load("pico"))
     assert (done.written, done.backups) == (3, {"/main.py": "/main_backup1.py"})
@@ -86,7 +86,9 @@ def test_wrong_native_code_gives_way_to_the_twin(deployed, monkeypatch, capsys):
         if architecture:
             right, wrong = (struct.pack("<i", a_cm) for a_cm in (637_813_700, 637_813_701))
             assert right in files["_core/_kernel_viper.mpy"]
-            files["_core/_kernel_viper.mpy"] = files["_core/_kernel_viper.mpy"].replace(right, wrong)
+            files["_core/_kernel_viper.mpy"] = files["_core/_kernel_viper.mpy"].replace(
+                right, wrong
+            )
         return files
 
     monkeypatch.setattr(build, "library", miscompiled)

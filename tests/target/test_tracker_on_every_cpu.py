@@ -4,37 +4,8 @@ import json
 
 import pytest
 
-from emulated_tracker import PROFILE, logged
+from emulated_tracker import PROFILE, STAND_INS, START, logged
 from geofix_host.simulator import simulation
-
-STAND_IN = """
-import sys
-class clock:
-    now = 0
-    ticks_ms = lambda: clock.now
-    ticks_diff = lambda a, b: a - b
-class Part:
-    IN = PULL_UP = POLLOUT = 0
-    waiting, drawn = b"", []
-    def __init__(self, *args, **named): pass
-    def any(self): return len(Part.waiting)
-    def readinto(self, buffer, count):
-        buffer[:count], Part.waiting = Part.waiting[:count], Part.waiting[count:]
-        return count
-    def ipoll(self, ms): return (1,)
-    def text(self, text, *where): Part.drawn.append(text)
-    value = register = fill = show = writeto = writevto = lambda *args: 1
-Part.UART = Part.I2C = Part.Pin = Part.poll = Part
-sys.modules.update(machine=Part, select=Part, time=clock)
-import geofix_board
-from geofix.tracker import Tracker
-tracker = Tracker(geofix_board)
-def epoch(data):
-    Part.waiting = data
-    for _ in range(50):
-        tracker.step()
-        clock.now += 20
-"""
 
 
 @pytest.mark.parametrize("display", ["", "from machine import I2C as make_display"])
@@ -45,7 +16,7 @@ def test_console_log_and_pages(board, is_quick, display):
         "/geofix_board.py", f"{PROFILE}PAGE_SECONDS = 1\nPROTOCOLS = ['nmea']\n{display}"
     )
     try:
-        board.run(STAND_IN, timeout=60)
+        board.run(STAND_INS + START, timeout=60)
         printed = "".join(board.run(f"epoch({simulation.nmea(n, 7)!r})") for n in range(9))
         assert board.evaluate("tracker.close(), tracker.errors") == (None, 0), printed
         assert ("Bearing" in " ".join(board.evaluate("list(set(Part.drawn))[:60]"))) == bool(

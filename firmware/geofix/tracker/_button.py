@@ -1,4 +1,4 @@
-"""A button that pulls its pin low."""
+"""The button, which pulls its pin low. A press turns the page, and holding it marks the point."""
 
 import time
 
@@ -6,20 +6,22 @@ from machine import Pin
 
 from geofix._viper import const
 
-PRESSED = const(1)
-HELD = const(2)
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
 _BOUNCE_MS = const(20)
 _LONG_MS = const(1000)
 
 
 class Button:
-    def __init__(self, pin: int) -> None:
+    def __init__(self, tracker: "Any", pin: int) -> None:
+        self._tracker = tracker
         self._pin = Pin(pin, Pin.IN, Pin.PULL_UP)
         self._down_at = self._last_down_at = 0
         self._is_down = self._was_held = False
 
-    def poll(self) -> int:
-        """PRESSED when it is let go, or HELD once it has been down for a second; otherwise 0."""
+    def tick(self) -> None:
         now = time.ticks_ms()
         if not self._pin.value():
             if not self._is_down:
@@ -27,8 +29,15 @@ class Button:
             self._last_down_at = now
             if not self._was_held and time.ticks_diff(now, self._down_at) >= _LONG_MS:
                 self._was_held = True
-                return HELD
+                self._hold()
         elif self._is_down and time.ticks_diff(now, self._last_down_at) >= _BOUNCE_MS:
             self._is_down = False
-            return 0 if self._was_held else PRESSED
-        return 0
+            if self._tracker.display and not self._was_held:
+                self._tracker.display.turn()
+
+    def _hold(self) -> None:
+        tracker, display = self._tracker, self._tracker.display
+        pages_own = display and tracker.has_fix and getattr(display.page(), "hold", None)
+        notice = pages_own(tracker) if pages_own else "Marked" if tracker.mark() else "Not marked"
+        if display and notice:
+            display.notify(notice)

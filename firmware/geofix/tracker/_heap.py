@@ -7,7 +7,7 @@ from geofix._viper import const
 _COLLECT_EVERY_BYTES = const(8192)
 
 
-class Compactly:
+class FrequentCollection:
     """An import leaves garbage between what it keeps. Collected early, those gaps are filled by
     the next import; left alone, they add up to half the heap, with no gap wide enough to use."""
 

@@ -1,27 +1,16 @@
-"""The tracker's loop. Nothing but Ctrl-C ends it."""
+"""The tracker's loop. Nothing but Ctrl-C ends it, and a fault in one part stops no other."""
 
 import time
 
+import geofix.tracker._parts as _parts
 from geofix._nap import nap
+from geofix._settings import Settings
 from geofix._viper import const
 from geofix.receiver import Fix
-from geofix.receiver._copying import copy
-from geofix.receiver._wiring import i2c_of
-from geofix.tracker._button import HELD, Button
-from geofix.tracker._heap import Compactly
+from geofix.receiver.wiring import i2c_of
+from geofix.tracker._heap import FrequentCollection
 from geofix.tracker._line import Line
-from geofix.tracker._parts import (
-    make_console,
-    make_display,
-    make_fences,
-    make_log,
-    make_sky,
-    make_watchdog,
-)
-from geofix.tracker._survey import Survey
-from geofix.tracker._trip import Trip
 from geofix.tracker._units import Units
-from geofix.tracker._waypoints import Waypoints
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -31,54 +20,115 @@ _BEAT_MS = const(500)  # how often the line and the clocks are seen to
 _NAP_MS = const(20)
 _STALE_S = const(3)
 _COMPLAIN_EVERY_S = const(60)
+_LONGEST_COMPLAINT = const(80)
+_WORKING_ROOM_BYTES = const(8192)  # for a picture's garbage, and for opening the log's file
 
 
 class Tracker:
     """`board` is a board file's module. Call `run`, or `step` from a loop of your own.
 
+    `is_alone` says that no program but the board file will look at it.
     docs/tracker.md lists what is public.
     """
 
-    def __init__(self, board: "Any") -> None:
-        self._board = board
+    def __init__(self, board: "Any", is_alone: bool = False) -> None:
+        self._board, self.settings = board, Settings(board)
         self.fixes = self.errors = 0
         self.seconds = self.fix_seconds = self._heard_s = 0  # since the start; the ticks wrap round
-        self._complained_s: dict[str, int] = {}
-        self._takers: list[Any] = []
-        self._tickers: list[Any] = []
-        self._closers: list[Any] = []
         self.fix, self.has_fix = Fix(), False  # the last valid one, and whether it still holds
         self.time_ms: int | None = None
-        self.console = self.add_output(make_console(self), "console")
-        self.i2c = self._guard("I2C", i2c_of, board)
-        if self.setting("power_up"):
-            self._guard("power_up", board.power_up, self.i2c)
-        if self.setting("mount_log"):
-            self._guard("mount_log", lambda _: board.mount_log(), None)
-        self._set_up = self.setting("set_up_receiver")
-        with Compactly():
-            self._line = Line(board, self.setting)
-            self.reader = self._line.reader
-            self._make_parts()
-        self._spare_ms = self._sky_lists = 0
-        self._beat_at = time.ticks_ms()
+        self.units = Units(self.settings["UNITS"])
+        self.left_out: dict[str, Exception] = {}  # the parts that would not load, and why
+        self._complained_s: dict[str, int] = {}
+        self._takers: list[Any] = []
+        self._tickers: list[Any] = [("tracker", self._keep_time)]
+        self._closers: list[Any] = []
+        self._set_up = self.settings["set_up_receiver"]
+        self.console: Any = None
+        self.sky: Any = None
+        self.trip: Any = None
+        self.mean: Any = None
+        self.waypoints: Any = None
+        with FrequentCollection():
+            self._start_the_receiver()
+            self._load_the_parts(_parts.is_lean(self.settings, is_alone))
+        self._add_the_users_outputs()
+        self._spare_ms, self._beat_at = 0, time.ticks_ms()
 
-    def _make_parts(self) -> None:
-        setting = self.setting
-        self.trip, self._survey = Trip(), Survey()
-        self.mean, self.units = self._survey.mean, Units(setting("UNITS", "metric"))
-        only = setting("WAYPOINT")
-        self.waypoints = Waypoints(setting("WAYPOINTS", [only[:2]] if only else ()))
-        self._button = None if setting("BUTTON") is None else Button(setting("BUTTON"))
-        self.log = self.add_output(make_log(self), "log")
-        self.fences = self.add_output(make_fences(self), "fences")
-        self.display = self.add_output(make_display(self), "display")
-        self.sky = make_sky(self)
-        self._watchdog = self.add_output(make_watchdog(self), "watchdog")
-        for make in setting("OUTPUTS", ()):
+    def _start_the_receiver(self) -> None:
+        settings = self.settings
+        self.line = Line(self._board)
+        self.reader = self.line.reader
+        for protocol in self.line.other_protocols:
+            self._load(str(protocol), self.reader.protocol, protocol)
+        if settings["CONSOLE"]:
+            self.console = self._load_output("console", _parts.console)
+        self.i2c = self._guard("I2C", i2c_of, self._board)
+        if settings["power_up"]:
+            self._guard("power_up", settings["power_up"], self.i2c)
+        if settings["mount_log"]:
+            self._guard("mount_log", settings["mount_log"])
+        self.line.open()
+
+    def _load_the_parts(self, is_lean: bool) -> None:
+        """The most needed first, so that a lack of memory costs the least."""
+        settings = self.settings
+        self._watchdog = self._load_output("watchdog", _parts.watchdog, settings["WATCHDOG_S"])
+        self.log = self._load_output("log", _parts.log, settings["LOG_KB"])
+        self.fences = self._load_output("fences", _parts.fences, settings["FENCES"])
+        self._load_output("button", _parts.button, settings["BUTTON"] is not None)
+        has_display = settings["make_display"] or (self.i2c and settings["DISPLAY"])
+        self.display = self._load_output("display", _parts.display, has_display)
+        if not is_lean:
+            self._has_trip()
+        if settings["CONSOLE_SKY"] or (self.display and not is_lean):
+            self._has_sky()
+        for page in settings["PAGES"] if self.display else ():
+            self._add_page(page)
+        if self.display and self.left_out:
+            self.display.notify("Parts left out")
+
+    def _add_page(self, given: "Any") -> None:
+        name = given if isinstance(given, str) else "own page"
+        page = self._load(name, _parts.page, given, self.settings)
+        if page is None:
+            return
+        if hasattr(page, "NEEDS_TRIP") and not self._has_trip():
+            self.left_out[name] = self.left_out["trip"]
+        elif hasattr(page, "NEEDS_SKY") and not self._has_sky():
+            self.left_out[name] = self.left_out["satellites"]
+        else:
+            self.display.pages.append(page)
+
+    def _has_trip(self) -> bool:
+        if self.trip is None and (journey := self._load_output("trip", _parts.journey)):
+            self.trip, self.mean, self.waypoints = journey.trip, journey.mean, journey.waypoints
+        return self.trip is not None
+
+    def _has_sky(self) -> bool:
+        if self.sky is None and (watch := self._load_output("satellites", _parts.sky_watch)):
+            self.sky = watch.sky
+        return self.sky is not None
+
+    def _add_the_users_outputs(self) -> None:
+        for make in self.settings["OUTPUTS"]:
             self.add_output(self._guard("OUTPUTS", make, self))
-        if setting("on_fix"):
-            self._takers.append(("on_fix", setting("on_fix")))
+        if self.settings["on_fix"]:
+            self._takers.append(("on_fix", self.settings["on_fix"]))
+
+    def _load_output(self, name: str, make: "Any", is_wanted: object = True) -> "Any":
+        return self.add_output(self._load(name, make, self), name) if is_wanted else None
+
+    def _load(self, name: str, make: "Any", *arguments: object) -> "Any":
+        """The part, or None if it fails or would leave the others no room to work."""
+        if name in self.left_out:
+            return None
+        try:
+            _working_room = bytearray(_WORKING_ROOM_BYTES)  # held until the part has loaded
+            return make(*arguments)
+        except Exception as error:
+            self.left_out[name] = error
+            return None
 
     def setting(self, name: str, default: object = None) -> "Any":
         return getattr(self._board, name, default)
@@ -89,10 +139,13 @@ class Tracker:
 
     def add_output(self, output: "Any", name: str = "") -> "Any":
         """Any object with some of `on_fix(fix)`, `tick()` and `close()`."""
-        lists = (("on_fix", self._takers), ("tick", self._tickers), ("close", self._closers))
-        for method, calls in lists:
-            if hasattr(output, method):
-                calls.append((name or type(output).__name__, getattr(output, method)))
+        name = name or type(output).__name__
+        if hasattr(output, "on_fix"):
+            self._takers.append((name, output.on_fix))
+        if hasattr(output, "tick"):
+            self._tickers.append((name, output.tick))
+        if hasattr(output, "close"):
+            self._closers.insert(0, (name, output.close))
         return output
 
     def run(self) -> None:
@@ -105,7 +158,7 @@ class Tracker:
 
     def close(self) -> None:
         """Call off the watchdog, and save the log."""
-        self._call(self._closers[::-1], None)
+        self._call_each(self._closers, None)
 
     def mark(self) -> bool:
         """Put the present position in the log as a marked point."""
@@ -115,87 +168,74 @@ class Tracker:
 
     def step(self) -> "Fix | None":
         """Do what is due, without waiting. Returns a new fix, valid or not, if there is one."""
-        fix = None
         try:
             fix = self.reader.poll()
-            if fix:
-                self._take(fix)
-            if self._button and (event := self._button.poll()):
-                self._obey(event)
-            passed_ms = time.ticks_diff(time.ticks_ms(), self._beat_at)
-            if not 0 <= passed_ms < _BEAT_MS:
-                self._beat_at = time.ticks_ms()
-                self._beat(max(passed_ms, _BEAT_MS))
         except Exception as error:
-            self._complain("tracker", error)
-        self._call(self._tickers, None)
+            fix = None
+            self.complain("receiver", error)
+        if fix:
+            self.fixes += 1
+            self.has_fix, self.time_ms, self._heard_s = fix.valid, fix.time_ms, self.seconds
+            if fix.valid:
+                self.fix_seconds = self.seconds
+                fix.copy(self.fix)
+            self._call_each(self._takers, fix)
+        self._call_each(self._tickers, None)
         return fix
 
-    def _call(self, calls: "Any", fix: "Fix | None") -> None:
+    def complain(self, part: str, error: Exception) -> None:
+        """Count a fault, and tell the console, though not too often."""
+        self.errors += 1
+        try:
+            if self.console and self._may_complain_of(part):
+                self.console.complain(f"{part}: {error!r}"[:_LONGEST_COMPLAINT])
+                self._complained_s[part] = self.seconds
+        except Exception:  # there is no memory for that either, so the next fault will tell
+            pass
+
+    def _may_complain_of(self, part: str) -> bool:
+        return self.seconds - self._complained_s.get(part, -_COMPLAIN_EVERY_S) >= _COMPLAIN_EVERY_S
+
+    def _call_each(self, calls: "Any", fix: "Fix | None") -> None:
         for name, call in calls:
             try:
                 call(fix) if fix else call()
             except Exception as error:
-                self._complain(name, error)
+                self.complain(name, error)
 
-    def _guard(self, part: str, action: "Any", argument: object) -> "Any":
+    def _guard(self, part: str, action: "Any", *arguments: object) -> "Any":
         try:
-            return action(argument)
+            return action(*arguments)
         except Exception as error:
-            self._complain(part, error)
+            self.complain(part, error)
             return None
 
-    def _complain(self, part: str, error: Exception) -> None:
-        self.errors += 1
-        try:
-            if self.seconds - self._complained_s.get(part, -_COMPLAIN_EVERY_S) >= _COMPLAIN_EVERY_S:
-                self._complained_s[part] = self.seconds
-                self.console.complain(f"{part}: {error!r}"[:80])
-        except Exception:  # there is no console, or no memory
-            pass
-
-    def _take(self, fix: Fix) -> None:
-        self.fixes += 1
-        self.has_fix, self.time_ms, self._heard_s = fix.valid, fix.time_ms, self.seconds
-        if fix.valid:
-            self.fix_seconds = self.seconds
-            copy(fix, self.fix)
-            self._survey.take(fix)
-        self._call(self._takers, fix)
-        if self.sky is not None and self.sky.lists != self._sky_lists:  # one a second is enough
-            self._sky_lists, self.sky.is_paused = self.sky.lists, True
-            if self.setting("CONSOLE_SKY") and hasattr(self.console, "on_sky"):
-                self.console.on_sky(self.sky)
-
-    def _obey(self, event: int) -> None:
-        display = self.display
-        if event == HELD:
-            hold = display and self.has_fix and getattr(display.pages[display.number], "hold", None)
-            notice = hold(self) if hold else "Marked" if self.mark() else "Not marked"
-            if display and notice:
-                display.notify(notice)
-        elif display:
-            display.turn()
-
-    def _beat(self, passed_ms: int) -> None:
-        before = self.seconds
+    def _keep_time(self) -> None:
+        passed_ms = time.ticks_diff(time.ticks_ms(), self._beat_at)
+        if 0 <= passed_ms < _BEAT_MS:
+            return
+        self._beat_at, passed_ms = time.ticks_ms(), max(passed_ms, _BEAT_MS)
         self.seconds += (self._spare_ms + passed_ms) // 1000
         self._spare_ms = (self._spare_ms + passed_ms) % 1000
-        self._line.watch(passed_ms)
-        if self._set_up and self._line.heard:
+        if self.seconds - self._heard_s > _STALE_S:
+            self.has_fix, self.time_ms = False, None
+        self.line.watch(passed_ms)
+        if self._set_up and self.line.heard:
             set_up, self._set_up = self._set_up, None
             if self._watchdog:  # a receiver may take longer to answer than it would allow
                 self._watchdog.close()
             self._guard("set_up_receiver", set_up, self.uart)
-        if self.seconds - self._heard_s > _STALE_S:
-            self.has_fix, self.time_ms = False, None
-        if self.seconds == before:
-            return
-        if self.sky is not None:
-            is_shown = self.display and self.display.wants_the_sky()
-            self.sky.is_paused = not (is_shown or self.setting("CONSOLE_SKY"))
-        if self.has_fix:
-            self.waypoints.watch(self.fix)
-            if self.trip.advance(self.fix, self.seconds):
-                self.mean.clear()
-                self._survey.take(self.fix)
+        # Again and again, because nobody may be listening at power-up.
+        if self.left_out and self.console and self._may_complain_of("left out"):
+            self._complained_s["left out"] = self.seconds
+            self._name_what_is_left_out()
+
+    def _name_what_is_left_out(self) -> None:
+        too_large = []
+        for name, error in self.left_out.items():
+            if isinstance(error, MemoryError):
+                too_large.append(name)
+            else:
+                self.console.complain(f"{name}: {error!r}"[:_LONGEST_COMPLAINT])
+        if too_large:
+            self.console.complain("no memory for: " + ", ".join(sorted(too_large)))

@@ -1,68 +1,87 @@
-"""Making the parts that a board file asks for. One that is not asked for is never loaded."""
+"""Making the tracker's parts. Each is imported here, so one that is not made is never loaded."""
+
+import sys
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-
-def make_console(tracker: "Any") -> "Any":
-    kind = tracker.setting("CONSOLE", "json")
-    if kind == "nmea":
-        from geofix.tracker.outputs.nmea import Console as Nmea
-
-        return Nmea()
-    if kind:
-        from geofix.tracker.outputs.console import Console
-
-        return Console()
+    from geofix._settings import Settings
 
 
-def make_log(tracker: "Any") -> "Any":
-    if tracker.setting("LOG_KB", 512):
-        from geofix.tracker.outputs.log import Log
+def is_lean(settings: "Settings", is_alone: bool) -> bool:
+    """Whether the trip and the sky can be left to the pages that say they need them."""
+    if settings["LEAN"] is not None:
+        return settings["LEAN"]
+    has_own_page = not all(isinstance(page, str) for page in settings["PAGES"])
+    return is_alone and not has_own_page and not settings["OUTPUTS"]
 
-        return Log(tracker)
+
+def console(tracker: "Any") -> "Any":
+    if tracker.settings["CONSOLE"] == "nmea":
+        from geofix.tracker.outputs.nmea import Console as NmeaConsole
+
+        return NmeaConsole()
+    from geofix.tracker.outputs.console import Console
+
+    return Console()
 
 
-def make_display(tracker: "Any") -> "Any":
-    setting = tracker.setting
-    if setting("make_display"):
-        from geofix.tracker.outputs._borrowed import Borrowed
+def watchdog(tracker: "Any") -> "Any":
+    from geofix.tracker._watchdog import Watchdog
 
-        driver: Any = Borrowed(setting("make_display"))
-    elif tracker.i2c and setting("DISPLAY", "ssd1306"):
-        from geofix.tracker.outputs._oled import Oled
+    return Watchdog(tracker.settings["WATCHDOG_S"])
 
-        driver = Oled(tracker.i2c, setting("DISPLAY", "ssd1306"), setting("DISPLAY_ADDRESS", 0x3C))
-    else:
-        return None
+
+def log(tracker: "Any") -> "Any":
+    from geofix.tracker.outputs.log import Log
+
+    return Log(tracker)
+
+
+def fences(tracker: "Any") -> "Any":
+    from geofix.tracker.outputs.fences import Fences
+
+    def tell(name: str, is_inside: bool) -> None:
+        try:
+            if tracker.console:
+                tracker.console.on_fence(name, is_inside)
+        finally:  # the alarm must sound even if the console has no memory
+            if tracker.settings["on_fence"]:
+                tracker.settings["on_fence"](name, is_inside)
+
+    return Fences(tracker.settings["FENCES"], tell)
+
+
+def button(tracker: "Any") -> "Any":
+    from geofix.tracker._button import Button
+
+    return Button(tracker, tracker.settings["BUTTON"])
+
+
+def display(tracker: "Any") -> "Any":
     from geofix.tracker.outputs.display import Display
 
-    return Display(tracker, driver)
+    return Display(tracker)
 
 
-def make_sky(tracker: "Any") -> "Any":
-    if tracker.display or tracker.setting("CONSOLE_SKY"):
-        from geofix.receiver import Sky
-
-        return Sky(tracker.reader)
-
-
-def make_fences(tracker: "Any") -> "Any":
-    def tell(name: str, is_inside: bool) -> None:
-        if tracker.console:
-            tracker.console.on_fence(name, is_inside)
-        if tracker.setting("on_fence"):
-            tracker.setting("on_fence")(name, is_inside)
-
-    if tracker.setting("FENCES"):
-        from geofix.tracker.outputs.fences import Fences
-
-        return Fences(tracker.setting("FENCES"), tell)
+def page(given: "Any", settings: "Settings") -> "Any":
+    """One of geofix's by its name, or the user's own."""
+    if not isinstance(given, str):
+        return given
+    is_a_grid = given == "position" and settings["COORDINATES"] in ("utm", "mgrs")
+    name = "geofix.tracker.pages." + ("grid" if is_a_grid else given)
+    __import__(name)
+    return sys.modules[name]
 
 
-def make_watchdog(tracker: "Any") -> "Any":
-    if tracker.setting("WATCHDOG_S"):
-        from geofix.tracker._watchdog import Watchdog
+def journey(tracker: "Any") -> "Any":
+    from geofix.tracker._journey import Journey
 
-        return Watchdog(tracker.setting("WATCHDOG_S"))
+    return Journey(tracker)
+
+
+def sky_watch(tracker: "Any") -> "Any":
+    from geofix.tracker._sky_watch import SkyWatch
+
+    return SkyWatch(tracker)

@@ -1,8 +1,9 @@
 """How far the tracker has come, and by which way."""
 
-from geofix import local, precise
 from geofix._core.kernel import copy_words
+from geofix._core.words import words
 from geofix._viper import const
+from geofix.local import distance_mm
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -12,7 +13,7 @@ if TYPE_CHECKING:
 
 # A receiver at rest wanders by metres and reports the odd burst of speed. So the trip grows in
 # strides: short ones only at a lasting speed, long ones otherwise.
-_MOVING_MM_S = const(700)
+MOVING_MM_S = const(700)
 _LASTING = const(3)
 _SHORT_STRIDE_MM = const(10_000)
 _LONG_STRIDE_MM = const(40_000)
@@ -22,8 +23,8 @@ _CRUMBS = const(40)
 
 class Trip:
     def __init__(self) -> None:
-        self._crumbs = [precise.words() for _ in range(_CRUMBS)]
-        self._anchor = precise.words()
+        self._crumbs = [words() for _ in range(_CRUMBS)]
+        self._anchor = words()
         self._strides, self._strides_a_crumb = 0, 1
         self.clear()
 
@@ -55,7 +56,7 @@ class Trip:
     def advance(self, fix: "Fix", seconds: int) -> bool:
         """Call this about once a second while there is a fix. True if the trip grew."""
         speed = fix.speed_mm_s or 0
-        moved_mm = local.distance_mm(self._anchor, fix) if self._count else 0
+        moved_mm = distance_mm(self._anchor, fix) if self._count else 0
         possible_m = max(_FASTEST_M_S, speed // 500) * (seconds - self._believed_s + 1)
         if moved_mm // 1000 > possible_m:
             self._doubts += 1
@@ -65,7 +66,7 @@ class Trip:
         self._doubts, self._believed_s = 0, seconds
         if not self._count:
             self._set_anchor(fix)
-        self._moving = min(self._moving + 1, _LASTING) if speed >= _MOVING_MM_S else 0
+        self._moving = min(self._moving + 1, _LASTING) if speed >= MOVING_MM_S else 0
         if fix.speed_mm_s is not None:
             self.top_speed_mm_s = max(self.top_speed_mm_s or 0, speed * (self._moving == _LASTING))
         stride_mm = _SHORT_STRIDE_MM if self._moving == _LASTING else _LONG_STRIDE_MM

@@ -1,7 +1,10 @@
 """The places to go to, in order."""
 
-from geofix import local, precise
+from geofix._core.positions import llh_of
 from geofix._viper import const
+from geofix.local import distance_mm
+from geofix.precise import llh_from_text
+from geofix.receiver.fix import RTK
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -17,14 +20,12 @@ class Waypoints:
         self.places: list[tuple[str, Any]] = []
         self.index = 0
         for each in given:
-            self.add(precise.llh_from_text(each[0], each[1]), *each[2:])
+            self.add(llh_from_text(each[0], each[1]), *each[2:])
 
     def __len__(self) -> int:
         return len(self.places)
 
     def add(self, position: "Any", name: str = "Waypoint") -> None:
-        from geofix._core.positions import llh_of
-
         self.places.append((name, llh_of(position)))
 
     def current(self) -> "tuple[str, Any] | None":
@@ -35,6 +36,6 @@ class Waypoints:
 
     def watch(self, fix: "Any") -> None:
         """Move on at each but the last. With RTK, the user is staking out and moves on by hand."""
-        is_automatic = self.index + 1 < len(self.places) and fix.quality not in (4, 5)
-        if is_automatic and local.distance_mm(fix, self.places[self.index][1]) < _ARRIVED_MM:
+        is_automatic = self.index + 1 < len(self.places) and fix.quality not in RTK
+        if is_automatic and distance_mm(fix, self.places[self.index][1]) < _ARRIVED_MM:
             self.index += 1

@@ -136,7 +136,7 @@ def simulated_streams() -> dict[str, bytes]:
 def decoder_ram(board: Board, data: bytes, protocols: Sequence[str] = ()) -> tuple[int, int]:
     """Bytes for the precise tier and a Decoder: when new, and after it has read `data`."""
     at_start, running = board.run_alone(
-        footprint.report, data, " ".join(protocols) or "nmea ubx"
+        footprint.decoder, data, " ".join(protocols) or "nmea ubx"
     ).split()
     return int(at_start), int(running)
 

@@ -64,6 +64,14 @@ def deployment(board: "Board", done: "Deployment", has_tracker: bool) -> None:
     kind = f"native code for {done.architecture}" if done.architecture else "the plain twin"
     print(f"Installed geofix on {printable(board.description)}, as {kind}.")
     print(f"{done.written} files written, {done.unchanged} unchanged. Its known answers are right.")
+    if fit := done.fit:
+        used_kb, free_kb = round(fit.used_bytes / 1000), round(fit.free_bytes / 1000)
+        print(f"The tracker takes {used_kb} kB of memory, and leaves {free_kb} kB free.")
+        if fit.left_out:
+            note(
+                f"It will start without these parts, for lack of memory: {', '.join(fit.left_out)}. "
+                "Name fewer PAGES or PROTOCOLS in the board file to choose for yourself."
+            )
     for path, backup in done.backups.items():
         print(printable(f"Your {path} is kept on the board as {backup}."))
     for path in done.kept:

@@ -150,7 +150,7 @@ def _print_costs(board: "Board", costs: "list[MethodCost]", decoding: "list[Deco
         return
     pace = ">instructions a byte" if counted else ">us a byte"
     printing.table(
-        "The decoder. Its RAM includes the precise tier's; UBX parsers load on first use",
+        "The decoder. Its RAM includes the precise tier's",
         ["input", ">bytes", ">epochs", pace, ">heap an epoch", ">RAM bytes", ">at start"],
         (
             [

@@ -7,6 +7,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 
 from geofix_host.checks import known_answers
+from geofix_host.checks.footprint import Fit
 from geofix_host.compiler import build, cpus
 from geofix_host.deploy import contents, leftovers, profiles
 from geofix_host.deploy.contents import LIBRARY
@@ -26,6 +27,7 @@ class Deployment:
     unchanged: int = 0
     backups: dict[str, str] = field(default_factory=dict)
     kept: list[str] = field(default_factory=list)  # a user's own, in the library's folder
+    fit: Fit | None = None  # of the tracker
 
 
 def deploy(
@@ -64,7 +66,7 @@ def deploy(
         result.unchanged += unchanged
     # Last, so that a board never starts a tracker whose library is not all there.
     if profile is not None:
-        profiles.try_on(board, profile, with_tracker)
+        result.fit = profiles.try_on(board, profile, with_tracker)
         _install_startup(board, contents.startup_files(profile, with_tracker), result)
     return result
 

@@ -8,9 +8,12 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from geofix._settings import DEFAULTS
 from geofix.precise import llh_from_text
 from geofix.receiver import Decoder
 from geofix.tracker.outputs.fences import fence_of
+from geofix_host.checks import footprint
+from geofix_host.checks.footprint import Fit
 from geofix_host.compiler import build
 from geofix_host.errors import BoardError, GeofixError
 from geofix_host.formats import tracklog
@@ -22,7 +25,7 @@ from geofix_host.onboard import tracking
 _INSTALLED = Path(__file__).parents[2] / "geofix_boards"
 _IN_CHECKOUT = Path(__file__).parents[3] / "boards"
 _REQUIRED = ("UART", "TX", "RX")
-_HOOKS = ("power_up", "set_up_receiver", "make_display", "mount_log", "on_fix", "on_fence")
+_HOOKS = [name for name in DEFAULTS if name.islower()]
 
 
 def _whole(low: int, high: int) -> Callable[[Any], bool]:
@@ -42,8 +45,7 @@ def _names(items: Any) -> list[str]:
     return items.split() if isinstance(items, str) else [i for i in items if isinstance(i, str)]
 
 
-_USUAL_LOG_KB = 512
-_PAGES = ("position", "sky", "navigation", "speed", "map", "survey", "ecef")
+_PAGES = DEFAULTS["PAGES"]
 _PIN = ("a pin", _is_pin)
 _OPTIONAL_PIN = ("a pin or None", lambda value: value is None or _is_pin(value))
 _RULES: dict[str, tuple[str, Callable[[Any], object]]] = {
@@ -74,6 +76,7 @@ _RULES: dict[str, tuple[str, Callable[[Any], object]]] = {
     "GEOID": _one_of(None, True, False),
     "CONSOLE": _one_of("json", "nmea", None),
     "CONSOLE_SKY": _one_of(True, False),
+    "LEAN": _one_of(None, True, False),
     "UNITS": _one_of("metric", "imperial", "nautical"),
     "COORDINATES": _one_of("degrees", "dm", "dms", "utm", "mgrs"),
     "UTC_OFFSET_MIN": ("whole minutes, such as -300", _whole(-720, 840)),
@@ -159,19 +162,13 @@ def _check_values(name: str, source: str, given: dict[str, Any]) -> None:
 
 def check_the_log_fits(board: Board, source: str) -> None:
     """A tracker erases the oldest of its log until the rest is within its limit."""
-    given = settings(source)
-    most_kb, folder = given.get("LOG_KB", _USUAL_LOG_KB), given.get("LOG_FOLDER", tracklog.FOLDER)
-    if most_kb is ... or folder is ...:
+    given = DEFAULTS | settings(source)
+    if ... in (given["LOG_KB"], given["LOG_FOLDER"]):
         with suppress(BoardError):  # which `try_on` explains
-            given = board.remote(tracking.settings_of)(source)
-        most_kb, folder = (
-            given.get("LOG_KB", _USUAL_LOG_KB),
-            given.get("LOG_FOLDER", tracklog.FOLDER),
-        )
-    if (
-        not (isinstance(most_kb, int) and most_kb and isinstance(folder, str))
-        or given.get("LOG_WHEN_FULL") == "stop"
-    ):
+            given |= board.remote(tracking.settings_of)(source)
+    most_kb, folder = given["LOG_KB"], given["LOG_FOLDER"]
+    has_a_log = isinstance(most_kb, int) and most_kb and isinstance(folder, str)
+    if not has_a_log or given["LOG_WHEN_FULL"] == "stop":
         return
     board.remote(tracking.log_folder)()  # which mounts it
     held = sum(board.call("os.stat", path)[6] for path in tracklog.paths_on(board, folder))
@@ -183,13 +180,14 @@ def check_the_log_fits(board: Board, source: str) -> None:
         )
 
 
-def try_on(board: Board, source: str, with_tracker: bool) -> None:
+def try_on(board: Board, source: str, with_tracker: bool) -> Fit | None:
     """Run the file on the board, so that a mistake shows now and not at every boot."""
     try:
         worked_out = board.remote(tracking.settings_of)(source)
         plain = {name: value for name, value in worked_out.items() if value != {}}
         _check_values("the board file", source, plain)
-        board.remote(tracking.try_profile)(source, with_tracker)
+        board.remote(tracking.try_buses)(source)
+        return footprint.of_the_tracker(board, source) if with_tracker else None
     except BoardError as error:
         line = re.findall(r'File "<string>", line (\d+), in <module>', str(error))
         raise GeofixError(

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
+from geofix._settings import DEFAULTS
 from geofix_host.errors import GeofixError
 from geofix_host.formats.convert import converted
 from geofix_host.formats.readers import records
@@ -20,7 +21,7 @@ from geofix_host.onboard import files, tracking
 if TYPE_CHECKING:  # which spares `convert` the loading of mpremote
     from geofix_host.link.board import Board
 
-FOLDER = "/geofix_log"
+FOLDER = DEFAULTS["LOG_FOLDER"]
 _FIELDS = [
     "date",
     "time_ms",

@@ -1,4 +1,4 @@
-"""The decoder's RAM. This runs with no other helper, whose names would pay for some of geofix's."""
+"""What geofix takes of the RAM. This runs alone, or other helpers would pay for some of it."""
 
 import gc
 
@@ -8,13 +8,34 @@ def _in_use() -> int:
     return gc.mem_alloc()
 
 
-def report(data: bytes, name: str) -> None:
+def decoder(data: bytes, name: str) -> None:
     """Prints the bytes kept by the precise tier and a new Decoder, then once it has read `data`."""
     before = _in_use()
     from geofix.precise import ecef2geodetic, geodetic2ecef  # noqa: F401
     from geofix.receiver import Decoder
 
-    decoder = Decoder(bool) if name == "nmea ubx" else Decoder(bool, protocols=name)
+    reading = Decoder(bool) if name == "nmea ubx" else Decoder(bool, protocols=name)
     made = _in_use()
-    decoder.feed(data)
+    reading.feed(data)
     print(made - before, _in_use() - before)
+
+
+def tracker(source: str) -> None:
+    """Prints the bytes that it keeps, those still free, and the parts that do not fit.
+
+    Raises the fault of any part that fails for another cause.
+    """
+    from geofix.tracker import FrequentCollection
+
+    before = _in_use()
+    with FrequentCollection():
+        names = {"__name__": "geofix_board"}
+        exec(source, names)
+        from geofix.tracker import Tracker
+    board = type("board", (), names)
+    board.power_up = None  # type: ignore[attr-defined]  # a hook's fault does not stop the tracker
+    running = Tracker(board, is_alone=True)
+    for error in running.left_out.values():
+        if not isinstance(error, MemoryError):
+            raise error
+    print("\n", _in_use() - before, gc.mem_free(), ",".join(sorted(running.left_out)))

@@ -37,18 +37,13 @@ def _plain(value: "Any") -> "Any":
     return value if value is None or isinstance(value, (int, float, str)) else {}
 
 
-def try_profile(profile: str, with_tracker: bool) -> None:
-    """Raises if the board has no such UART or pins, or the tracker would die at boot."""
-    from geofix.receiver._wiring import i2c_of, uart_of
+def try_buses(profile: str) -> None:
+    """Raises if the board has no such UART or pins."""
+    from geofix.receiver.wiring import i2c_of, uart_of
 
     board = _module(profile)
     uart_of(board, 9600)
     i2c_of(board)
-    if with_tracker:
-        from geofix.tracker import Tracker
-
-        board.power_up = None  # a fault in a hook does not stop the tracker
-        Tracker(board)
 
 
 def log_folder() -> "str | None":

@@ -1,129 +1,21 @@
-"""Writing numbers into a fixed buffer, with no heap. Each function returns where it ended."""
+"""Writing numbers into a fixed buffer, with no heap. Each `put` returns where it ended."""
 
-from geofix._viper import const, micropython, ptr8, ptr32
+from geofix._viper import const, load
+from geofix.receiver.calendar import LAST_MINUTE, MINUTE_MS
 
-_ZERO = const(48)
-_MINUS = const(45)
-_POINT = const(46)
-_FINE = const(3)
-_FIELDS = const(11)  # of a log's record
-_LATITUDE = const(2)
-_HEIGHT = const(4)
-_LIMB_BITS = const(14)
-_LIMB = const(0x3FFF)
-_MORE = const(128)
+LOG_FIELDS = const(11)  # of a record
 
-
-@micropython.viper
-def put_text(out: ptr8, at: int, text: object) -> int:
-    source = ptr8(text)
-    count = int(len(text))  # type: ignore[arg-type]
-    for index in range(count):
-        out[at + index] = source[index]
-    return at + count
+_viper = load("geofix.tracker.outputs._digits_viper")
+put_text = _viper.put_text
+put_number = _viper.put_number
+put_record = _viper.put_record
+split = _viper.split
+checksum = _viper.checksum
 
 
-@micropython.viper
-def put_number(
-    out: ptr8, at: int, label: object, value: int, places: int, least_digits: int
-) -> int:
-    """The bytes of `label`, and then the number. Its last `places` digits come after a point."""
-    source = ptr8(label)  # copied here, because a call of put_text costs more than the loop
-    for index in range(int(len(label))):  # type: ignore[arg-type]
-        out[at] = source[index]
-        at += 1
-    if value < 0:
-        out[at] = _MINUS
-        at += 1
-        value = 0 - value
-    index = at
-    digits = 0
-    while value > 0 or digits < least_digits or digits <= places:
-        if places > 0 and digits == places:
-            out[index] = _POINT
-            index += 1
-        rest = value // 10
-        out[index] = _ZERO + value - rest * 10
-        value = rest
-        index += 1
-        digits += 1
-    last = index - 1
-    while at < last:  # they were written from the lowest
-        swapped = out[at]
-        out[at] = out[last]
-        out[last] = swapped
-        at += 1
-        last -= 1
-    return index
-
-
-@micropython.viper
-def split(words: ptr32, axis: int, per_coarse: int, per_whole: int, parts: ptr32) -> object:
-    """Whether a coordinate is negative, its whole degrees or metres, and the rest in fine units."""
-    coarse = words[axis + 0]
-    fine = words[axis + _FINE]
-    parts[0] = 0
-    if coarse < 0 or (coarse == 0 and fine < 0):
-        parts[0] = 1
-        coarse = 0 - coarse
-        fine = 0 - fine
-    if fine < 0:
-        fine += per_coarse
-        coarse -= 1
-    whole = coarse // per_whole
-    parts[1] = whole
-    parts[2] = (coarse - whole * per_whole) * per_coarse + fine
-    return None
-
-
-@micropython.viper
-def checksum(line: ptr8, at: int, end: int) -> int:
-    total = 0
-    while at < end:
-        total ^= line[at]
-        at += 1
-    return total
-
-
-@micropython.viper
-def put_change(out: ptr8, at: int, high: int, low: int) -> int:
-    """high * 2^14 + low as the log writes it. In two limbs, because it may pass 32 bits."""
-    high += low >> _LIMB_BITS
-    low &= _LIMB
-    sign = 0
-    if high < 0:
-        sign = 1
-        high = 0 - high - 1
-        low = _LIMB - low
-    low = low + low + sign
-    high = high + high + (low >> _LIMB_BITS)
-    low &= _LIMB
-    while high > 0 or low >= _MORE:
-        out[at] = low & 127 | _MORE
-        at += 1
-        low = low >> 7 | (high & 127) << 7
-        high >>= 7
-    out[at] = low
-    return at + 1
-
-
-@micropython.viper
-def put_record(out: object, at: int, now: ptr32, llh: ptr32, last: ptr32, known: int) -> int:
-    """`now` and `last` have each field's coarse word, and then each one's fine word."""
-    for axis in range(3):
-        now[axis + _LATITUDE] = llh[axis + 0]
-        now[axis + _LATITUDE + _FIELDS] = llh[axis + _FINE]
-    for field in range(_FIELDS):
-        if known >> field & 1:
-            per_coarse = 1
-            if field >= _LATITUDE and field <= _HEIGHT:
-                per_coarse = 10 if field == _HEIGHT else 100
-            new = now[field + 0]
-            old = last[field + 0]
-            high = ((new >> _LIMB_BITS) - (old >> _LIMB_BITS)) * per_coarse
-            low = ((new & _LIMB) - (old & _LIMB)) * per_coarse
-            low += now[field + _FIELDS] - last[field + _FIELDS]
-            last[field + 0] = new
-            last[field + _FIELDS] = now[field + _FIELDS]
-            at = int(put_change(out, at, high, low))
-    return at
+def put_clock(line: bytearray, at: int, time_ms: int, colon: bytes) -> int:
+    """With `colon`, which may be empty, between its parts."""
+    minutes = min(time_ms // MINUTE_MS, LAST_MINUTE)  # a leap second is the minute's 61st
+    at = put_number(line, at, b"", minutes // 60, 0, 2)
+    at = put_number(line, at, colon, minutes % 60, 0, 2)
+    return put_number(line, at, colon, time_ms - minutes * MINUTE_MS, 3, 5)

@@ -5,10 +5,9 @@ import struct
 from array import array
 from binascii import crc32
 
-from geofix._viper import const, load
-
-load("geofix.tracker.outputs._digits")
-from geofix.tracker.outputs._digits import put_record
+from geofix._settings import DEFAULTS
+from geofix._viper import const
+from geofix.tracker.outputs._digits import LOG_FIELDS, put_record
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -17,8 +16,7 @@ if TYPE_CHECKING:
 MARK = const(1 << 11)
 FOLLOWS_LOSS = const(1 << 12)
 _VERSION = const(1)
-_FIELDS = const(11)
-_LAT_LON = const(0b1100)
+_ALWAYS_KNOWN = const(0b1100)  # the latitude and the longitude
 _HEADER = const(5)
 _CRC = const(4)
 _ROOM = const(640)
@@ -28,15 +26,15 @@ _NO_SPACE = const(28)
 
 
 class LogFile:
-    """`add` gathers fixes in RAM, and `save` appends them to the flash as one block."""
+    """`add` gathers fixes in RAM, and `flush` appends them to the flash as one block."""
 
     def __init__(self, most_bytes: int, overwrite: bool, folder: "str | None" = None) -> None:
-        self._folder = (folder or "/geofix_log").rstrip("/")
+        self._folder = (folder or DEFAULTS["LOG_FOLDER"]).rstrip("/")
         self._most_bytes, self._overwrite = most_bytes, overwrite
         self._file_bytes = min(_LARGEST_FILE, most_bytes // 4)
         self._sizes: dict[int, int] | None = None  # of the files, by their numbers
         self._block = bytearray(_ROOM)
-        self._now = array("i", [0] * (2 * _FIELDS))
+        self._now = array("i", [0] * (2 * LOG_FIELDS))
         self._last = self._now[:]
         self._end = _HEADER
 
@@ -50,19 +48,21 @@ class LogFile:
         self._now[field] = value or 0
         return (value is not None) << field
 
-    def add(self, fix: "Fix", flags: int = 0) -> None:
+    def add(self, fix: "Fix", flags: int = 0) -> bool:
+        """False if the block is full, as it can be when saves fail."""
         start = self._end
         if start > _ROOM - _LONGEST_RECORD:
-            return
-        for word in range(2 * _FIELDS if start == _HEADER else 0):
+            return False
+        for word in range(2 * LOG_FIELDS if start == _HEADER else 0):
             self._last[word] = 0
-        known = flags | _LAT_LON | self._note(0, fix.date) | self._note(1, fix.time_ms)
+        known = flags | _ALWAYS_KNOWN | self._note(0, fix.date) | self._note(1, fix.time_ms)
         known |= self._note(4, fix.height_mm) | self._note(5, fix.msl_mm)
         known |= self._note(6, fix.speed_mm_s) | self._note(7, fix.course_mdeg)
         known |= self._note(8, fix.quality) | self._note(9, fix.satellites)
         known |= self._note(10, fix.hdop_x100)
         self._block[start], self._block[start + 1] = known & 255, known >> 8
         self._end = put_record(self._block, start + 2, self._now, fix.llh, self._last, known)
+        return True
 
     def _path(self, number: int) -> str:
         return f"{self._folder}/{number:08d}.gfx"
@@ -76,8 +76,8 @@ class LogFile:
         numbers = (int(n[:8]) for n in names if n[8:].lower() == ".gfx" and n[:8].isdigit())
         return {number: os.stat(self._path(number))[6] for number in numbers}
 
-    def save(self) -> None:
-        """On OSError the fixes are kept for another try."""
+    def flush(self) -> None:
+        """If it fails, the fixes are kept for another try."""
         end = self._end
         if end == _HEADER:
             return

@@ -1,15 +1,14 @@
 """A 128x64 OLED on I2C. Only the part of each strip of the picture that has changed is sent."""
 
 from geofix._viper import const
-from geofix.tracker.pages._picture import Picture
+from geofix.tracker._picture import PICTURE_WIDTH, Picture
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-_WIDTH = const(128)
 _STRIPS = const(8)
-_BYTES_AT_A_TIME = const(3 * _WIDTH)  # which take 9 ms
+_BYTES_AT_A_TIME = 3 * PICTURE_WIDTH  # which take 9 ms
 _GRAIN = const(16)  # columns, in looking for changes
 
 # After the control byte: clock, 64 rows, no offset, start line 0, both flips, pin layout,
@@ -36,7 +35,7 @@ class Oled:
         if self._is_fresh and not self._next:
             # The SH1106's charge pump; or the SSD1306's page addressing and charge pump.
             i2c.writeto(address, _COMMON + (b"\xad\x8b" if self._margin else b"\x20\x02\x8d\x14"))
-        while room >= _WIDTH and self._next < _STRIPS:
+        while room >= PICTURE_WIDTH and self._next < _STRIPS:
             room -= self._send_strip(self._next)
             self._next += 1
         if self._next < _STRIPS:
@@ -51,14 +50,14 @@ class Oled:
 
     def _send_strip(self, strip: int) -> int:
         """Returns how many columns that took."""
-        first, end = strip * _WIDTH, (strip + 1) * _WIDTH
-        if self._is_same(first, _WIDTH):
+        first, end = strip * PICTURE_WIDTH, (strip + 1) * PICTURE_WIDTH
+        if self._is_same(first, PICTURE_WIDTH):
             return 0
         while self._is_same(first, _GRAIN):
             first += _GRAIN
         while self._is_same(end - _GRAIN, _GRAIN):
             end -= _GRAIN
-        column, changed = first % _WIDTH + self._margin, self._drawn[first:end]
+        column, changed = first % PICTURE_WIDTH + self._margin, self._drawn[first:end]
         self._i2c.writeto(self._address, bytes((0, 0xB0 | strip, column & 15, 0x10 | column >> 4)))
         self._i2c.writevto(self._address, (b"\x40", changed))
         self._shown[first:end] = changed

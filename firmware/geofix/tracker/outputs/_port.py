@@ -3,10 +3,8 @@
 import select
 import sys
 
-from geofix._viper import const, load
-
-load("geofix.tracker.outputs._digits")
-from geofix.tracker.outputs._digits import put_number, put_text
+from geofix._viper import const
+from geofix.tracker.outputs._digits import put_text
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -17,15 +15,6 @@ if TYPE_CHECKING:
 _PIECE = const(32)
 _ROOM = const(512)
 _MOST_QUEUED = const(6)
-_LAST_MINUTE = const(1439)
-
-
-def put_clock(line: bytearray, at: int, time_ms: int, colon: bytes) -> int:
-    """With `colon`, which may be empty, between its parts."""
-    minutes = min(time_ms // 60_000, _LAST_MINUTE)  # a leap second is the minute's 61st
-    at = put_number(line, at, b"", minutes // 60, 0, 2)
-    at = put_number(line, at, colon, minutes % 60, 0, 2)
-    return put_number(line, at, colon, time_ms - minutes * 60_000, 3, 5)
 
 
 class Port:

@@ -3,11 +3,16 @@
 import json
 from array import array
 
+from geofix._core.words import DEGREE_E7, FINE_PER_COARSE, HEIGHT, LAT, LON, TENTHS_PER_MM
 from geofix._viper import const
-from geofix.tracker.outputs._port import Port, put_clock
-
-# isort: split
-from geofix.tracker.outputs._digits import put_number, put_text, split
+from geofix.receiver.fix import (
+    FIRST_GLONASS,
+    LAST_GLONASS,
+    MODE_2D,
+    MODE_3D,
+)
+from geofix.tracker.outputs._digits import put_clock, put_number, put_text, split
+from geofix.tracker.outputs._port import Port
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -15,9 +20,42 @@ if TYPE_CHECKING:
 
     from geofix.receiver import Fix
 
-_STATUS = b"\x00\x01\x02\x09\x03\x04\x05\x07\x08"  # gpsd's, by GGA quality
-_GNSS_IDS = {"gps": 0, "galileo": 2, "beidou": 3, "qzss": 5, "glonass": 6, "navic": 7}
-_DEGREE_E7 = const(10_000_000)
+_GPSD_STATUS = b"\x00\x01\x02\x09\x03\x04\x05\x07\x08"  # by quality
+_SBAS = const(1)
+_LAST_SBAS_IN_NMEA = const(151)
+_SBAS_SHIFT = const(87)  # from NMEA's number to the satellite's own
+# For a system that numbers its satellites from 1: gpsd's gnssid, and what its PRN adds.
+_SYSTEMS = {
+    "gps": (0, 0),
+    "glonass": (6, FIRST_GLONASS - 1),
+    "galileo": (2, 300),
+    "beidou": (3, 400),
+    "qzss": (5, 192),
+    "navic": (7, 800),
+}
+# Numbers that tell their system by themselves: the first, the last, and the system.
+_RANGES = (
+    (FIRST_GLONASS, LAST_GLONASS, "glonass"),
+    (193, 202, "qzss"),
+    (201, 263, "beidou"),
+    (301, 336, "galileo"),
+    (401, 463, "beidou"),
+)
+
+
+def _gpsd_names(system: str, number: int) -> "tuple[int | None, int | None, int]":
+    """A satellite's gnssid, svid and PRN. The first two are None if the number does not tell."""
+    is_any = system in ("gps", "mixed")  # such a list may hold any system's satellites
+    if is_any and 32 < number < FIRST_GLONASS:
+        return _SBAS, number + _SBAS_SHIFT, number
+    if is_any and 120 <= number <= 158:
+        return _SBAS, number, number - _SBAS_SHIFT if number <= _LAST_SBAS_IN_NMEA else number
+    for first, last, owner in _RANGES:
+        if first <= number <= last and (is_any or system == owner):
+            system, number = owner, number - first + 1
+            break
+    gnssid, shift = _SYSTEMS.get(system, _SYSTEMS["gps"])
+    return (gnssid, number, number + shift) if number < FIRST_GLONASS else (None, None, number)
 
 
 class Console:
@@ -48,15 +86,15 @@ class Console:
 
     def _add_position(self, fix: "Fix") -> None:
         if fix.llh:
-            split(fix.llh, 0, 100, _DEGREE_E7, self._parts)
+            split(fix.llh, LAT, FINE_PER_COARSE, DEGREE_E7, self._parts)
             self._add_parts(b',"lat":', 9)
-            split(fix.llh, 1, 100, _DEGREE_E7, self._parts)
+            split(fix.llh, LON, FINE_PER_COARSE, DEGREE_E7, self._parts)
             self._add_parts(b',"lon":', 9)
         if fix.llh and fix.height_mm is not None:
-            split(fix.llh, 2, 10, 1000, self._parts)
+            split(fix.llh, HEIGHT, TENTHS_PER_MM, 1000, self._parts)
             self._add_parts(b',"altHAE":', 4)
         for axis in range(3 if fix.ecef else 0):
-            split(fix.ecef, axis, 100, 100, self._parts)
+            split(fix.ecef, axis, FINE_PER_COARSE, 100, self._parts)
             self._add_parts((b',"ecefx":', b',"ecefy":', b',"ecefz":')[axis], 4)
 
     def on_fix(self, fix: "Fix") -> None:
@@ -64,9 +102,9 @@ class Console:
         if not self._port.is_free():
             return
         self._at, has_height = 0, fix.msl_mm is not None or fix.height_mm is not None
-        self._add(b'{"class":"TPV","mode":', fix.mode or 2 + has_height, 0)
-        if fix.quality and fix.quality < len(_STATUS):
-            self._add(b',"status":', _STATUS[fix.quality], 0)
+        self._add(b'{"class":"TPV","mode":', fix.mode or (MODE_3D if has_height else MODE_2D), 0)
+        if fix.quality and fix.quality < len(_GPSD_STATUS):
+            self._add(b',"status":', _GPSD_STATUS[fix.quality], 0)
         if fix.date is not None and fix.time_ms is not None:
             self._add_time(fix.date, fix.time_ms)
         self._add_position(fix)
@@ -92,8 +130,8 @@ class Console:
         self._report("FENCE", {"name": name, "inside": is_inside})
 
     def on_sky(self, sky: "Any") -> None:
-        names, satellites = ("gnssid", "PRN", "el", "az", "ss", "used"), []
-        for row in sky:
-            values = (_GNSS_IDS.get(row[0]),) + row[1:]
+        names, satellites = ("gnssid", "svid", "PRN", "el", "az", "ss", "used"), []
+        for system, number, elevation, azimuth, signal, used in sky:
+            values = _gpsd_names(system, number) + (elevation, azimuth, signal, bool(used))
             satellites.append({name: v for name, v in zip(names, values) if v is not None})
         self._report("SKY", {"nSat": len(satellites), "satellites": satellites})

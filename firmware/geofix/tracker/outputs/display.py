@@ -1,11 +1,10 @@
 """The display: which page it shows, and when it is drawn."""
 
 import gc
-import sys
 import time
 
 from geofix._viper import const
-from geofix.tracker.pages import _status
+from geofix.tracker.outputs import _status
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -13,38 +12,44 @@ if TYPE_CHECKING:
 
     from geofix.receiver import Fix
 
-USUAL_PAGES = ("position", "sky", "navigation", "speed", "map", "survey", "ecef")
 _REDRAW_MS = const(1200)  # unless the clock in the status bar moves on first
 _REFRESH_S = const(30)
 _NOTICE_S = const(2)
 _PICTURES_A_COLLECTION = const(6)
 
 
-def _page(page: "Any") -> "Any":
-    if isinstance(page, str):
-        __import__("geofix.tracker.pages." + page)
-        return sys.modules["geofix.tracker.pages." + page]
-    return page
+def _driver(settings: "Any", i2c: "Any") -> "Any":
+    if settings["make_display"]:
+        from geofix.tracker.outputs._text_display import TextDisplay
+
+        return TextDisplay(settings["make_display"])
+    from geofix.tracker.outputs._oled import Oled
+
+    return Oled(i2c, settings["DISPLAY"], settings["DISPLAY_ADDRESS"])
 
 
 class Display:
-    def __init__(self, tracker: "Any", driver: "Any") -> None:
-        self._tracker, self._driver = tracker, driver
-        self.pages = [_page(page) for page in tracker.setting("PAGES", USUAL_PAGES)]
+    def __init__(self, tracker: "Any") -> None:
+        self._tracker, self._driver = tracker, _driver(tracker.settings, tracker.i2c)
+        self.pages: list[Any] = []  # the tracker adds those that fit
+        self.draw_sky: Any = None  # shown while searching, if it has been loaded
         self.number = self.busy_steps = self._shown_s = self._uncollected = 0
-        self._page_seconds = tracker.setting("PAGE_SECONDS", 5)
+        self._page_seconds = tracker.settings["PAGE_SECONDS"]
         self._turned_s = self._refreshed_s = self._notice_s = 0
         self._notice = ""
         self._drawn_at = time.ticks_ms()
         self._is_due, self._is_sending, self._is_busy = True, False, False
 
+    def page(self) -> "Any":
+        return self.pages[self.number] if self.pages else _status.without_a_page
+
     def wants_the_sky(self) -> bool:
-        return not self._tracker.has_fix or hasattr(self.pages[self.number], "NEEDS_SKY")
+        return not self._tracker.has_fix or hasattr(self.page(), "NEEDS_SKY")
 
     def turn(self) -> None:
         """To the next page, where it stays from now on."""
         self._page_seconds, self._is_due = 0, True
-        self.number = (self.number + 1) % len(self.pages)
+        self.number = (self.number + 1) % (len(self.pages) or 1)
 
     def notify(self, text: str) -> None:
         self._notice, self._notice_s, self._is_due = text, self._tracker.seconds, True
@@ -80,7 +85,7 @@ class Display:
         if not self._tracker.has_fix:
             self._turned_s = seconds
         elif 0 < self._page_seconds <= seconds - self._turned_s:
-            self.number, self._turned_s = (self.number + 1) % len(self.pages), seconds
+            self.number, self._turned_s = (self.number + 1) % (len(self.pages) or 1), seconds
         if seconds - self._refreshed_s >= _REFRESH_S:
             self._refreshed_s = seconds
             self._driver.forget()
@@ -90,7 +95,7 @@ class Display:
     def _draw(self, canvas: "Any", tracker: "Any") -> None:
         canvas.clear()
         canvas.row(0, self._notice or _status.bar(tracker))
-        page = self.pages[self.number] if tracker.has_fix else _status.without_a_fix
+        page = self.page() if tracker.has_fix else _status.without_a_fix
         try:
             getattr(page, "draw", page)(canvas, tracker)
         except Exception as error:

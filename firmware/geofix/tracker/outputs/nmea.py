@@ -2,19 +2,20 @@
 
 from array import array
 
-from geofix._viper import const
-from geofix.tracker.outputs._port import Port, put_clock
-
-# isort: split
-from geofix.tracker.outputs._digits import checksum, put_number, put_text, split
+from geofix._core.words import DEGREE_E7, FINE_PER_COARSE
+from geofix.receiver.fix import (
+    INVALID,
+    PLAIN,
+    QUALITY_LETTERS,
+)
+from geofix.tracker.outputs._digits import checksum, put_clock, put_number, put_text, split
+from geofix.tracker.outputs._port import Port
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from geofix.receiver import Fix
 
 _HEX = b"0123456789ABCDEF"
-_MODES = b"NADPRFEMS"  # RMC's letter, by GGA quality
-_DEGREE_E7 = const(10_000_000)
 
 
 class Console:
@@ -42,7 +43,7 @@ class Console:
     def _position(self, fix: "Fix") -> None:
         parts = self._parts
         for axis in range(2 if fix.llh else 0):
-            split(fix.llh, axis, 100, _DEGREE_E7, parts)
+            split(fix.llh, axis, FINE_PER_COARSE, DEGREE_E7, parts)
             self._field(parts[1], 0, 2 + axis)
             minutes_e7 = parts[2] // 5 * 3 + (parts[2] % 5 * 3 + 2) // 5
             self._at = put_number(self._line, self._at, b"", minutes_e7, 7, 9)
@@ -57,7 +58,8 @@ class Console:
     def on_fix(self, fix: "Fix") -> None:
         if not self._port.is_free():
             return
-        self._at, quality = 0, min(fix.quality or 1, len(_MODES) - 1) if fix.valid else 0
+        self._at = 0
+        quality = min(fix.quality or PLAIN, len(QUALITY_LETTERS) - 1) if fix.valid else INVALID
         self._open(b"$GNRMC,", fix)
         self._text(b",A" if fix.valid else b",V")
         self._position(fix)
@@ -70,7 +72,7 @@ class Console:
             date and date % 100 * 10_000 + date // 100 % 100 * 100 + date // 10_000 % 100, 0, 6
         )
         self._text(b",,,?")
-        self._line[self._at - 1] = _MODES[quality]
+        self._line[self._at - 1] = QUALITY_LETTERS[quality]
         self._close()
         self._gga(fix, quality)
         self._port.send(self._at)

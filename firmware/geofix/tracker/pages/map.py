@@ -8,8 +8,9 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-_WIDTH = const(120)
-_HEIGHT = const(38)
+NEEDS_TRIP = True
+_MAP_WIDTH = const(120)
+_MAP_HEIGHT = const(38)
 _MIDDLE_X = const(64)
 _MIDDLE_Y = const(33)
 _LONGEST_BAR = const(56)
@@ -40,7 +41,12 @@ def draw(canvas: "Any", tracker: "Any") -> None:
     east, north = _offsets(tracker.trip.crumbs() + [here], here)
     west, most_east, south, most_north = min(east), max(east), min(north), max(north)
     step = (
-        max((most_east - west) // _WIDTH, (most_north - south) // _HEIGHT, _LEAST_UNITS_A_PIXEL) + 1
+        max(
+            (most_east - west) // _MAP_WIDTH,
+            (most_north - south) // _MAP_HEIGHT,
+            _LEAST_UNITS_A_PIXEL,
+        )
+        + 1
     )
     xs = [_MIDDLE_X + (e - (west + most_east) // 2) // step for e in east]
     ys = [_MIDDLE_Y - (n - (south + most_north) // 2) // step for n in north]

@@ -3,15 +3,17 @@
 from array import array
 from math import cos, radians, sin
 
-from geofix import local
 from geofix._viper import const
+from geofix.local import bearing_mdeg, distance_mm
+from geofix.receiver.fix import RTK
+from geofix.tracker._trip import MOVING_MM_S
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
+NEEDS_TRIP = True
 _STAKE_OUT_MM = const(10_000)
-_MOVING_MM_S = const(700)  # slower than this, a course is noise
 _X = const(17)
 _Y = const(37)
 _ARROW = ((0, 16), (11, -12), (0, -5), (-11, -12))  # to the right of its axis, and along it
@@ -25,10 +27,10 @@ def _arrow(graphics: "Any", mdeg: int) -> None:
     graphics.poly(_X, _Y, corners, 1, True)
 
 
-def _stake_out(canvas: "Any", distance_mm: int, bearing_mdeg: int) -> None:
-    turn = radians(bearing_mdeg / 1000)
+def _stake_out(canvas: "Any", length_mm: int, bearing: int) -> None:
+    turn = radians(bearing / 1000)
     for row, share, sides in ((2, sin(turn), "EW"), (4, cos(turn), "NS")):
-        cm = round(distance_mm * share / 10)
+        cm = round(length_mm * share / 10)
         canvas.big(row, str(abs(cm)), "cm " + sides[cm < 0])
     canvas.row(6, "Stake out")
 
@@ -37,14 +39,14 @@ def draw(canvas: "Any", tracker: "Any") -> None:
     fix, waypoints = tracker.fix, tracker.waypoints
     name, goal = waypoints.current() or ("Start", tracker.trip.start or fix)
     canvas.row(1, name, f" {waypoints.index + 1}/{len(waypoints)}" if len(waypoints) > 1 else "")
-    distance_mm, bearing = local.distance_mm(fix, goal), local.bearing_mdeg(fix, goal)
-    if waypoints and distance_mm < _STAKE_OUT_MM and fix.quality in (4, 5):
-        _stake_out(canvas, distance_mm, bearing or 0)
+    length_mm, bearing = distance_mm(fix, goal), bearing_mdeg(fix, goal)
+    if waypoints and length_mm < _STAKE_OUT_MM and fix.quality in RTK:
+        _stake_out(canvas, length_mm, bearing or 0)
         return
-    canvas.big(3, *tracker.units.distance(distance_mm), left=2 * _X + 2)
+    canvas.big(3, *tracker.units.distance(length_mm), left=2 * _X + 2)
     if bearing is None:
         return
-    course = fix.course_mdeg if (fix.speed_mm_s or 0) >= _MOVING_MM_S else None
+    course = fix.course_mdeg if (fix.speed_mm_s or 0) >= MOVING_MM_S else None  # or it is noise
     up = "N up" if canvas.graphics and course is None else "Bearing"
     canvas.row(6, up, (bearing + 500) // 1000 % 360, "deg")
     if canvas.graphics:

@@ -4,6 +4,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
+NEEDS_TRIP = True
+
 
 def draw(canvas: "Any", tracker: "Any") -> None:
     units, trip = tracker.units, tracker.trip

@@ -1,12 +1,13 @@
 """The mean of the fixes since the receiver last moved, with both heights."""
 
-import geofix._core.long_integers  # noqa: F401  # now, so that the first picture is not held up
 from geofix.precise import llh_to_text
 from geofix.tracker.pages.ecef import lacks_a_height
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
+
+NEEDS_TRIP = True
 
 
 def draw(canvas: "Any", tracker: "Any") -> None:

@@ -1,13 +1,13 @@
 """A user's display driver in place of the OLED's."""
 
-from geofix.tracker.pages._canvas import Canvas
+from geofix.tracker._canvas import Canvas
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
 
-class Borrowed:
+class TextDisplay:
     """Any object with fill, text and show. It gets the pages as text."""
 
     def __init__(self, make: "Any") -> None:

@@ -3,10 +3,10 @@
 import framebuf
 
 from geofix._viper import const
-from geofix.tracker.pages._canvas import Canvas
+from geofix.tracker._canvas import Canvas
 
-_WIDTH = const(128)
-_HEIGHT = const(64)
+PICTURE_WIDTH = const(128)
+_PICTURE_HEIGHT = const(64)
 _CELL = const(8)
 _PITCH = const(9)
 _FIRST_ROW_Y = const(11)
@@ -25,23 +25,25 @@ def _top(row: int) -> int:
 
 class Picture(Canvas):
     def __init__(self) -> None:
-        self.pixels = bytearray(_WIDTH * _HEIGHT // 8)
-        self.graphics = framebuf.FrameBuffer(self.pixels, _WIDTH, _HEIGHT, framebuf.MONO_VLSB)
+        self.pixels = bytearray(PICTURE_WIDTH * _PICTURE_HEIGHT // 8)
+        self.graphics = framebuf.FrameBuffer(
+            self.pixels, PICTURE_WIDTH, _PICTURE_HEIGHT, framebuf.MONO_VLSB
+        )
 
     def clear(self) -> None:
         self.graphics.fill(0)
-        self.graphics.hline(0, _PITCH, _WIDTH, 1)
+        self.graphics.hline(0, _PITCH, PICTURE_WIDTH, 1)
 
     def _put(self, row: int, left: str, right: str) -> None:
         self.graphics.text(left, 0, _top(row))
-        self.graphics.text(right, _WIDTH - _CELL * len(right), _top(row))
+        self.graphics.text(right, PICTURE_WIDTH - _CELL * len(right), _top(row))
 
     def big(
         self, row: int, digits: "str | None", unit: str = "", rows: int = 2, left: int = 0
     ) -> None:
         digits = "--" if digits is None else str(digits)
         y, height = _top(row) + 1, _PITCH * rows - 3
-        right = _WIDTH - _CELL * len(unit) - 1
+        right = PICTURE_WIDTH - _CELL * len(unit) - 1
         self.graphics.text(unit, right + 1, y + height - _CELL + 1)
         narrow = digits.count(".") + digits.count(":")
         stroke = rows if rows > 2 and len(digits) < 7 else 2

@@ -1,8 +1,6 @@
 """The status bar, and what shows while there is no fix."""
 
 from geofix._viper import const
-from geofix.precise import llh_to_text
-from geofix.tracker.pages import sky
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -20,7 +18,7 @@ def bar(tracker: "Any") -> str:
         state = state or (f"{fix.mode}D" if fix.mode else "Fix")
         count = "" if fix.satellites is None else str(min(fix.satellites, 99))
     if time_ms is not None:
-        seconds = min(time_ms // 1000, _DAY_S - 1) + 60 * tracker.setting("UTC_OFFSET_MIN", 0)
+        seconds = min(time_ms // 1000, _DAY_S - 1) + 60 * tracker.settings["UTC_OFFSET_MIN"]
         leap = time_ms // 1000 >= _DAY_S
         clock = f"{seconds // 3600 % 24:02}:{seconds // 60 % 60:02}:{seconds % 60 + leap:02}"
     return f"{state:5}{count:>2} {clock:>8}"
@@ -32,10 +30,20 @@ def _span(seconds: int) -> str:
     return f"{seconds // 60}m" if seconds < 6000 else f"{seconds // 3600}h"
 
 
+def without_a_page(canvas: "Any", tracker: "Any") -> None:
+    canvas.row(2, "No page could")
+    canvas.row(3, "be loaded")
+
+
 def without_a_fix(canvas: "Any", tracker: "Any") -> None:
-    line, lost = tracker._line, tracker.fix.valid and _span(tracker.seconds - tracker.fix_seconds)
+    line, lost = tracker.line, tracker.fix.valid and _span(tracker.seconds - tracker.fix_seconds)
     if not line.is_senseless():
-        sky.draw(canvas, tracker, "Searching", lost and "Lost " + lost)
+        remark = "Lost " + lost if lost else ""
+        if tracker.sky is None:
+            canvas.row(2, "Searching")
+            canvas.row(4, remark)
+        else:
+            tracker.display.draw_sky(canvas, tracker, "Searching", remark)
         return
     cause = f"Only noise from|the receiver at|{line.baud} baud"
     cause = "No data from|the receiver:|check the wiring" if line.is_silent() else cause
@@ -43,5 +51,5 @@ def without_a_fix(canvas: "Any", tracker: "Any") -> None:
         canvas.row(number + (1 if lost else 2), text)
     if lost:
         canvas.row(4, "Last fix", lost + " ago")
-        for number, text in enumerate(llh_to_text(tracker.fix.llh)[:2]):
+        for number, text in enumerate(tracker.fix.degrees()):
             canvas.row(5 + number, "", text)
