@@ -6,7 +6,6 @@ Name some of STEPS to run only those.
 import re
 import sys
 import tempfile
-import time
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
@@ -16,7 +15,7 @@ import numpy as np
 import papers
 from matplotlib.image import imsave
 
-from geofix_host.checks import accuracy, bench, geometry, plots, trial
+from geofix_host.checks import accuracy, bench, footprint, geometry, plots, trial
 from geofix_host.cli._printing import length, number
 from geofix_host.cli.methods import METHOD_COLUMNS, method_row
 from geofix_host.deploy import contents, profiles
@@ -29,17 +28,14 @@ IMAGES = ROOT / "docs/images"
 _CAPTURES = ("ublox-m8n-bn880-us.nmea", "ublox-f9p-hpposecef-nz.ubx")
 
 
-def put(
-    name: str, columns: Sequence[str], rows: Iterable[Sequence[object]], after: str = ""
-) -> None:
+def put(name: str, columns: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     lines = [columns, ["---"] * len(columns), *rows]
     table = "".join("| " + " | ".join(map(str, cells)) + " |\n" for cells in lines)
-    body = table + (f"\n{after}\n" if after else "")
     block = re.compile(rf"(?<=<!-- figures: {name} -->\n).*?(?=<!-- end -->)", re.DOTALL)
     (page,) = (
         p for p in [ROOT / "README.md", *ROOT.glob("docs/*.md")] if block.search(p.read_text())
     )
-    page.write_text(block.sub(lambda _: body, page.read_text(), count=1))
+    page.write_text(block.sub(lambda _: table, page.read_text(), count=1))
 
 
 def _cost_row(cost: bench.MethodCost) -> list[object]:
@@ -48,10 +44,8 @@ def _cost_row(cost: bench.MethodCost) -> list[object]:
 
 
 def ranking() -> None:
-    started = time.monotonic()
     with connect("emu:pico") as board:
         costs = sorted(bench.methods(board, list(catalog.ALL)), key=lambda c: c.median_us or 0)
-    took = f"This run took {time.monotonic() - started:.0f} s."
     columns = [
         "Method",
         "Median, µs",
@@ -60,7 +54,7 @@ def ranking() -> None:
         "Heap, bytes",
         "Worst error",
     ]
-    put("ranking", columns, map(_cost_row, costs), took)
+    put("ranking", columns, map(_cost_row, costs))
     plots.bench_plot(costs, board.description, IMAGES / "ranking.png")
     shown = [_cost_row(c) for c in costs if c.method in ("precise", "newton", "halley", "baseline")]
     put("headline", columns[:2] + columns[3:], [row[:2] + row[3:] for row in shown])
@@ -99,13 +93,12 @@ def decoder() -> None:
         costs = [bench.decoder(board, name, Path(folder, name).read_bytes()) for name in _CAPTURES]
     put(
         "decoder",
-        ["Capture", "µs a byte", "Heap an epoch, bytes", "RAM at start, kB", "RAM running, kB"],
+        ["Capture", "µs a byte", "Heap an epoch, bytes", "RAM, kB"],
         [
             [
                 f"`{c.input}`",
                 number(c.us_per_byte, ".1f"),
                 number(c.heap_bytes_per_epoch, "g"),
-                f"{c.ram_bytes_at_start / 1000:.1f}",
                 f"{c.ram_bytes / 1000:.1f}",
             ]
             for c in costs
@@ -136,6 +129,30 @@ def tracker() -> None:
         ["Log, bytes a fix", f"{cost.log_bytes / cost.epochs_sent:.0f}"],
     ]
     put("tracker", ["Measure", "Emulated Pico"], rows)
+
+
+def memory() -> None:
+    """Each row adds one part to the board file of the row before it."""
+    additions = {
+        "The loop, with NMEA": "PROTOCOLS, CONSOLE, LOG_KB, DISPLAY = ['nmea'], None, 0, None",
+        "The log": "del LOG_KB",
+        "The JSON console": "del CONSOLE",
+        "The display, with the `position` page": "del DISPLAY; PAGES = ['position']",
+        "UBX": "del PROTOCOLS",
+        "The `sky` page": "PAGES += ['sky']",
+        "The trip, survey and waypoints, with the `speed` page": "PAGES += ['speed']",
+        "The other four pages, which make the default tracker": "del PAGES",
+        "A fence": "FENCES = {'yard': ('44', '-121', 50)}",
+        "UTM": "COORDINATES = 'utm'",
+    }
+    source, rows, before = profiles.load("pico"), [], 0
+    with connect("emu:pico") as board:
+        for part, line in additions.items():
+            source += line + "\n"
+            used = footprint.of_the_tracker(board, source).used_bytes
+            rows.append([part, f"{(used - before) / 1000:.0f}", f"{used / 1000:.0f}"])
+            before = used
+    put("memory", ["Part", "Adds, kB", "Total, kB"], rows)
 
 
 def display() -> None:
@@ -207,10 +224,8 @@ def convert() -> None:
     )
 
 
-STEPS = {
-    step.__name__: step
-    for step in (tables, convert, ranking, instructions, errors, decoder, near, tracker, display)
-}
+_ALL = (tables, convert, ranking, instructions, errors, decoder, near, tracker, memory, display)
+STEPS = {step.__name__: step for step in _ALL}
 
 if __name__ == "__main__":
     IMAGES.mkdir(exist_ok=True)

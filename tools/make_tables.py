@@ -34,7 +34,7 @@ def _constants() -> list[tuple[str, int, str]]:
         ("STEPS", _STEPS, "of the sine table, in a right angle"),
         ("STEP_E7", _STEP_E7, ""),
         ("STEPS_Q22", mpf(2**37) / _STEP_E7, "steps in 2^15 times 1e-7 degree"),
-        ("RADIAN", ceil(radian), "Q38 radians in 1e-7 degree, rounded up"),
+        ("RADIAN_Q38", ceil(radian), "Q38 radians in 1e-7 degree, rounded up"),
         ("RADIAN_EXCESS_1", floor(excess_q11), "what that rounding added, in Q11"),
         ("RADIAN_EXCESS_0", excess_q11 % 1 * 2**16, "and 16 more bits"),
         ("TURN_1", floor(turn), "Q12 of 1e-7 degree in minus a Q26 radian"),

@@ -5,6 +5,7 @@ import io
 import runpy
 import struct
 from array import array
+from types import SimpleNamespace
 
 import pynmea2
 import pytest
@@ -15,7 +16,7 @@ from pyubx2 import UBXReader
 
 import messages
 from geofix import precise
-from geofix.receiver import Decoder, Sky
+from geofix.receiver import Decoder, Fix, Sky
 from geofix.receiver.binary import BIG_ENDIAN
 from geofix.receiver.reals import F32, F64, Reals
 from support import CASE_FILES, ROOT, gga, nmea, rmc
@@ -215,3 +216,38 @@ def test_datetime(utc, offset_min):
         *local.timetuple()[3:6],
         250_000,
     )
+
+
+def test_all_protocols_leave_users_eight_bits_that_need_no_heap():
+    assert Decoder(print, protocols="all").epoch.new_kinds(8) << 7 < 2**30
+
+
+def test_a_subclass_of_fix_can_use_its_methods():
+    class Mine(Fix):
+        def clock(self):
+            return f"at {super().clock()}"
+
+    found = []
+    decoder = Decoder(lambda fix: found.append(fix.copy(Mine())))
+    decoder.feed(rmc("235960.50", "311216"))
+    decoder.flush()
+    assert (found[0].clock(), found[0].date) == ("at 23:59:60.500", 20360816)
+
+
+@pytest.mark.parametrize("moment", ["2026-12-24 12:00:00", "2040-02-29 23:59:59"])
+def test_unix_time(moment):
+    when = datetime.datetime.fromisoformat(moment + "Z")
+    found = []
+    decoder = Decoder(lambda fix: found.append(fix.unix_time()))
+    decoder.feed(gga(clock="010000") + rmc(f"{when:%H%M%S}.75", f"{when:%d%m%y}"))
+    decoder.flush()
+    assert found == [None, when.timestamp()]
+
+
+def test_a_geoid_that_cannot_be_read_loses_no_fix():
+    found, geoid = [], SimpleNamespace(at=lambda llh: bytearray(2**62))
+    decoder = Decoder(lambda fix: found.append(fix.msl_mm), geoid=geoid)
+    decoder.feed(gga(heights="5.0,M,,M"))
+    with pytest.raises(MemoryError):
+        decoder.flush()
+    assert found == [5000]

@@ -1,7 +1,9 @@
+from unittest.mock import MagicMock
+
 import pytest
 
 from fake_uart import FakeUart
-from geofix.receiver import Reader, UbloxI2C
+from geofix.receiver import Reader, UbloxI2C, setup
 from support import gga, nmea, rmc
 
 
@@ -136,3 +138,19 @@ def test_a_poll_does_not_chase_bytes_that_trickle_in(ticks):
     reads = []
     Reader(Trickle(b" " * 300)).poll()
     assert reads == [256, 46]
+
+
+def test_a_gate_on_a_quality_that_is_not_sent_stays_shut(ticks):
+    def without_a_mode(second):
+        return nmea(f"GPRMC,1200{second:02}.00,A,4404.1,N,12118.7,W,,,241226,,")
+
+    assert Reader(Receiver(ticks, without_a_mode)).wait(3000).quality is None
+    assert Reader(Receiver(ticks, without_a_mode)).wait(3000, quality=1) is None
+
+
+@pytest.mark.parametrize("maker", ["ublox", "mediatek", "casic"])
+def test_a_baud_rate_over_i2c_is_refused_before_anything_is_sent(ticks, maker):
+    bus = MagicMock()
+    with pytest.raises(ValueError, match="only a UART has a baud rate"):
+        getattr(setup, f"{maker}_set_baud")(UbloxI2C(bus), 115200)
+    assert bus.mock_calls == []

@@ -1,4 +1,5 @@
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -11,6 +12,12 @@ from support import ROOT, tool
 USERS_TEST = """
 def test_it(board):
     assert board.call("geofix.ecef2geodetic", 6378137.0, 0.0, 0.0)[:2] == (0, 0)
+"""
+USERS_PROGRAM = """
+from geofix.receiver import Reader, open_uart
+
+if fix := Reader(open_uart()).wait(1000):
+    print(*fix.degrees(), fix.latitude, fix.lattitude)
 """
 
 
@@ -45,6 +52,11 @@ def try_as_a_user(folder, requirement, environment):
     shutil.copytree(ROOT / "examples/outage_alarm", folder / "project")
     assert "3 passed" in run("venv/bin/pytest", "test_mine.py", "project")
     assert "lat_deg" in run("venv/bin/geofix", "convert", "--geoid", "--", "project/route.gpx")
+    (folder / "typo.py").write_text(USERS_PROGRAM)
+    mypy = [sys.executable, "-m", "mypy", "--python-executable", "venv/bin/python", "typo.py"]
+    found = subprocess.run(mypy, cwd=folder, capture_output=True, text=True, timeout=120).stdout
+    assert re.findall(r'error: (.*?) has no attribute "(\w+)"', found) == [('"Fix"', "lattitude")]
+    assert "Found 1 error" in found
 
 
 @pytest.mark.emulator("emu:pico", "emu:m33")

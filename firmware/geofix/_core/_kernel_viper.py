@@ -23,7 +23,7 @@ _HALF_E_A = const(546530211)  # Q8 cm; twice this is N - a's term in sin^2, in Q
 _STEPS = const(180)  # of the sine table, in a right angle
 _STEP_E7 = const(5000000)
 _STEPS_Q22 = const(27488)  # steps in 2^15 times 1e-7 degree
-_RADIAN = const(480)  # Q38 radians in 1e-7 degree, rounded up
+_RADIAN_Q38 = const(480)  # Q38 radians in 1e-7 degree, rounded up
 _RADIAN_EXCESS_1 = const(506)  # what that rounding added, in Q11
 _RADIAN_EXCESS_0 = const(64152)  # and 16 more bits
 _TURN_1 = const(-34971)  # Q12 of 1e-7 degree in minus a Q26 radian
@@ -45,7 +45,7 @@ _STEEPER = const(185047407)  # 2 m E a, for a quotient in Q20
 # End of constants from tools/make_tables.py
 
 _LIMB = const(0x7FFF)
-_FRACTION = const(0xFFF)
+_FRACTION_MASK = const(0xFFF)
 _HALF_Q12 = const(0x800)
 _THIRD_Q16 = const(21845)
 _SIXTH_Q8 = const(43)
@@ -116,13 +116,13 @@ def turn(work: ptr32, sines: ptr32, kind: int) -> object:
     else:
         b_cm = b_q12 = 0
         angle_e7 = work[_ANGLE]
-        excess_q11 = 0 - work[_ANGLE + _FINE] * (_RADIAN // 2)
+        excess_q11 = 0 - work[_ANGLE + _FINE] * (_RADIAN_Q38 // 2)
 
     # 2. The angle is t + d, where t is in the table. d is under 0.0045 rad, which is 1.3e9 in Q38.
     step = ((angle_e7 >> 15) * _STEPS_Q22 + (1 << 21)) >> 22
     d_e7 = angle_e7 - step * _STEP_E7
     excess_q11 += (((d_e7 >> 8) * _RADIAN_EXCESS_0) >> 8) + d_e7 * _RADIAN_EXCESS_1
-    d_q38 = d_e7 * _RADIAN - ((excess_q11 + (1 << 10)) >> 11)
+    d_q38 = d_e7 * _RADIAN_Q38 - ((excess_q11 + (1 << 10)) >> 11)
     # 1 - cos d, the versine v, is d^2 / 2 - d^4 / 24; and sin d is d - d^3 / 6.
     d1 = d_q38 >> 15
     half_square_q46 = ((((d_q38 & _LIMB) * d1) >> 14) + d1 * d1) >> 1
@@ -204,7 +204,7 @@ def turn(work: ptr32, sines: ptr32, kind: int) -> object:
     if not kind & _TO_LLH:
         along_q12 = (along_q27 >> 15) + (along_q15 >> 3)
         work[_A] = (along_q12 >> 12) + along_cm
-        work[_A + _FINE] = along_q12 & _FRACTION
+        work[_A + _FINE] = along_q12 & _FRACTION_MASK
         work[_B] = over_cm - (drop_q8 >> 8)
         work[_B + _FINE] = (over_q27 >> 15) + (over_q15 >> 3) - drop_q12
         return None
@@ -235,7 +235,7 @@ def turn(work: ptr32, sines: ptr32, kind: int) -> object:
     more_q38 = (rest_q12 << 12) // top
     along_q12 += (((over_q12 >> 13) * turn_q26) >> 14) - normal_q12  # the chord's extra length
     work[_A] = (along_q12 >> 12) + along_cm - normal_cm
-    work[_A + _FINE] = along_q12 & _FRACTION
+    work[_A + _FINE] = along_q12 & _FRACTION_MASK
     work[_ANGLE] = angle_e7
     work[_ANGLE + _FINE] = ((more_q38 * _TURN_1 + turn_q26 * _TURN_0) >> 12) + turn_q26 * _TURN_1
     return None
@@ -293,7 +293,7 @@ def convert(source: ptr32, target: object, direction: int) -> bool:
             fine = 0 - fine
         fine = (fine * _HUNDREDTH_Q22 + (1 << 9)) >> 10
         work[axis + 0] = (fine >> 12) + coarse
-        work[axis + _FINE] = fine & _FRACTION
+        work[axis + _FINE] = fine & _FRACTION_MASK
 
     # 3. Turn twice. A longitude past 90 degrees is mirrored, and x takes the sign.
     rotate = turn  # looked up once
@@ -306,9 +306,9 @@ def convert(source: ptr32, target: object, direction: int) -> bool:
         doublings = 0
         while work[_X] | work[_Y] < _SHORTEST_CM:
             work[_X] = (work[_X] << 1) | (work[_X + _FINE] >> 11)
-            work[_X + _FINE] = (work[_X + _FINE] << 1) & _FRACTION
+            work[_X + _FINE] = (work[_X + _FINE] << 1) & _FRACTION_MASK
             work[_Y] = (work[_Y] << 1) | (work[_Y + _FINE] >> 11)
-            work[_Y + _FINE] = (work[_Y + _FINE] << 1) & _FRACTION
+            work[_Y + _FINE] = (work[_Y + _FINE] << 1) & _FRACTION_MASK
             doublings += 1
         rotate(target, sines, _TO_LLH | _EQUATOR)
         while doublings:
@@ -372,7 +372,7 @@ def convert(source: ptr32, target: object, direction: int) -> bool:
         sign = 1 - (((signs >> axis) & 1) << 1)
         fine = work[axis + _FINE] + _HALF_Q12
         work[axis + 0] = ((fine >> 12) + work[axis + 0]) * sign
-        work[axis + _FINE] = ((((fine & _FRACTION) * 100 + _HALF_Q12) >> 12) - 50) * sign
+        work[axis + _FINE] = ((((fine & _FRACTION_MASK) * 100 + _HALF_Q12) >> 12) - 50) * sign
     return direction != _REFUSED
 
 

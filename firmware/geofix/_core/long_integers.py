@@ -13,7 +13,7 @@ RADIAN = 2_346_835_128_856  # in that unit
 
 _RIGHT_ANGLE = 90 * DEGREE
 _FRACTION_BITS = const(12)
-_FRACTION = const(0xFFF)
+_FRACTION_MASK = const(0xFFF)
 _ANGLE = const(2)  # words of the kernel's work array, after the vector's two
 
 
@@ -31,7 +31,9 @@ def cos_and_sin(angle: int) -> "tuple[int, int]":
     is_obtuse = size > _RIGHT_ANGLE
     if is_obtuse:
         size = 2 * _RIGHT_ANGLE - size
-    work = array("i", (1 << Q - _FRACTION_BITS, 0, size >> _FRACTION_BITS, 0, 0, size & _FRACTION))
+    work = array(
+        "i", (1 << Q - _FRACTION_BITS, 0, size >> _FRACTION_BITS, 0, 0, size & _FRACTION_MASK)
+    )
     turn(work, SINES, TO_ECEF)
     cosine, sine = _joined(work, 0), _joined(work, 1)
     return -cosine if is_obtuse else cosine, -sine if angle < 0 else sine
@@ -44,7 +46,8 @@ def polar(along: int, across: int) -> "tuple[int, int]":
         shift += 1
     a, b = a << shift, b << shift
     work = array(
-        "i", (a >> _FRACTION_BITS, b >> _FRACTION_BITS, 0, a & _FRACTION, b & _FRACTION, 0)
+        "i",
+        (a >> _FRACTION_BITS, b >> _FRACTION_BITS, 0, a & _FRACTION_MASK, b & _FRACTION_MASK, 0),
     )
     turn(work, SINES, TO_LLH)
     angle = _joined(work, _ANGLE)

@@ -21,7 +21,10 @@ _NAP_MS = const(20)
 _STALE_S = const(3)
 _COMPLAIN_EVERY_S = const(60)
 _LONGEST_COMPLAINT = const(80)
-_WORKING_ROOM_BYTES = const(8192)  # for a picture's garbage, and for opening the log's file
+# What must stay free once a part has loaded: enough to open the log's file, and where the part
+# is only for show, enough for a picture's garbage and for the user's own code as well.
+_LEAST_ROOM_BYTES = const(10_000)
+_AMPLE_ROOM_BYTES = const(16_000)
 
 
 class Tracker:
@@ -44,6 +47,7 @@ class Tracker:
         self._tickers: list[Any] = [("tracker", self._keep_time)]
         self._closers: list[Any] = []
         self._set_up = self.settings["set_up_receiver"]
+        self._room_bytes = _LEAST_ROOM_BYTES
         self.console: Any = None
         self.sky: Any = None
         self.trip: Any = None
@@ -77,6 +81,7 @@ class Tracker:
         self.log = self._load_output("log", _parts.log, settings["LOG_KB"])
         self.fences = self._load_output("fences", _parts.fences, settings["FENCES"])
         self._load_output("button", _parts.button, settings["BUTTON"] is not None)
+        self._room_bytes = _AMPLE_ROOM_BYTES
         has_display = settings["make_display"] or (self.i2c and settings["DISPLAY"])
         self.display = self._load_output("display", _parts.display, has_display)
         if not is_lean:
@@ -124,7 +129,7 @@ class Tracker:
         if name in self.left_out:
             return None
         try:
-            _working_room = bytearray(_WORKING_ROOM_BYTES)  # held until the part has loaded
+            _working_room = bytearray(self._room_bytes)  # held until the part has loaded
             return make(*arguments)
         except Exception as error:
             self.left_out[name] = error

@@ -69,7 +69,7 @@ def deployment(board: "Board", done: "Deployment", has_tracker: bool) -> None:
         print(f"The tracker takes {used_kb} kB of memory, and leaves {free_kb} kB free.")
         if fit.left_out:
             note(
-                f"It will start without these parts, for lack of memory: {', '.join(fit.left_out)}. "
+                f"For lack of memory it will start without: {', '.join(fit.left_out)}. "
                 "Name fewer PAGES or PROTOCOLS in the board file to choose for yourself."
             )
     for path, backup in done.backups.items():

@@ -1,0 +1,188 @@
+"""What the tracker loads and when, and how it fares in each board's heap."""
+
+import json
+import random
+
+import pytest
+
+from emulated_tracker import FAST, PROFILE, STAND_INS, await_screen, logged, reports
+from emulation import connected, started
+from geofix_host.compiler.build import PARTS
+from geofix_host.deploy.contents import LIBRARY, board_files
+from geofix_host.emulators.table import EMULATORS
+from geofix_host.geodesy.geoids import EGM96
+from geofix_host.simulator import simulation
+from support import CASE_FILES, VALID_EPOCHS, gga, slow
+
+ESP32_KB = 112
+SMALL = "PROTOCOLS = ['nmea']\nPAGES = ['position']\n"
+EVERYTHING = """
+COORDINATES, PAGE_SECONDS, CONSOLE_SKY, LOG_EVERY_M = "mgrs", 1, True, 5
+WAYPOINTS = [("44.0", "-121.0"), ("-33.9", "151.2")]
+FENCES = {"a": ("44", "-121", 50), "b": [("44", "-121"), ("45", "-121"), ("45", "-120")]}
+"""
+HEAP = "import gc\ngc.collect()\n_ballast = bytearray(gc.mem_free() - {} * 1000)\n"
+# It makes garbage, and keeps some of it for a while.
+GARBAGE = """
+_kept = []
+def on_fix(fix):
+    for _size in range(30, 300, 30):
+        _kept.append(bytes(_size))
+    del _kept[:-30]
+"""
+START_ALONE = """
+from geofix.tracker import FrequentCollection
+with FrequentCollection():
+    import geofix_board
+    from geofix.tracker import Tracker
+tracker = Tracker(geofix_board, True)
+"""
+FORBID_IMPORTS = """
+import builtins
+def refuse(name, *more):
+    print("IMPORT", name)
+    raise ImportError(name)
+builtins.__import__ = refuse
+"""
+
+
+@pytest.fixture
+def start(request):
+    """Starts the tracker as main.py would, on a QEMU board of its own."""
+
+    def start(port, board_file, extra=None, heap_kb=None):
+        files = board_files(EMULATORS[port].cpu.mpy, PARTS, board_file) | (extra or {})
+        running = started(port, files).thing
+        request.addfinalizer(running.close)
+        board = connected(running, port).thing
+        request.addfinalizer(board.close)
+        board.evaluate("0")  # so that the host's helper is no part of the board's heap
+        board.run(STAND_INS + (HEAP.format(heap_kb) if heap_kb else ""))
+        board.run(START_ALONE, timeout=60)
+        return board
+
+    return start
+
+
+def play(board, pieces):
+    return "".join(board.run(f"epoch({piece!r})") for piece in pieces)
+
+
+def journey():
+    """A walk, a jump of 400 km, and then to the ends of the Earth, 10 km and 100 km up."""
+    yield from (simulation.nmea(second, 7) for second in range(9))
+    places = [
+        "4740.0,N,12118.0,W",
+        "3354.0,S,15112.0,E",
+        "8959.9,N,17959.9,W",
+        "5930.0,N,02100.0,E",
+    ]
+    for number, where in enumerate(place for place in places for _ in range(9)):
+        heights = f"{10 ** (2 + number // 9)}.0,M,,M"
+        yield gga(where, heights, clock=f"1300{number:02}.00")
+
+
+def loaded(board):
+    return board.run("print(*sys.modules)").split()
+
+
+def in_pieces(data):
+    return [data[at : at + 1500] for at in range(0, len(data), 1500)]
+
+
+@pytest.mark.emulator("emu:m33")
+@pytest.mark.parametrize("most_bytes", [6000, slow(None)])
+def test_no_capture_causes_an_import(start, captures, most_bytes):
+    board = start("emu:m33", PROFILE + "PROTOCOLS, PAGES = 'all', ['sky', 'position']\n")
+    board.run(FORBID_IMPORTS)
+    for name in VALID_EPOCHS:
+        printed = play(board, in_pieces((captures / name).read_bytes()[:most_bytes]))
+        assert "IMPORT" not in printed, name
+    assert board.run("print(tracker.errors, tracker.fixes > 200)").split() == ["0", "True"]
+
+
+@pytest.mark.emulator("emu:xtensa")
+def test_no_message_and_no_place_causes_an_import(start):
+    geoid = {f"{LIBRARY}/geoid.bin": EGM96.read_bytes()}
+    board = start("emu:xtensa", PROFILE + EVERYTHING, geoid)
+    assert board.run("print(tracker.left_out)").strip() == "{}"
+    board.run(FORBID_IMPORTS)
+    cases = [path for path in sorted(CASE_FILES.iterdir()) if path.suffix in (".nmea", ".bin")]
+    odd = b"".join(path.read_bytes() for path in cases) + random.Random(0).randbytes(3000)
+    printed = play(board, [*journey(), *in_pieces(odd)])
+    assert [line for line in printed.splitlines() if "IMPORT" in line or "ERROR" in line] == []
+    assert '"lat":89.99' in printed
+    assert "IMPORT json" in board.run("try:\n import json\nexcept ImportError:\n pass")
+
+
+@pytest.mark.emulator("emu:m33")
+@pytest.mark.parametrize(
+    ("board_file", "absent"),
+    [
+        ("DISPLAY = None\n", "tracker.pages local _sky _picture"),
+        (SMALL, "local _sky pages.sky ubx binary utm"),
+        ("PROTOCOLS, PAGES, CONSOLE, LOG_KB = ['ubx'], ['ecef'], None, 0\n", "nmea _digits .text"),
+    ],
+)
+def test_only_what_the_board_file_names_is_loaded(start, board_file, absent):
+    board = start("emu:m33", PROFILE + board_file)
+    play(board, [simulation.nmea(second) + simulation.ubx(second) for second in range(3)])
+    assert board.evaluate("tracker.fixes, tracker.errors") == (3, 0)
+    assert [name for name in loaded(board) for part in absent.split() if part in name] == []
+
+
+@pytest.mark.parametrize(
+    ("port", "heap_kb", "board_file", "may_leave_out"),
+    [
+        ("emu:xtensa", ESP32_KB, "", True),
+        ("emu:xtensa", ESP32_KB, SMALL, False),
+        ("emu:xtensa", 128, "", True),  # the ESP32-S3
+        ("emu:rv32", 128, "", True),  # the ESP32-C3, though here its machine code is in the heap
+        ("emu:m33", None, "", False),  # less than a Pico 2 or a T-Beam has
+        ("emu:m33", 90, "", True),
+    ],
+)
+def test_the_tracker_runs_in_each_heap(start, port, heap_kb, board_file, may_leave_out):
+    pieces = [*journey(), b"\xb5\x62", simulation.nmea(99)]
+    files = {f"/sent/{number}": piece for number, piece in enumerate(pieces)}  # to spare the heap
+    board = start(port, PROFILE + GARBAGE + board_file, files, heap_kb)
+    printed = board.run(f"for n in range({len(pieces)}): epoch(open(f'/sent/{{n}}', 'rb').read())")
+    lines = [json.loads(line) for line in printed.splitlines()]
+    left_out = board.run("print(*sorted(tracker.left_out), sep=', ')").strip()
+    complaints = {line["message"] for line in lines if line["class"] == "ERROR"}
+    assert may_leave_out or not left_out
+    assert complaints <= {f"no memory for: {left_out}"}
+    assert board.run("print(tracker.errors, tracker.fixes)").split() == ["0", f"{len(pieces) - 1}"]
+    if "console" not in left_out:
+        assert bool(complaints) == bool(left_out)
+        assert sum("lat" in line for line in lines) == len(pieces) - 1
+    if heap_kb != 90:  # which has no room for the log
+        board.run("tracker.close()")
+        board.reset()
+        assert len(logged(board)) == len(pieces) - 1
+
+
+@pytest.mark.emulator("emu:xtensa")
+def test_a_small_tracker_leaves_an_esp32_room(start):
+    board = start("emu:xtensa", PROFILE + SMALL, heap_kb=ESP32_KB)
+    play(board, list(journey())[:12])
+    assert int(board.run("import gc\ngc.collect()\nprint(gc.mem_free())")) > 25_000
+
+
+@pytest.mark.parametrize(
+    ("heap_kb", "left_out"), [slow(215, False), (192, False), slow(135, True), (110, True)]
+)
+def test_on_a_pico(tracker, heap_kb, left_out):
+    """215 kB is all that the emulated Pico has free at boot, and 192 kB a Pico W's heap."""
+    board = tracker(HEAP.format(heap_kb) + FAST + GARBAGE)
+    board.receiver.play((44, -121), messages="RMC GGA GSV")
+    board.wait_for('"lat":44', 5)
+    board.receiver.stop()
+    board.feed_uart(b"\xb5\x62" + gga("4740.0,N,12118.0,W", clock="130000.00"))
+    board.wait_for('"lat":47', 3)
+    complaints = [report["message"][:14] for report in reports(board, "ERROR")]
+    assert complaints == ["no memory for:"] * left_out
+    if heap_kb > 110:
+        await_screen(board, "MSL 1130")
+        board.stop()
+        assert logged(board)[-1]["lat_e9"] // 10**9 == 47
