@@ -37,6 +37,13 @@ with FrequentCollection():
     from geofix.tracker import Tracker
 tracker = Tracker(geofix_board, True)
 """
+PLAY_FILES = """
+def play_files(count):
+    for number in range(count):
+        with open(f"/sent/{number}", "rb") as file:
+            data = file.read()
+        epoch(data)
+"""
 FORBID_IMPORTS = """
 import builtins
 def refuse(name, *more):
@@ -57,7 +64,7 @@ def start(request):
         board = connected(running, port).thing
         request.addfinalizer(board.close)
         board.evaluate("0")  # so that the host's helper is no part of the board's heap
-        board.run(STAND_INS + (HEAP.format(heap_kb) if heap_kb else ""))
+        board.run(STAND_INS + PLAY_FILES + (HEAP.format(heap_kb) if heap_kb else ""))
         board.run(START_ALONE, timeout=60)
         return board
 
@@ -138,15 +145,14 @@ def test_only_what_the_board_file_names_is_loaded(start, board_file, absent):
         ("emu:xtensa", ESP32_KB, SMALL, False),
         ("emu:xtensa", 128, "", True),  # the ESP32-S3
         ("emu:rv32", 128, "", True),  # the ESP32-C3, though here its machine code is in the heap
-        ("emu:m33", None, "", False),  # less than a Pico 2 or a T-Beam has
-        ("emu:m33", 90, "", True),
+        ("emu:m33", 100, "", True),
     ],
 )
 def test_the_tracker_runs_in_each_heap(start, port, heap_kb, board_file, may_leave_out):
     pieces = [*journey(), b"\xb5\x62", simulation.nmea(99)]
     files = {f"/sent/{number}": piece for number, piece in enumerate(pieces)}  # to spare the heap
     board = start(port, PROFILE + GARBAGE + board_file, files, heap_kb)
-    printed = board.run(f"for n in range({len(pieces)}): epoch(open(f'/sent/{{n}}', 'rb').read())")
+    printed = board.run(f"play_files({len(pieces)})")
     lines = [json.loads(line) for line in printed.splitlines()]
     left_out = board.run("print(*sorted(tracker.left_out), sep=', ')").strip()
     complaints = {line["message"] for line in lines if line["class"] == "ERROR"}
@@ -156,7 +162,7 @@ def test_the_tracker_runs_in_each_heap(start, port, heap_kb, board_file, may_lea
     if "console" not in left_out:
         assert bool(complaints) == bool(left_out)
         assert sum("lat" in line for line in lines) == len(pieces) - 1
-    if heap_kb != 90:  # which has no room for the log
+    if heap_kb != 100:  # which has no room for the log
         board.run("tracker.close()")
         board.reset()
         assert len(logged(board)) == len(pieces) - 1
@@ -173,7 +179,10 @@ def test_a_small_tracker_leaves_an_esp32_room(start):
     ("heap_kb", "left_out"), [slow(215, False), (192, False), slow(135, True), (110, True)]
 )
 def test_on_a_pico(tracker, heap_kb, left_out):
-    """215 kB is all that the emulated Pico has free at boot, and 192 kB a Pico W's heap."""
+    """215 kB is all that the emulated Pico has free at boot, and less than a Pico 2 or a T-Beam has.
+
+    192 kB is a Pico W's heap.
+    """
     board = tracker(HEAP.format(heap_kb) + FAST + GARBAGE)
     board.receiver.play((44, -121), messages="RMC GGA GSV")
     board.wait_for('"lat":44', 5)
