@@ -179,7 +179,7 @@ def test_a_small_tracker_leaves_an_esp32_room(start):
     ("heap_kb", "left_out"), [slow(215, False), (192, False), slow(135, True), (110, True)]
 )
 def test_on_a_pico(tracker, heap_kb, left_out):
-    """215 kB is all that the emulated Pico has free at boot, and less than a Pico 2 or a T-Beam has.
+    """215 kB is what a Pico has free at boot, and less than a Pico 2 or a T-Beam has.
 
     192 kB is a Pico W's heap.
     """
