@@ -11,8 +11,15 @@ import __main__ as freezer
 # Compilers that are known to make wrong code of geofix, by CPU and version.
 _KNOWN_BAD = {("xtensawin", "1.25"): "stores the wrong register at a constant index"}
 _VIPER = "\n@micropython.viper"
+# The endings of the files in assembler, and the CPUs that each suits.
+_ASSEMBLER = {"_rom.py": ("armv6m",), "_fpu.py": ("armv7emsp", "armv7emdp")}
+_CPU = "".join(re.findall(r"-march=(\w+)", " ".join(freezer.sys.argv))[:1])
 
-package("geofix", base_path="firmware")
+_files = []
+for _path in sorted(Path("firmware/geofix").rglob("*.py")):
+    if _CPU in _ASSEMBLER.get(_path.name[-len("_rom.py") :], (_CPU,)):
+        _files.append(_path.relative_to("firmware/geofix").as_posix())
+package("geofix", _files, base_path="firmware")
 
 # The plain twin of each viper module, for geofix to fall back on if its known answers fail.
 freezer.geofix_twins = tempfile.TemporaryDirectory()  # which lasts until the freezer ends
@@ -25,15 +32,14 @@ for _path in sorted(Path("firmware/geofix").rglob("*.py")):
 
 
 def _refuse_a_bad_compiler() -> None:
-    cpu = re.search(r"-march=(\w+)", " ".join(freezer.sys.argv))
     compiler = freezer.os.environ.get("MICROPY_MPYCROSS") or (
         freezer.VARS["MPY_DIR"] + "/mpy-cross/build/mpy-cross"
     )
     banner = subprocess.run([compiler, "--version"], capture_output=True, text=True, timeout=30)
     version = re.search(r"v(\d+\.\d+)", banner.stdout)
-    if cpu and version and (fault := _KNOWN_BAD.get((cpu[1], version[1]))):
+    if version and (fault := _KNOWN_BAD.get((_CPU, version[1]))):
         raise SystemExit(
-            f"geofix cannot be frozen for {cpu[1]} by MicroPython {version[1]}, whose compiler "
+            f"geofix cannot be frozen for {_CPU} by MicroPython {version[1]}, whose compiler "
             f"{fault}. Build MicroPython 1.26 or later, or install with `geofix deploy`."
         )
 

@@ -50,6 +50,7 @@ if TYPE_CHECKING:
     from geofix.ellipsoid import WGS84 as WGS84
     from geofix.ellipsoid import Ellipsoid as Ellipsoid
     from geofix.halley import ecef2geodetic as ecef2geodetic
+    from geofix.halley import ecef2geodetic_many as ecef2geodetic_many
 else:
     __getattr__ = _on_first_use(
         __name__,
@@ -58,7 +59,7 @@ else:
             "bowring": "",
             "ellipsoid": "Ellipsoid WGS84 GRS80",
             "geoid": "",
-            "halley": "ecef2geodetic",
+            "halley": "ecef2geodetic ecef2geodetic_many",
             "local": "",
             "methods": "",
             "newton": "",

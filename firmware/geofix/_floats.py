@@ -1,9 +1,23 @@
 """What the float methods share."""
 
+import sys
+from array import array
 from math import atan2, pi
+
+from geofix.ellipsoid import WGS84, Ellipsoid
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any, Protocol
+
+    class Many(Protocol):
+        def __call__(self, xyz: array, out: array, ell: Ellipsoid = WGS84) -> None: ...
+
 
 SINGLE = float("1.000000001") == 1  # a call, so that no compiler folds it in its own width
 DEGREES = 180 / pi
+_CPU = getattr(sys.implementation, "_mpy", 0) >> 10 & 15
+_ARMV6M, _ARM_WITH_AN_FPU = 4, (7, 8)
 
 
 def longitude(x: float, y: float) -> float:
@@ -19,3 +33,43 @@ def refusal(x: float, y: float, z: float, too_deep: bool) -> ValueError:
     if x * 0 + y * 0 + z * 0 != 0:
         return ValueError("a coordinate is NaN or infinite")
     return ValueError("the point is too " + ("deep" if too_deep else "far") + " for this method")
+
+
+class _Boxed:
+    """A method in Python, which makes an object of every float."""
+
+    arithmetic = "python"
+
+    def __init__(self, function: "Any", terms_of: "Any") -> None:
+        self.ecef2geodetic, self.terms_of = function, terms_of
+
+    def ecef2geodetic_many(self, xyz: array, out: array, ell: Ellipsoid = WGS84) -> None:
+        """Three values to a point. At a point that is refused it stops, and leaves the rest."""
+        self.convert_from(0, xyz, out, ell)
+
+    def convert_from(self, first: int, xyz: array, out: array, ell: Ellipsoid) -> None:
+        for each in (xyz, out):
+            if not isinstance(each, array) or repr(each[:0]) != "array('f')":
+                raise ValueError("the input and the output must each be an array('f')")
+        if len(xyz) % 3 or len(out) != len(xyz):
+            wanted = "the arrays must be equally long, with three values to a point"
+            raise ValueError(f"{wanted}: they have {len(xyz)} and {len(out)}")
+        convert = self.ecef2geodetic
+        for at in range(3 * first, len(xyz), 3):
+            try:
+                out[at], out[at + 1], out[at + 2] = convert(xyz[at], xyz[at + 1], xyz[at + 2], ell)
+            except ValueError as error:
+                raise ValueError(f"point {at // 3}: {error}")
+
+
+def fastest(method: str, function: "Any", terms_of: "Any") -> "tuple[Any, Many, str]":
+    """The method for one point and for an array, and which arithmetic this board gives them.
+
+    `function` is its Python, and `terms_of(ell)` gives the terms that it reads from an ellipsoid.
+    """
+    best: Any = _Boxed(function, terms_of)
+    if SINGLE and (_CPU == _ARMV6M or _CPU in _ARM_WITH_AN_FPU):
+        from geofix._unboxed import unboxed
+
+        best = unboxed(method, best, _CPU != _ARMV6M) or best
+    return best.ecef2geodetic, best.ecef2geodetic_many, best.arithmetic

@@ -34,6 +34,7 @@ class Ellipsoid:
         self.c = a * self.e2  # the reach of the evolute
         # For the one-step methods: an attribute or a product costs as much as any operation.
         self._terms = (self.a, self.g, self.e2, self.g / a, self.e2 * self.g, 1.5 / self.g)
+        self._toms_terms: tuple = ()  # bowring.py works them out on first use
 
 
 WGS84 = Ellipsoid(6378137, name="wgs84", inverse_flattening=298.257223563)

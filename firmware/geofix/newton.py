@@ -2,7 +2,7 @@
 
 from math import atan2, sqrt
 
-from geofix._floats import DEGREES, SINGLE, longitude, refusal
+from geofix._floats import DEGREES, SINGLE, fastest, longitude, refusal
 from geofix.ellipsoid import WGS84, Ellipsoid
 
 # Limits on (r / a)^2. Deeper than 3420 km from the centre the error passes that at any height;
@@ -31,3 +31,8 @@ def ecef2geodetic(
     norm2 = gc * gc + s2
     height = (p * gc + z * s - a * sqrt(norm2 - e2 * s2)) / sqrt(norm2)
     return atan2(s, gc) * DEGREES, longitude(x, y), height
+
+
+ecef2geodetic, ecef2geodetic_many, ARITHMETIC = fastest(
+    "newton", ecef2geodetic, lambda ell: ell._terms
+)

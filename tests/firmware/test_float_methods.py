@@ -3,6 +3,8 @@
 import math
 import subprocess
 import sys
+from array import array
+from unittest.mock import patch
 
 import numpy as np
 import pytest
@@ -16,6 +18,7 @@ from geofix_host.checks.compare import sample_of
 from geofix_host.formats.readers.model import Options
 from geofix_host.geodesy import catalog, points, reference
 from geofix_host.session.inputs import open_positions
+from support import ROOT, tool
 
 INVERSE = [m for m in catalog.ALL if not (m.integer or m.forward)]
 EVERYWHERE = [m for m in INVERSE if not m.nearest_m and m.lowest_m is None]
@@ -134,3 +137,26 @@ def test_one_method_loads_no_other():
     code = "import sys, geofix.newton; print(*sorted(m for m in sys.modules if 'geofix.' in m))"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True, timeout=30)
     assert loaded.split() == ["geofix._floats", "geofix.ellipsoid", "geofix.newton"]
+
+
+def test_the_assembler_is_in_step_with_the_python(monkeypatch):
+    monkeypatch.syspath_prepend(ROOT / "tools")
+    for path, text in tool("make_assembler").generated().items():
+        assert path.read_text() == text, "run tools/make_assembler.py"
+
+
+@given(st.floats(-180, 180).map(math.radians))
+def test_the_fpus_arctangent(angle):
+    with patch.object(sys, "path", [*sys.path, str(ROOT / "tools")]):
+        arctangent = (sys.modules.get("make_assembler") or tool("make_assembler")).arctangent
+    assert arctangent(math.sin(angle / 2), math.cos(angle / 2)) == pytest.approx(
+        angle / 2, abs=3e-8
+    )
+
+
+@pytest.mark.parametrize("name", ["halley", "newton", "bowring"])
+def test_an_array_on_cpython(name):
+    points = array("f", (6378137, 0, 0, 0, 0, 6357752, 1, 1, 1))
+    with pytest.raises(ValueError, match="point 2: the point is too deep"):
+        getattr(geofix, name).ecef2geodetic_many(points, points, geofix.GRS80)
+    assert list(points) == pytest.approx([0, 0, 0, 90, 0, 999.686, 1, 1, 1], abs=1e-3)

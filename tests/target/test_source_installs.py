@@ -34,6 +34,9 @@ def test_mip(port):
             assert known_answers.check(board, "/lib/geofix") is None
             # MicroPython 1.25 miscompiles viper for the ESP32, and for no other CPU.
             assert bool(board.evaluate(TWINS)) == (port == "emu:xtensa")
+            board.reset()
+            arithmetic = {"emu:pico": "rom", "emu:m33": "fpu"}.get(port, "python")
+            assert board.call("geofix.bowring.ARITHMETIC.strip") == arithmetic
 
 
 @pytest.mark.emulator("emu:rv32")
@@ -60,6 +63,7 @@ def test_freezing(tmp_path):
         assert bench.decoder_ram(board, known_answers.STREAM)[1] < 16_000
         assert known_answers.check(board, ".frozen/geofix") is None
         assert board.evaluate(TWINS) == []
+        assert board.call("geofix.halley.ARITHMETIC.strip") == "rom"
         board.reset()
         board.run("import geofix._source_install as s\ns._trusted = False")
         assert known_answers.check(board, ".frozen/geofix") is None

@@ -2,7 +2,7 @@
 
 from math import atan2, sqrt
 
-from geofix.bowring import _SIN2_67_5, _factor
+from geofix.bowring import _SIN2_67_5, _factor, _regions
 from geofix.ellipsoid import WGS84, Ellipsoid
 from geofix.methods._frame import conversion
 
@@ -32,16 +32,16 @@ def _solve(p: float, z: float, ell: Ellipsoid, k: float, inline: bool) -> "tuple
 
 
 def _library_roots(p: float, z: float, ell: Ellipsoid) -> "tuple[float, float]":
-    return _solve(p, z, ell, _factor(p, 0.0, z, p * p, ell), False)
+    return _solve(p, z, ell, _factor(p, 0.0, z, p * p, _regions(ell)), False)
 
 
 def _inline_roots(p: float, z: float, ell: Ellipsoid) -> "tuple[float, float]":
-    return _solve(p, z, ell, _factor(p, 0.0, z, p * p, ell), True)
+    return _solve(p, z, ell, _factor(p, 0.0, z, p * p, _regions(ell)), True)
 
 
 def _first_region(p: float, z: float, ell: Ellipsoid) -> "tuple[float, float]":
     if p * p + z * z < 0.975 * ell.a * ell.a:
-        _factor(p, 0.0, z, p * p, ell)  # refuses what is below his floor
+        _factor(p, 0.0, z, p * p, _regions(ell))  # refuses what is below his floor
     return _solve(p, z, ell, 1.0 + 0.0026 * ell.e2 / WGS84.e2, False)
 
 

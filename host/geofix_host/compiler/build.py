@@ -15,7 +15,9 @@ from geofix_host.errors import GeofixError
 SOURCE = Path(geofix.__file__).parent
 PARTS = ("methods", "tracker")  # folders that are installed only on request
 
-_FLOAT_METHODS = ("halley.py", "newton.py", "bowring.py", "_forward.py", "_floats.py", "methods/")
+_FLOAT_METHODS = tuple("halley newton bowring _forward _floats methods/ _unboxed/__init__".split())
+# The endings of the files in assembler, and the CPUs that each suits.
+_ASSEMBLER = {"_rom.py": ("armv6m",), "_fpu.py": ("armv7emsp", "armv7emdp")}
 _UNSTAMPED = "_MPY_MASK, _MPY_BITS = 0, 0"
 
 
@@ -28,6 +30,10 @@ def sources(parts: Iterable[str] = PARTS) -> dict[str, str]:
         for path in paths
         if path.parts[0] not in left_out
     }
+
+
+def suits(name: str, architecture: str | None) -> bool:
+    return all(architecture in some for end, some in _ASSEMBLER.items() if name.endswith(end))
 
 
 @cache
@@ -51,6 +57,8 @@ def library(architecture: str | None, parts: Iterable[str], mpy: int = 0) -> dic
     """
     files = {}
     for name, source in sources(parts).items():
+        if not suits(name, architecture):
+            continue
         source = trim.without_type_checking(source)
         source = source if architecture else trim.without_viper(source)
         if name == "__init__.py":
