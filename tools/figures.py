@@ -60,6 +60,21 @@ def ranking() -> None:
     put("headline", columns[:2] + columns[3:], [row[:2] + row[3:] for row in shown])
 
 
+def one_step() -> None:
+    published = {"halley": "0.52", "newton": "0.49", "bowring": "none"}  # Fukushima 2006, Table 1
+    chosen = [catalog.BY_NAME[name] for name in published]
+    rows = {name: [f"`{name}`", ratio] for name, ratio in published.items()}
+    for port in ("emu:pico", "emu:m33", "emu:xtensa", "emu:rv32"):
+        with connect(port) as board:
+            costs = bench.methods(board, chosen)
+            for one, many in zip(costs[1:], bench.on_arrays(board, costs), strict=True):
+                rows[one.method].append(
+                    f"{one.ratio or one.instruction_ratio:.2f}; {many.ratio:.3f}"
+                )
+    ports = ["Pico (ROM)", "Pico 2 (FPU)", "ESP32 (Python)", "ESP32-C3 (Python)"]
+    put("one-step", ["Method", "Published", *ports], rows.values())
+
+
 def instructions() -> None:
     ports = [port for port, emulator in EMULATORS.items() if not emulator.is_whole_board]
     cells: dict[str, list[str]] = {}
@@ -224,8 +239,8 @@ def convert() -> None:
     )
 
 
-_ALL = (tables, convert, ranking, instructions, errors, decoder, near, tracker, memory, display)
-STEPS = {step.__name__: step for step in _ALL}
+_ALL = (tables, convert, ranking, one_step, instructions, errors, decoder, near, tracker, memory)
+STEPS = {step.__name__: step for step in (*_ALL, display)}
 
 if __name__ == "__main__":
     IMAGES.mkdir(exist_ok=True)

@@ -10,7 +10,7 @@ from geofix_host.errors import GeofixError
 TOLERANCE_PERCENT = 10.0
 _PACES = ("median_us", "median_instructions", "us_per_byte", "instructions_per_byte")
 # The lists of `geofix bench --json`, and the field that names each row.
-_BENCH_LISTS = {"methods": "method", "decoder": "input", "geometry": "call"}
+_BENCH_LISTS = {"methods": "method", "decoder": "input", "geometry": "call", "arrays": "function"}
 Figures = Mapping[str, Any]
 
 

@@ -17,11 +17,12 @@ from geofix_host.geodesy import points, words
 from geofix_host.geodesy.catalog import NEAR_SURFACE_M, Method
 from geofix_host.link.board import Board, Timing
 from geofix_host.messages import note, progress
-from geofix_host.onboard import baseline, decoding, files, footprint, timing, tracking
+from geofix_host.onboard import arrays, baseline, decoding, files, footprint, timing, tracking
 from geofix_host.simulator import simulation
 
 BASELINE = Method("baseline", "geofix_host.onboard.baseline.ecef2geodetic", "", np.inf, np.inf)
 _TIMED_POINTS = 32
+ARRAY_POINTS = 100
 _LINE_BAUD, _FAST_BAUD = 115_200, 460_800
 
 
@@ -35,6 +36,19 @@ class MethodCost:
     worst_m: float | None
     median_instructions: int | None = None  # these two are for the QEMU boards
     instruction_ratio: float | None = None
+    arithmetic: str | None = None  # "rom", "fpu" or "python", for a method that has a choice
+
+
+@dataclass(frozen=True)
+class ArrayCost:
+    """For each point of an array. The heap is that of the whole call."""
+
+    function: str
+    median_us: float | None
+    median_instructions: float | None
+    ratio: float | None
+    heap_bytes: int
+    arithmetic: str
 
 
 @dataclass(frozen=True)
@@ -91,6 +105,11 @@ def _timing(board: Board, method: Method, sample: points.Sample) -> Timing:
     return board.timing(*board.remote(timing.measure)(method.function, calls))
 
 
+def _arithmetic(board: Board, method: Method) -> str | None:
+    module = method.function.rpartition(".")[0]
+    return board.remote(arrays.arithmetic)(module) if module.startswith("geofix.") else None
+
+
 def _ratio(cost: float | None, baseline: float | None) -> float | None:
     return cost / baseline if cost and baseline else None
 
@@ -99,7 +118,7 @@ def methods(board: Board, chosen: list[Method]) -> list[MethodCost]:
     """The baseline, then each method: all at the same points within 10 km of the surface."""
     sample = points.Sample.from_llh(points.scattered(128, -NEAR_SURFACE_M, NEAR_SURFACE_M))
     everything = [BASELINE, *chosen]
-    worst_m, timings = [], []
+    worst_m, timings, arithmetics = [], [], []
     with progress(f"Timing {len(chosen)} methods and the baseline", 2 * len(everything)) as advance:
         _load(board, BASELINE)
         for method in trial.in_turn(board, everything):
@@ -109,6 +128,7 @@ def methods(board: Board, chosen: list[Method]) -> list[MethodCost]:
             advance(1)
         for method in everything:
             timings.append(_timing(board, method, sample))
+            arithmetics.append(_arithmetic(board, method))
             advance(1)
     base = timings[0]
     return [
@@ -121,9 +141,31 @@ def methods(board: Board, chosen: list[Method]) -> list[MethodCost]:
             worst,
             cost.median_instructions,
             _ratio(cost.median_instructions, base.median_instructions),
+            arithmetic,
         )
-        for method, cost, worst in zip(everything, timings, worst_m, strict=True)
+        for method, cost, worst, arithmetic in zip(
+            everything, timings, worst_m, arithmetics, strict=True
+        )
     ]
+
+
+def on_arrays(board: Board, costs: list[MethodCost]) -> list[ArrayCost]:
+    """For each of the methods that can take an array. `costs` begins with the baseline's."""
+    llh = points.scattered(ARRAY_POINTS, -NEAR_SURFACE_M, NEAR_SURFACE_M)
+    packed, base, found = points.Sample.from_llh(llh).ecef.astype("<f").tobytes(), costs[0], []
+    for cost in costs:
+        if not cost.arithmetic:
+            continue
+        function = f"geofix.{cost.method}.ecef2geodetic_many"
+        board.reset()
+        whole = board.timing(*board.remote(arrays.cost)(function, packed, 3))
+        us = _ratio(whole.median_us, ARRAY_POINTS)
+        instructions = _ratio(whole.median_instructions, ARRAY_POINTS)
+        ratio = _ratio(us, base.median_us) or _ratio(instructions, base.median_instructions)
+        found.append(
+            ArrayCost(function, us, instructions, ratio, whole.heap_bytes, cost.arithmetic)
+        )
+    return found
 
 
 def simulated_streams() -> dict[str, bytes]:

@@ -17,7 +17,7 @@ from geofix_host.geodesy import catalog
 from geofix_host.messages import note
 
 if TYPE_CHECKING:
-    from geofix_host.checks.bench import DecoderCost, MethodCost, TrackerCost
+    from geofix_host.checks.bench import ArrayCost, DecoderCost, MethodCost, TrackerCost
     from geofix_host.checks.geometry import GeometryCost
     from geofix_host.link.board import Board
 
@@ -92,26 +92,27 @@ def bench(
             counted = "Instructions are counted instead; they rank the methods, and are not times."
             note(f"{board.port} has no clock. {counted * board.info.counts_instructions}")
         costs = measure.methods(board, methods)
+        on_arrays = measure.on_arrays(board, costs)
         streams = streams or ({} if names else measure.simulated_streams())
         decoding = [measure.decoder(board, name, data) for name, data in streams.items() if data]
         calls = [] if names or captures else geometry.costs(board)
+    parts: dict[str, list[Any]] = {
+        "methods": costs,
+        "decoder": decoding,
+        "geometry": calls,
+        "arrays": on_arrays,
+    }
     if as_json:
-        printing.as_json(
-            {
-                "board": printing.board_fields(board),
-                "methods": costs,
-                "decoder": decoding,
-                "geometry": calls,
-            }
-        )
+        printing.as_json({"board": printing.board_fields(board)} | parts)
     else:
-        _print_costs(board, costs, decoding)
+        _print_costs(board, costs)
+        _print_arrays(board, on_arrays)
+        _print_decoding(board, decoding)
         _print_geometry(board, calls)
     if plot:
         plots.bench_plot(costs, board.description, plot)
         note(f"Wrote {plot}")
     if before:
-        parts: dict[str, list[Any]] = {"methods": costs, "decoder": decoding, "geometry": calls}
         report = {name: list(map(asdict, rows)) for name, rows in parts.items()}
         _check_against(before, baselines.by_name(report), tolerance)
 
@@ -127,7 +128,7 @@ def _check_against(before: dict[str, Figures], now: dict[str, Figures], toleranc
         sys.exit(1)
 
 
-def _print_costs(board: "Board", costs: "list[MethodCost]", decoding: "list[DecoderCost]") -> None:
+def _print_costs(board: "Board", costs: "list[MethodCost]") -> None:
     counted = board.info.counts_instructions
     where = board.description + " (this target has no clock)" * (not board.info.has_clock)
 
@@ -140,12 +141,43 @@ def _print_costs(board: "Board", costs: "list[MethodCost]", decoding: "list[Deco
     headings = [">counted instructions"] if counted else [">median us", ">worst us"]
     printing.table(
         f"A call on {where}, within 10 km of the surface",
-        ["method", *headings, ">x baseline", ">heap bytes", ">worst error"],
+        ["method", *headings, ">x baseline", ">heap bytes", ">worst error", "arithmetic"],
         (
-            [cost.method, *cost_cells(cost), str(cost.heap_bytes), length(cost.worst_m)]
+            [
+                cost.method,
+                *cost_cells(cost),
+                str(cost.heap_bytes),
+                length(cost.worst_m),
+                cost.arithmetic or "",
+            ]
             for cost in sorted(costs, key=lambda c: c.median_us or c.median_instructions or 0)
         ),
     )
+
+
+def _print_arrays(board: "Board", costs: "list[ArrayCost]") -> None:
+    from geofix_host.checks.bench import ARRAY_POINTS
+
+    if costs:
+        pace = ">counted instructions" if board.info.counts_instructions else ">us"
+        printing.table(
+            f"A point, in an array of {ARRAY_POINTS}. The heap is for them all",
+            ["function", pace, ">x baseline", ">heap bytes", "arithmetic"],
+            (
+                [
+                    cost.function.removeprefix("geofix."),
+                    number(cost.median_instructions or cost.median_us, ".0f"),
+                    number(cost.ratio, ".3f"),
+                    str(cost.heap_bytes),
+                    cost.arithmetic,
+                ]
+                for cost in costs
+            ),
+        )
+
+
+def _print_decoding(board: "Board", decoding: "list[DecoderCost]") -> None:
+    counted = board.info.counts_instructions
     if not decoding:
         return
     pace = ">instructions a byte" if counted else ">us a byte"
