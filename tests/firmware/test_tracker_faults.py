@@ -124,7 +124,7 @@ def test_what_is_left_out_is_named_each_minute(rig, monkeypatch):
     rig.play(range(70), range(70))
     messages = [report["message"] for report in rig.reports("ERROR")]
     assert [message[:18] for message in messages[::2]] == ["button: ValueError"] * 2
-    assert messages[1::2] == ["no memory for: map, trip"] * 2
+    assert messages[1::2] == ["no memory for: map page, trip"] * 2
     assert (len(tracker.display.pages), len(rig.reports("TPV"))) == (1, 70)
 
 

@@ -99,7 +99,7 @@ def test_wrong_native_code_gives_way_to_the_twin(deployed, monkeypatch, capsys):
 
 @pytest.mark.emulator("emu:m33")
 def test_a_released_install_leaves_nothing_stale_and_a_users_files_are_kept():
-    released = {f"/lib/geofix/{module}.mpy": b"old" for module in leftovers._RELEASED}
+    released = {f"/lib/geofix/{module}.mpy": b"old" for module, _ in leftovers._RELEASED}
     mine = {"/lib/geofix/mine.py": b"own = 1", "/lib/geofix/halley.py": b"edited = 1"}
     with started("emu:m33", released | mine) as running:
         said = geofix("deploy", "--port", running.url).stdout
@@ -127,8 +127,8 @@ def test_too_little_executable_ram_gives_the_twin(monkeypatch, capsys):
 
 
 def test_tracebacks_name_the_file_and_the_line(board):
-    line = build.sources()["precise/_forms.py"].partition("not a decimal")[0].count("\n") + 1
-    with pytest.raises(BoardError, match=f'geofix/precise/_forms.py", line {line}, in _parse'):
+    line = build.sources()["precise/_parsing.py"].partition("not a decimal")[0].count("\n") + 1
+    with pytest.raises(BoardError, match=f'geofix/precise/_parsing.py", line {line}, in _parse'):
         board.call("geofix.precise.llh_from_text", "north", "0")
 
 

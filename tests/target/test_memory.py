@@ -168,6 +168,28 @@ def test_the_tracker_runs_in_each_heap(start, port, heap_kb, board_file, may_lea
         assert len(logged(board)) == len(pieces) - 1
 
 
+@pytest.mark.emulator("emu:m33")
+def test_more_memory_never_gives_fewer_pages(start):
+    pages = []
+    for heap_kb in range(140, 215, 14):
+        board = start("emu:m33", PROFILE, heap_kb=heap_kb)
+        pages.append(int(board.run("print(len(tracker.display.pages))")))
+    assert pages == sorted(pages)
+    assert pages[0] < pages[-1] == 7
+
+
+@pytest.mark.emulator("emu:m33")
+def test_setting_the_receiver_up_causes_no_import(start):
+    hook = (
+        "from geofix.receiver.setup import ublox_set_rate\n"
+        "def set_up_receiver(uart):\n    print('set', ublox_set_rate(uart, 5, timeout_ms=0))\n"
+    )
+    board = start("emu:m33", PROFILE + SMALL + hook)
+    board.run("Part.write = lambda *a: 1\nbefore = set(sys.modules)")
+    assert "set False" in play(board, list(journey())[:2])
+    assert board.run("print(set(sys.modules) - before)").strip() == "set()"
+
+
 @pytest.mark.emulator("emu:xtensa")
 def test_a_small_tracker_leaves_an_esp32_room(start):
     board = start("emu:xtensa", PROFILE + SMALL, heap_kb=ESP32_KB)

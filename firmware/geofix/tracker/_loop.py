@@ -8,7 +8,7 @@ from geofix._settings import Settings
 from geofix._viper import const
 from geofix.receiver import Fix
 from geofix.receiver.wiring import i2c_of
-from geofix.tracker._heap import FrequentCollection
+from geofix.tracker._heap import FrequentCollection, made_with_room
 from geofix.tracker._line import Line
 from geofix.tracker._units import Units
 
@@ -48,6 +48,7 @@ class Tracker:
         self._closers: list[Any] = []
         self._set_up = self.settings["set_up_receiver"]
         self._room_bytes = _LEAST_ROOM_BYTES
+        self._shortage: MemoryError | None = None
         self.console: Any = None
         self.sky: Any = None
         self.trip: Any = None
@@ -85,33 +86,35 @@ class Tracker:
         has_display = settings["make_display"] or (self.i2c and settings["DISPLAY"])
         self.display = self._load_output("display", _parts.display, has_display)
         if not is_lean:
-            self._has_trip()
+            self._load_trip()
         if settings["CONSOLE_SKY"] or (self.display and not is_lean):
-            self._has_sky()
+            self._load_sky()
         for page in settings["PAGES"] if self.display else ():
             self._add_page(page)
         if self.display and self.left_out:
             self.display.notify("Parts left out")
 
     def _add_page(self, given: "Any") -> None:
-        name = given if isinstance(given, str) else "own page"
+        name = (given if isinstance(given, str) else "own") + " page"
+        if self._shortage and self.display.pages:  # so that more memory never gives fewer pages
+            self.left_out[name] = self._shortage
         page = self._load(name, _parts.page, given, self.settings)
         if page is None:
             return
-        if hasattr(page, "NEEDS_TRIP") and not self._has_trip():
+        if getattr(page, "NEEDS_TRIP", False) and not self._load_trip():
             self.left_out[name] = self.left_out["trip"]
-        elif hasattr(page, "NEEDS_SKY") and not self._has_sky():
-            self.left_out[name] = self.left_out["satellites"]
+        elif getattr(page, "NEEDS_SKY", False) and not self._load_sky():
+            self.left_out[name] = self.left_out["sky"]
         else:
             self.display.pages.append(page)
 
-    def _has_trip(self) -> bool:
+    def _load_trip(self) -> bool:
         if self.trip is None and (journey := self._load_output("trip", _parts.journey)):
             self.trip, self.mean, self.waypoints = journey.trip, journey.mean, journey.waypoints
         return self.trip is not None
 
-    def _has_sky(self) -> bool:
-        if self.sky is None and (watch := self._load_output("satellites", _parts.sky_watch)):
+    def _load_sky(self) -> bool:
+        if self.sky is None and (watch := self._load_output("sky", _parts.sky_watch)):
             self.sky = watch.sky
         return self.sky is not None
 
@@ -129,11 +132,15 @@ class Tracker:
         if name in self.left_out:
             return None
         try:
-            _working_room = bytearray(self._room_bytes)  # held until the part has loaded
-            return make(*arguments)
+            return made_with_room(self._room_bytes, make, arguments)
+        except MemoryError as error:
+            self.left_out[name] = self._shortage = error
         except Exception as error:
             self.left_out[name] = error
-            return None
+            self.errors += 1
+        if not self.console:
+            print("geofix left out", name, repr(self.left_out[name]))
+        return None
 
     def setting(self, name: str, default: object = None) -> "Any":
         return getattr(self._board, name, default)

@@ -2,6 +2,9 @@
 
 import struct
 
+# Now, so that a command never has to load the protocol of its answer.
+import geofix.receiver.protocols.casic
+import geofix.receiver.protocols.nmea  # noqa: F401
 from geofix._viper import const
 from geofix.receiver.setup._exchange import (
     check_baud,

@@ -1,5 +1,7 @@
 """MediaTek's PMTK sentences, as in Quectel's L70 to L86 and Adafruit's Ultimate GPS."""
 
+# Now, so that a command never has to load the protocol of its answer.
+import geofix.receiver.protocols.nmea  # noqa: F401
 from geofix.receiver.setup._exchange import (
     ask_sentence,
     check_baud,

@@ -44,7 +44,7 @@ class Display:
         return self.pages[self.number] if self.pages else _status.without_a_page
 
     def wants_the_sky(self) -> bool:
-        return not self._tracker.has_fix or hasattr(self.page(), "NEEDS_SKY")
+        return not self._tracker.has_fix or getattr(self.page(), "NEEDS_SKY", False)
 
     def turn(self) -> None:
         """To the next page, where it stays from now on."""
