@@ -48,9 +48,9 @@ class _Boxed:
         self.convert_from(0, xyz, out, ell)
 
     def convert_from(self, first: int, xyz: array, out: array, ell: Ellipsoid) -> None:
-        for each in (xyz, out):
+        for name, each in (("xyz", xyz), ("out", out)):
             if not isinstance(each, array) or repr(each[:0]) != "array('f')":
-                raise ValueError("the input and the output must each be an array('f')")
+                raise ValueError(name + " must be an array('f')")
         if len(xyz) % 3 or len(out) != len(xyz):
             wanted = "the arrays must be equally long, with three values to a point"
             raise ValueError(f"{wanted}: they have {len(xyz)} and {len(out)}")

@@ -35,6 +35,7 @@ class Ellipsoid:
         # For the one-step methods: an attribute or a product costs as much as any operation.
         self._terms = (self.a, self.g, self.e2, self.g / a, self.e2 * self.g, 1.5 / self.g)
         self._toms_terms: tuple = ()  # bowring.py works them out on first use
+        self._packed: dict = {}  # the same terms as each method's assembler takes them
 
 
 WGS84 = Ellipsoid(6378137, name="wgs84", inverse_flattening=298.257223563)

@@ -86,7 +86,7 @@ def test_refusals(board, name):
     wrong = "list(good)", "array('i', range(6))", "array('d', good[:3])", "bytes(24)", "None"
     for each in wrong:
         for pair in (f"{each}, good", f"good, {each}"):
-            assert "must each be an array('f')" in board.evaluate(f"refusal(f, {pair})")
+            assert "must be an array('f')" in board.evaluate(f"refusal(f, {pair})")
     for pair in ("good, good[:3]", "good[:3], good", "good[:4], good[:4]"):
         assert "equally long, with three" in board.evaluate(f"refusal(f, {pair})")
     assert "TypeError" in board.evaluate("refusal(method.ecef2geodetic, 'a', 0, 0)")

@@ -55,16 +55,14 @@ def _assembler(name: str, has_fpu: bool) -> "Any":
 class Unboxed:
     """Whatever the assembler cannot do, it leaves to the method's Python, which is `boxed`."""
 
-    def __init__(self, boxed: "Any", assembler: "Any", arithmetic: str) -> None:
-        self.arithmetic = arithmetic
+    def __init__(self, method: str, boxed: "Any", assembler: "Any", arithmetic: str) -> None:
+        self._method, self.arithmetic = method, arithmetic
         self._boxed, self._assembler, self._solve = boxed, assembler, assembler.solve
-        self._pack(WGS84)
 
-    def _pack(self, ell: Ellipsoid) -> "tuple[Ellipsoid, array]":
+    def _pack(self, ell: Ellipsoid) -> array:
         terms = array("f", _flattened(self._boxed.terms_of(ell)))
-        # One tuple, so that another thread never sees half of a change.
-        self._packed = packed = ell, array("f", self._assembler.CONSTANTS) + terms
-        return packed
+        ell._packed[self._method] = numbers = array("f", self._assembler.CONSTANTS) + terms
+        return numbers
 
     def _holds_floats(self, values: object) -> bool:
         return type(values) is array and self._assembler.type_code(id(values)) == ord("f")
@@ -72,16 +70,14 @@ class Unboxed:
     def is_right(self) -> bool:
         points = array("f", _KNOWN_ECEF)
         return (
-            self._solve(points, points, 2, self._packed[1]) == 1
+            self._solve(points, points, 2, self._pack(WGS84)) == 1
             and all(abs(a - b) < most for a, b, most in zip(points, _KNOWN_LLH, _CLOSE_ENOUGH))
             and self._holds_floats(points)
             and not self._holds_floats(array("i"))
         )
 
     def ecef2geodetic(self, x: float, y: float, z: float, ell: Ellipsoid = WGS84) -> "Any":
-        packed_for, numbers = self._packed
-        if packed_for is not ell:
-            numbers = self._pack(ell)[1]
+        numbers = ell._packed.get(self._method) or self._pack(ell)
         point = array("f", _ONE_POINT)  # from a tuple, it would take much longer
         point[0] = x
         point[1] = y
@@ -91,9 +87,7 @@ class Unboxed:
         return self._boxed.ecef2geodetic(x, y, z, ell)
 
     def ecef2geodetic_many(self, xyz: array, out: array, ell: Ellipsoid = WGS84) -> None:
-        packed_for, numbers = self._packed
-        if packed_for is not ell:
-            numbers = self._pack(ell)[1]
+        numbers = ell._packed.get(self._method) or self._pack(ell)
         done = 0
         if self._holds_floats(xyz) and self._holds_floats(out) and len(xyz) == len(out):
             done = 0 if len(xyz) % 3 else self._solve(xyz, out, len(xyz) // 3, numbers)
@@ -106,5 +100,5 @@ def unboxed(method: str, boxed: "Any", has_fpu: bool) -> "Unboxed | None":
     """None unless the assembler runs on this firmware, and gives a known answer."""
     arithmetic = "fpu" if has_fpu else "rom"
     assembler = _assembler(f"geofix._unboxed.{method}_{arithmetic}", has_fpu)
-    found = assembler and Unboxed(boxed, assembler, arithmetic)
+    found = assembler and Unboxed(method, boxed, assembler, arithmetic)
     return found if found and found.is_right() else None

@@ -14,3 +14,9 @@ def arithmetic(module: str) -> "str | None":
 def cost(function: str, packed: bytes, repeats: int) -> "tuple[list[int], int]":
     xyz = array("f", packed)
     return measure(function, [(xyz, array("f", xyz))] * repeats)
+
+
+def converted(function: str, packed: bytes) -> bytes:
+    points = array("f", packed)
+    find(function)(points, points)
+    return bytes(points)
