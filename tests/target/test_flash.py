@@ -17,7 +17,8 @@ from geofix_host.formats import uf2
 from geofix_host.link import ports
 from support import geofix, gga, wait_until
 
-PICO_UF2, ESP32_BIN = "RPI_PICO-20250415-v1.25.0.uf2", "ESP32_GENERIC-20250415-v1.25.0.bin"
+PICO_UF2, ESP32_BIN = "RPI_PICO-20260406-v1.28.0.uf2", "ESP32_GENERIC-20260406-v1.28.0.bin"
+EMULATORS_UF2 = "RPI_PICO-20250415-v1.25.0.uf2"
 ESPTOOL = """
 import json, os, pathlib, sys
 pathlib.Path(__file__).with_name("called.json").write_text(json.dumps(sys.argv[1:]))
@@ -158,8 +159,7 @@ def test_an_image_boots_as_the_users_tracker(downloads, tmp_path):
 def test_off_debian_the_emulator_runs_the_official_firmware(downloads, monkeypatch):
     built = pico_parts.firmware()
     monkeypatch.setattr(pico_parts, "is_debian", lambda: False)
-    (downloads / PICO_UF2).rename(downloads / "aside")
     with pytest.raises(GeofixError, match="--firmware"):
         pico_parts.firmware()
-    (downloads / "aside").rename(downloads / PICO_UF2)
+    (downloads / PICO_UF2).rename(downloads / EMULATORS_UF2)
     assert pico_parts.firmware().flash({}) == built.flash({})

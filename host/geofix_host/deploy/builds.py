@@ -6,7 +6,7 @@ from pathlib import Path
 
 from geofix_host.compiler.cpus import CPUS, Cpu
 from geofix_host.deploy import profiles
-from geofix_host.downloads.micropython import official
+from geofix_host.downloads.micropython import BOARD_RELEASE, official
 from geofix_host.errors import GeofixError
 from geofix_host.formats import pico_firmware, uf2
 
@@ -44,7 +44,8 @@ class Build:
     def firmware(self, given: Path | None) -> Path:
         """The user's file, or else the official one. Either has been checked."""
         if given is None:
-            return official(self.name, ".uf2" if self.takes_uf2 else ".bin", self.check)
+            suffix = ".uf2" if self.takes_uf2 else ".bin"
+            return official(self.name, BOARD_RELEASE, suffix, self.check)
         self.check(given.read_bytes(), str(given))
         return given
 

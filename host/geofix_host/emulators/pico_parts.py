@@ -8,7 +8,7 @@ import tarfile
 from pathlib import Path
 
 from geofix_host.downloads.cache import cached
-from geofix_host.downloads.micropython import official
+from geofix_host.downloads.micropython import EMULATOR_RELEASE, official
 from geofix_host.emulators import debian_build
 from geofix_host.emulators.system import is_debian, require, require_node, run
 from geofix_host.errors import GeofixError
@@ -27,7 +27,7 @@ def firmware(file: Path | None = None) -> PicoFirmware:
     if file is None and is_debian():
         built = debian_build.pico_firmware()
         return pico_firmware.read(built.read_bytes(), str(built))
-    file = file or official("RPI_PICO", ".uf2", _from_uf2)
+    file = file or official("RPI_PICO", EMULATOR_RELEASE, ".uf2", _from_uf2)
     return _from_uf2(file.read_bytes(), str(file))
 
 
