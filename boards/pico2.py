@@ -1,4 +1,4 @@
-"""Raspberry Pi Pico 2 and Pico 2 W."""
+"""Raspberry Pi Pico 2."""
 
 MICROPYTHON = "RPI_PICO2"
 UART, TX, RX = 0, 0, 1

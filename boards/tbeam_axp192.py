@@ -2,7 +2,7 @@
 
 from machine import I2C as Bus
 
-MICROPYTHON = "ESP32_GENERIC"
+MICROPYTHON = "ESP32_GENERIC-SPIRAM"  # it also boots on a board without PSRAM
 UART, TX, RX = 1, 12, 34
 I2C, SDA, SCL = 0, 21, 22
 BUTTON = 38  # it has a pull-up on the board, which pins 34 to 39 lack in the chip

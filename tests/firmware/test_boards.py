@@ -23,6 +23,7 @@ WIRING = {
     "esp32-s3": ("xtensawin", 1, 17, 18, 8, 9),
     "tbeam-axp192": ("xtensawin", 1, 12, 34, 21, 22),
     "pico2": ("armv7emsp", 0, 0, 1, 4, 5),
+    "pico2-w": ("armv7emsp", 0, 0, 1, 4, 5),
     "pico-l76b": ("armv6m", 0, 0, 1, 4, 5),
     "esp32": ("xtensawin", 2, 17, 16, 21, 22),
     "esp32-c3": ("rv32imc", 1, 4, 5, 8, 9),

@@ -109,6 +109,22 @@ def test_the_wrong_firmware_is_never_written(tmp_path, drive, esptool, name, dat
     assert not esptool.exists()
 
 
+@pytest.mark.parametrize(
+    ("name", "file"),
+    [
+        ("pico-w", "RPI_PICO_W-20260406-v1.28.0.uf2"),
+        ("pico2", "RPI_PICO2-20260406-v1.28.0.uf2"),
+        ("pico2-w", "RPI_PICO2_W-20260406-v1.28.0.uf2"),
+        ("esp32-s3", "ESP32_GENERIC_S3-20260406-v1.28.0.bin"),
+        ("esp32-c3", "ESP32_GENERIC_C3-20260406-v1.28.0.bin"),
+        ("tbeam", "ESP32_GENERIC-SPIRAM-20260406-v1.28.0.bin"),
+        ("tbeam-axp192", "ESP32_GENERIC-SPIRAM-20260406-v1.28.0.bin"),
+    ],
+)
+def test_each_board_asks_for_its_own_build(downloads, site, name, file):
+    assert f"could not fetch {site.url}/{file} " in geofix("flash", "--board", name).stderr
+
+
 def test_the_wrong_drive_and_a_broken_download(downloads, drive):
     whole = (downloads / PICO_UF2).read_bytes()
     (downloads / PICO_UF2).write_bytes(whole[:5120])

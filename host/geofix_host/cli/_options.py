@@ -40,7 +40,7 @@ firmware = click.option(
     help="MicroPython for the emulated Pico.",
 )
 BOARDS = (
-    "pico, pico-w, pico2, pico-l76b, esp32, esp32-s3, esp32-c3, tbeam, tbeam-axp192, "
+    "pico, pico-w, pico2, pico2-w, pico-l76b, esp32, esp32-s3, esp32-c3, tbeam, tbeam-axp192, "
     "or a file of your own"
 )
 board_to_make = click.option(

@@ -58,6 +58,7 @@ BUILDS = {
         Build("RPI_PICO2", "RP2350", CPUS["armv7emsp"]),
         Build("RPI_PICO2_W", "RP2350", CPUS["armv7emsp"]),
         Build("ESP32_GENERIC", "ESP32", CPUS["xtensawin"], 0x1000),
+        Build("ESP32_GENERIC-SPIRAM", "ESP32", CPUS["xtensawin"], 0x1000),
         Build("ESP32_GENERIC_S2", "ESP32-S2", CPUS["xtensawin"], 0x1000),
         Build("ESP32_GENERIC_S3", "ESP32-S3", CPUS["xtensawin"]),
         Build("ESP32_GENERIC_C3", "ESP32-C3", CPUS["rv32imc"]),
