@@ -14,7 +14,8 @@ _STEPS = (
     (0x90, 0x04, 0x04),  # and on
     (0x6A, 0x07, (3300 - 2600) // 100),  # its backup supply, which allows a warm start, at 3.3 V
     (0x18, 0x04, 0x04),  # and on
-    (0x30, 0x02, 0x00),  # no battery temperature sensing: there is no sensor, and charging suffers
+    (0x50, 0x1F, 0x10),  # the battery has no temperature sensor, so the charger must ignore its pin
+    (0x30, 0x02, 0x00),  # and that pin is not measured
 )
 
 
