@@ -9,12 +9,14 @@ import pytest
 
 from emulated_tracker import booted
 from emulation import STAND_INS, connected, pico_uf2, started
+from geofix_host.deploy import builds, esp32
 from geofix_host.downloads import micropython
 from geofix_host.emulators import pico_parts
 from geofix_host.emulators.pico import Pico
 from geofix_host.errors import GeofixError
 from geofix_host.formats import uf2
 from geofix_host.link import ports
+from geofix_host.session import flashing
 from support import geofix, gga, wait_until
 
 PICO_UF2, ESP32_BIN = "RPI_PICO-20260406-v1.28.0.uf2", "ESP32_GENERIC-20260406-v1.28.0.bin"
@@ -154,6 +156,47 @@ def test_an_esp32_with_files_is_erased_only_with_consent(downloads, esptool, mon
     assert words[:3] == ["--chip", "esp32", f"--port={running.url}"]
     assert words[-3:] == ["write-flash", "--erase-all", "0x1000"]
     assert file.endswith(ESP32_BIN)
+
+
+@pytest.mark.parametrize(
+    ("build", "reset"),
+    [
+        ("ESP32_GENERIC", "hard-reset"),
+        ("ESP32_GENERIC_S3", "watchdog-reset"),
+        ("ESP32_GENERIC_C3", "watchdog-reset"),
+        ("ESP32_GENERIC_C6", "hard-reset"),
+    ],
+)
+def test_how_esptool_resets_each_chip(esptool, tmp_path, build, reset):
+    esp32.erase_and_write(str(tmp_path / "tty"), builds.BUILDS[build], tmp_path / "firmware.bin")
+    words = json.loads(esptool.read_text())
+    assert words[words.index("--after") + 1] == reset
+    assert words.index("--after") < words.index("write-flash")
+
+
+@pytest.mark.parametrize(
+    ("given", "after", "opened"),
+    [
+        ("old", ["other", "new"], "new"),
+        ("link", ["other", "new"], "new"),
+        ("link", ["other", "old"], "old"),
+        ("old", ["other", "new", "old"], "old"),
+        ("not-usb", ["other", "new"], "not-usb"),
+    ],
+)
+def test_an_esp32_is_followed_to_its_new_port(tmp_path, monkeypatch, given, after, opened):
+    (tmp_path / "link").symlink_to("old")
+    plugged_in = ["other", "old"]
+
+    def write_and_reset(*_):
+        plugged_in[:] = after
+
+    monkeypatch.setattr(ports, "usb_ports", lambda: {str(tmp_path / name) for name in plugged_in})
+    monkeypatch.setattr(esp32, "erase_and_write", write_and_reset)
+    monkeypatch.setattr(flashing, "_users_files", lambda port: [])
+    monkeypatch.setattr(flashing, "Board", lambda port, url: port)
+    build, port = builds.BUILDS["ESP32_GENERIC_S3"], str(tmp_path / given)
+    assert flashing.flash_esp32(build, tmp_path, port, pytest.fail) == str(tmp_path / opened)
 
 
 def test_an_image_boots_as_the_users_tracker(downloads, tmp_path):

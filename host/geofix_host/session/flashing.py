@@ -1,5 +1,6 @@
 """From a bare board to one that answers as MicroPython."""
 
+import os
 import time
 from collections.abc import Callable
 from contextlib import closing, suppress
@@ -22,16 +23,16 @@ def flash_pico(build: Build, firmware: Path, drive: Path | None, port: str) -> B
         f"If this board already runs MicroPython's {build.name} build, its files stay. "
         "Under any other firmware they are lost."
     )
-    others = ports.usb_ports()
+    before = ports.usb_ports()
     bootsel.copy(firmware, drive)
-    return _await_board(port, others)
+    return _await_board(lambda: ports.usb_ports() - before if port == "auto" else {port})
 
 
 def flash_esp32(build: Build, firmware: Path, port: str, confirm: Callable[[str], None]) -> Board:
     """`confirm` is told what would be lost, and raises unless that may happen."""
     esp32.require_esptool()
     found = ports.find(port)
-    others = ports.usb_ports() - {found}
+    ports_to_try = _follow(found)
     if lost := _users_files(found):
         shown = ", ".join(map(printable, lost[:_NAMES_SHOWN])) + ", ..." * (
             len(lost) > _NAMES_SHOWN
@@ -42,7 +43,20 @@ def flash_esp32(build: Build, firmware: Path, port: str, confirm: Callable[[str]
         )
     note(f"Erasing the whole flash of the board on {found}, and writing MicroPython.")
     esp32.erase_and_write(found, build, firmware)
-    return _await_board(port, others)  # a chip with its own USB comes back under another name
+    return _await_board(ports_to_try)
+
+
+def _follow(port: str) -> Callable[[], set[str]]:
+    """Where to look for this board after a reset, when a chip's own USB may take another name."""
+    before = ports.usb_ports()
+    device = before & {port, os.path.realpath(port)}  # it may be a link in /dev/serial
+
+    def ports_to_try() -> set[str]:
+        now = ports.usb_ports()
+        # While the old name is there, a new port is some other board, which must be left alone.
+        return (now & device or now - before) if device else {port}
+
+    return ports_to_try
 
 
 def _users_files(port: str) -> list[str]:
@@ -62,12 +76,12 @@ def _has_code(source: bytes) -> bool:
     return any(line.strip()[:1] not in b"#" for line in source.splitlines())
 
 
-def _await_board(port: str, others: set[str]) -> Board:
+def _await_board(ports_to_try: Callable[[], set[str]]) -> Board:
     note("Waiting for MicroPython to start ...")
     deadline = time.monotonic() + _RESTART_S
     trouble = "no new serial port appeared"
     while time.monotonic() < deadline:
-        for name in sorted(ports.usb_ports() - others) if port == "auto" else [port]:
+        for name in sorted(ports_to_try()):
             try:
                 return Board(name, name)
             except LinkError as error:
