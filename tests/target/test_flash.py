@@ -5,22 +5,24 @@ import struct
 import threading
 from contextlib import ExitStack
 
+import littlefs
 import pytest
 
 from emulated_tracker import booted
-from emulation import STAND_INS, connected, pico_uf2, started
+from emulation import RP2040_FAMILY, STAND_INS, connected, pico_uf2, started
 from geofix_host.deploy import builds, esp32
 from geofix_host.downloads import micropython
 from geofix_host.emulators import pico_parts
 from geofix_host.emulators.pico import Pico
 from geofix_host.errors import GeofixError
-from geofix_host.formats import uf2
+from geofix_host.formats import pico_firmware, uf2
 from geofix_host.link import ports
 from geofix_host.session import flashing
 from support import geofix, gga, wait_until
 
 PICO_UF2, ESP32_BIN = "RPI_PICO-20260406-v1.28.0.uf2", "ESP32_GENERIC-20260406-v1.28.0.bin"
 EMULATORS_UF2 = "RPI_PICO-20250415-v1.25.0.uf2"
+RP2350_FAMILY = 0xE48BFF59
 ESPTOOL = """
 import json, os, pathlib, sys
 pathlib.Path(__file__).with_name("called.json").write_text(json.dumps(sys.argv[1:]))
@@ -32,6 +34,22 @@ def esp_firmware(chip_id, offset=0x1000):
     """By Espressif's description of an image's header and of the partition table."""
     header = struct.pack("<B11xH", 0xE9, chip_id)
     return header.ljust(0x8000 - offset, b"\xff") + b"\xaa\x50 MicroPython"
+
+
+def pico_code(*block_devices):
+    """By the Pico SDK's binary_info/structure.h. A block device is a name, an offset and a size."""
+    code = bytearray(256)
+
+    def place(data):
+        code.extend(data.ljust(32, b"\0"))
+        return 0x10000000 + len(code) - 32
+
+    entries = [struct.pack("<H2s2I", 6, b"RP", 0x11A9BC3A, place(b"v1.28.0"))]
+    for name, offset, size in block_devices:
+        entries.append(struct.pack("<H2s3I", 7, b"MP", place(name), 0x10000000 + offset, size))
+    table = place(struct.pack(f"<{len(entries)}I", *map(place, entries)))
+    struct.pack_into("<5I", code, 0, 0x7188EBF2, table, table + 4 * len(entries), 0, 0xE71AA390)
+    return bytes(code)
 
 
 @pytest.fixture
@@ -213,6 +231,40 @@ def test_an_image_boots_as_the_users_tracker(downloads, tmp_path):
         booting.run(1)
         assert longitudes() == [-121.312757202]
     assert "geofix flash" in geofix("image", "--board", "esp32", "-o", image).stderr
+
+
+@pytest.mark.parametrize(
+    ("name", "family", "flash_kb", "files_kb", "cpu_number"),
+    [  # as in MicroPython's ports/rp2/boards and py/persistentcode.h
+        ("pico", RP2040_FAMILY, 2048, 1408, 4),
+        ("pico-w", RP2040_FAMILY, 2048, 848, 4),
+        ("pico2", RP2350_FAMILY, 4096, 3072, 7),
+        ("pico2-w", RP2350_FAMILY, 4096, 2560, 7),
+    ],
+)
+def test_an_image_has_its_files_where_each_pico_looks(
+    tmp_path, name, family, flash_kb, files_kb, cpu_number
+):
+    firmware, image = tmp_path / "micropython.uf2", tmp_path / "tracker.uf2"
+    offset = (flash_kb - files_kb) * 1024
+    code = pico_code((b"MicroPython", offset, files_kb * 1024))
+    firmware.write_bytes(uf2.write(uf2.Uf2(family, code)))
+    result = geofix("image", "--board", name, "--firmware", firmware, "-o", image)
+    assert result.exit_code == 0, result.output
+    written = uf2.read(image.read_bytes(), "")
+    assert (written.family, len(written.flash)) == (family, flash_kb * 1024)
+    context = littlefs.UserContext(buffer=bytearray(written.flash[offset:]))
+    disk = littlefs.LittleFS(context, mount=False, block_size=4096, block_count=files_kb // 4)
+    disk.mount()
+    with disk.open("/lib/geofix/_core/_kernel_viper.mpy", "rb") as file:
+        assert file.read(3) == bytes([ord("M"), 6, cpu_number << 2 | 3])
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_romfs_is_not_taken_for_the_file_system(order):
+    devices = [(b"MicroPython", 0xA0000, 0x160000), (b"ROMFS", 0x80000, 0x20000)]
+    found = pico_firmware.read(pico_code(*devices[::order]), "")
+    assert (found.files_offset, found.files_bytes) == (0xA0000, 0x160000)
 
 
 def test_off_debian_the_emulator_runs_the_official_firmware(downloads, monkeypatch):

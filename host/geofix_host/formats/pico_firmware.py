@@ -14,6 +14,8 @@ _HEADER_WITHIN = 4096
 _TEXT, _BLOCK_DEVICE = 6, 7  # kinds of entry
 _VERSION = 0x11A9BC3A  # a kind of text
 _MICROPYTHON = b"MP"  # the tag of its own entries
+_FILE_SYSTEM = "MicroPython"  # a block device's name; a build with ROMFS lists that one too
+_LONGEST_TEXT = 80
 _SECTOR_BYTES = 4096
 
 
@@ -42,13 +44,19 @@ def _entries(flash: bytes) -> Iterator[tuple[int, bytes, tuple[int, ...]]]:
                 yield kind, tag, tuple(words)
 
 
+def _text_at(flash: bytes, address: int) -> str:
+    text = flash[address - FLASH_ADDRESS :][:_LONGEST_TEXT].partition(b"\0")[0]
+    return text.decode(errors="replace")
+
+
 def read(flash: bytes, name: str) -> PicoFirmware:
     texts, storage = {}, None
     for kind, tag, (first, second, third) in _entries(flash):
         if kind == _TEXT:
-            text = flash[second - FLASH_ADDRESS :][:80].partition(b"\0")[0]
-            texts[first] = text.decode(errors="replace")
-        elif kind == _BLOCK_DEVICE and tag == _MICROPYTHON:
+            texts[first] = _text_at(flash, second)
+        elif (
+            kind == _BLOCK_DEVICE and tag == _MICROPYTHON and _text_at(flash, first) == _FILE_SYSTEM
+        ):
             storage = (second - FLASH_ADDRESS, third)
     version = re.match(r"v?(\d+)\.(\d+)", texts.get(_VERSION, ""))
     if not (storage and version and 0 < storage[0] < sum(storage) <= LARGEST_FLASH):
