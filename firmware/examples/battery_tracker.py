@@ -16,4 +16,4 @@ if fix := reader.wait(90_000, hdop=2.5, satellites=5):
 else:
     print("report: no fix")
 setup.ublox_standby(reader)
-machine.deepsleep(SLEEP_MS)
+machine.deepsleep(SLEEP_MS)  # if you use Wi-Fi, turn it off first, or a Pico W wakes at once
