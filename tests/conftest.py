@@ -11,6 +11,8 @@ from geofix_host.emulators import pico_parts
 from geofix_host.emulators.pico import Pico
 from support import CAPTURES
 
+pytest_plugins = ["unix_port"]
+
 settings.register_profile("quick", derandomize=True, database=None, deadline=None, max_examples=150)
 settings.load_profile("quick")
 # A background job ignores Ctrl-C, and nohup a hang-up. The commands under test would inherit that.
