@@ -2,7 +2,7 @@
 
 import sys
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 # This file is never compiled, so that it still loads when the rest cannot.
 # `geofix deploy` writes here which bits of the firmware's .mpy number its files depend on.
@@ -24,6 +24,14 @@ def _has_geoid() -> bool:
     return True
 
 
+def _imported(name: str) -> "Any":
+    from geofix._heap import FrequentCollection
+
+    with FrequentCollection():
+        __import__(name)
+    return sys.modules[name]
+
+
 def _on_first_use(package: str, homes: "dict[str, str]") -> "Any":
     """A `__getattr__` for a package. `homes` has each of its modules, with the names found there.
 
@@ -34,8 +42,7 @@ def _on_first_use(package: str, homes: "dict[str, str]") -> "Any":
     def find(name: str) -> "Any":
         for home, names in homes.items():
             if name == home or name in names.split():
-                __import__(package + "." + home)
-                module = sys.modules[package + "." + home]
+                module = _imported(package + "." + home)
                 found = module if name == home else getattr(module, name)
                 setattr(sys.modules[package], name, found)
                 return found

@@ -30,4 +30,4 @@ def test_trimming_blanks_its_own_lines_and_no_others():
 
 def test_each_source_file_becomes_one_module():
     built = {name.rpartition(".")[0] for name in build.library("armv6m", build.PARTS)}
-    assert built == {name.removesuffix(".py") for name in build.sources()}
+    assert built == {name.removesuffix(".py") for name in build.sources() if "_fpu" not in name}

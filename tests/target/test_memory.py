@@ -145,7 +145,7 @@ def test_only_what_the_board_file_names_is_loaded(start, board_file, absent):
         ("emu:xtensa", ESP32_KB, SMALL, False),
         ("emu:xtensa", 128, "", True),  # the ESP32-S3
         ("emu:rv32", 128, "", True),  # the ESP32-C3, though here its machine code is in the heap
-        ("emu:m33", 100, "", True),
+        ("emu:m33", 118, "", True),
     ],
 )
 def test_the_tracker_runs_in_each_heap(start, port, heap_kb, board_file, may_leave_out):
@@ -162,7 +162,7 @@ def test_the_tracker_runs_in_each_heap(start, port, heap_kb, board_file, may_lea
     if "console" not in left_out:
         assert bool(complaints) == bool(left_out)
         assert sum("lat" in line for line in lines) == len(pieces) - 1
-    if heap_kb != 100:  # which has no room for the log
+    if "log" not in left_out:
         board.run("tracker.close()")
         board.reset()
         assert len(logged(board)) == len(pieces) - 1

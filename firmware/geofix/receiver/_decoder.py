@@ -1,6 +1,5 @@
 """From bytes to fixes, by way of whichever protocols were asked for."""
 
-import sys
 from array import array
 
 import geofix
@@ -39,14 +38,12 @@ _viper = load("geofix.receiver._decoder_viper")
 
 
 def _protocol_class(name: str) -> "Any":
-    module = "geofix.receiver.protocols." + name
     try:
-        __import__(module)
+        return geofix._imported("geofix.receiver.protocols." + name).Protocol
     except ImportError:
         if name in ALL_PROTOCOLS.split():
             raise
         raise ValueError(f"no protocol {name}: there are {ALL_PROTOCOLS}")
-    return sys.modules[module].Protocol
 
 
 def _geoid_model(geoid: "Any") -> "Any":

@@ -1,7 +1,7 @@
 """A tracker: a receiver in; a console line, a display and a track log out."""
 
 from geofix import _on_first_use
-from geofix.tracker._heap import FrequentCollection
+from geofix._heap import FrequentCollection
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

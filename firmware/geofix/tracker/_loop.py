@@ -3,13 +3,14 @@
 import time
 
 import geofix.tracker._parts as _parts
+from geofix._heap import FrequentCollection
 from geofix._nap import nap
 from geofix._settings import Settings
 from geofix._viper import const
 from geofix.receiver import Fix
 from geofix.receiver.wiring import i2c_of
-from geofix.tracker._heap import FrequentCollection, made_with_room
 from geofix.tracker._line import Line
+from geofix.tracker._room import made_with_room
 from geofix.tracker._units import Units
 
 TYPE_CHECKING = False

@@ -1,6 +1,6 @@
 """Making the tracker's parts. Each is imported here, so one that is not made is never loaded."""
 
-import sys
+import geofix
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -70,9 +70,7 @@ def page(given: "Any", settings: "Settings") -> "Any":
     if not isinstance(given, str):
         return given
     is_a_grid = given == "position" and settings["COORDINATES"] in ("utm", "mgrs")
-    name = "geofix.tracker.pages." + ("grid" if is_a_grid else given)
-    __import__(name)
-    return sys.modules[name]
+    return geofix._imported("geofix.tracker.pages." + ("grid" if is_a_grid else given))
 
 
 def journey(tracker: "Any") -> "Any":

@@ -82,7 +82,7 @@ def begin(earliest_date: int = ANY_DATE, options: "Any" = None) -> None:
 
 def feed(data: bytes, last: bool, piece_bytes: int = 4096) -> "list[Any]":
     """A row for each epoch that ended: llh, ecef, FIELDS, then the count in view of SYSTEMS."""
-    gc.collect()  # a rare message loads its parser
+    gc.collect()
     for at in range(0, len(data), piece_bytes):
         _state["decoder"].feed(data[at : at + piece_bytes])
     if last:

@@ -40,10 +40,11 @@ class Port:
         put_text(self.line, self._count * _PIECE - 2, b"\r\n")
         self.pump()
 
-    def queue(self, data: bytes) -> None:
+    def queue(self, *parts: bytes) -> None:
         """For a rare line, or a long one. It waits for its turn."""
         if len(self._queue) < _MOST_QUEUED:
-            self._queue.append(data + self._padding[: (-2 - len(data)) % _PIECE] + b"\r\n")
+            padding = self._padding[: (-2 - sum(map(len, parts))) % _PIECE]
+            self._queue.append(b"".join(parts + (padding, b"\r\n")))
         self.pump()
 
     def _has_room(self) -> bool:

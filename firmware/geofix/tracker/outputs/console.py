@@ -130,8 +130,11 @@ class Console:
         self._report("FENCE", {"name": name, "inside": is_inside})
 
     def on_sky(self, sky: "Any") -> None:
+        """Joined from small pieces, since a used heap has room for few copies of so long a line."""
         names, satellites = ("gnssid", "svid", "PRN", "el", "az", "ss", "used"), []
         for system, number, elevation, azimuth, signal, used in sky:
             values = _gpsd_names(system, number) + (elevation, azimuth, signal, bool(used))
-            satellites.append({name: v for name, v in zip(names, values) if v is not None})
-        self._report("SKY", {"nSat": len(satellites), "satellites": satellites})
+            known = {name: value for name, value in zip(names, values) if value is not None}
+            satellites.append(("," * bool(satellites) + json.dumps(known)).encode())
+        start = b'{"class":"SKY","nSat":' + str(len(satellites)).encode() + b',"satellites":['
+        self._port.queue(start, *satellites + [b"]}"])

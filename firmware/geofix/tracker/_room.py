@@ -1,6 +1,5 @@
-"""Loading a lot of code without leaving the heap in crumbs."""
+"""Loading a part only if that leaves the others room to work."""
 
-import gc
 import sys
 
 from geofix._viper import const
@@ -9,21 +8,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-_COLLECT_EVERY_BYTES = const(8192)
-_PIECE_BYTES = const(500)  # a heap with plenty free may still have no wide gap
-
-
-class FrequentCollection:
-    """An import leaves garbage between what it keeps. Collected early, those gaps are filled by
-    the next import; left alone, they add up to half the heap, with no gap wide enough to use."""
-
-    def __enter__(self) -> None:
-        self._threshold = getattr(gc, "threshold", lambda *_: -1)
-        self._before = self._threshold()
-        self._threshold(_COLLECT_EVERY_BYTES)
-
-    def __exit__(self, *_: object) -> None:
-        self._threshold(self._before)
+_PIECE_BYTES = const(2000)  # as much as a part needs at once, to open a file or print a line
 
 
 def made_with_room(room_bytes: int, make: "Any", arguments: "tuple[Any, ...]") -> "Any":
