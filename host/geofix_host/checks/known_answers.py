@@ -25,16 +25,16 @@ def _converts_an_array(board: Board, method: catalog.Method, xyz: np.ndarray) ->
     )
 
 
-def check(board: Board, library: str) -> str | None:
-    """What is wrong, or None."""
+def check(board: Board, library: str, root: str = "", with_floats: bool = True) -> str | None:
+    """What is wrong, or None. The board finds `library` under `root`."""
     llh = points.edge_cases()
     llh = llh[np.abs(llh[:, 2]) <= 10_000][::9]
     sample = points.Sample(reference.geodetic2ecef(llh), llh)
     try:
-        found = board.call("geofix.__path__.strip", "/")
+        found = board.call("geofix.__path__.strip", "/").removeprefix(root[1:]).strip("/")
         if found != library.strip("/"):
             raise GeofixError(f"the copy of geofix in {found} hides {library}: remove it")
-        for method in catalog.MAIN:
+        for method in (each for each in catalog.MAIN if with_floats or each.integer):
             board.remote(calls.exists)(method.function)
             if not judge(board, method, sample).passed:
                 return f"{method.name} gave a wrong answer"

@@ -77,6 +77,9 @@ output_format = click.option(
     ),
     help="By default from the output's name, or else CSV.",
 )
+lean = click.option(
+    "--lean", is_flag=True, help="Install only the parts of geofix that this board file needs."
+)
 geoid = click.option(
     "--geoid",
     is_flag=False,

@@ -62,7 +62,8 @@ def as_json(report: object) -> None:
 
 def deployment(board: "Board", done: "Deployment", has_tracker: bool) -> None:
     kind = f"native code for {done.architecture}" if done.architecture else "the plain twin"
-    print(f"Installed geofix on {printable(board.description)}, as {kind}.")
+    what = "the parts of geofix that this tracker needs" if done.is_lean else "geofix"
+    print(f"Installed {what} on {printable(board.description)}, as {kind}.")
     print(f"{done.written} files written, {done.unchanged} unchanged. Its known answers are right.")
     if fit := done.fit:
         used_kb, free_kb = round(fit.used_bytes / 1000), round(fit.free_bytes / 1000)
@@ -72,6 +73,9 @@ def deployment(board: "Board", done: "Deployment", has_tracker: bool) -> None:
                 f"For lack of memory it will start without: {', '.join(fit.left_out)}. "
                 "Name fewer PAGES or PROTOCOLS in the board file to choose for yourself."
             )
+    print(
+        f"The flash has {done.free_flash_bytes // 1024} kB free for the track log and your files."
+    )
     for path, backup in done.backups.items():
         print(printable(f"Your {path} is kept on the board as {backup}."))
     for path in done.kept:

@@ -16,6 +16,7 @@ from geofix_host.cli import _printing as printing
 @click.option("--no-tracker", is_flag=True, help="Install the board file, but leave main.py alone.")
 @click.option("--methods", is_flag=True, help="Install the papers' other methods too.")
 @click.option("--shrink-log", is_flag=True, help="Let a smaller LOG_KB erase part of the log.")
+@options.lean
 @options.geoid
 @options.around
 @options.firmware
@@ -25,6 +26,7 @@ def deploy(
     no_tracker: bool,
     methods: bool,
     shrink_log: bool,
+    lean: bool,
     geoid: str | None,
     around: tuple[float, float] | None,
     firmware: Path | None,
@@ -33,10 +35,12 @@ def deploy(
     from geofix_host.deploy import install, profiles
     from geofix_host.session.connect import connect
 
+    if lean and (no_tracker or not board_name):
+        raise click.UsageError("--lean is for a tracker: give --board, and leave out --no-tracker")
     profile = profiles.load(board_name) if board_name else None
+    own = profiles.own_files(board_name) if board_name else {}
+    parts = ["methods"] if methods else []
     model = options.geoid_for_a_board(geoid, around)
     with connect(port, firmware, bare=True) as board:
-        done = install.deploy(
-            board, ["methods"] if methods else [], profile, not no_tracker, model, shrink_log
-        )
+        done = install.deploy(board, parts, profile, not no_tracker, model, shrink_log, own, lean)
     printing.deployment(board, done, has_tracker=bool(profile) and not no_tracker)

@@ -10,12 +10,14 @@ from geofix_host.cli import _options as options
 @click.command()
 @options.board_to_make
 @options.firmware_to_write
+@options.lean
 @options.geoid
 @options.around
 @click.option("-o", "--output", type=options.NEW_FILE, required=True, help="The UF2 file to make.")
 def image(
     board_name: str,
     firmware: Path | None,
+    lean: bool,
     geoid: str | None,
     around: tuple[float, float] | None,
     output: Path,
@@ -29,9 +31,8 @@ def image(
         raise click.UsageError("the output's name must end in .uf2")
     if firmware and output.exists() and output.samefile(firmware):
         raise click.UsageError("the output is the firmware itself: write to another file")
-    data = tracker_uf2(
-        profiles.load(board_name), firmware, options.geoid_for_a_board(geoid, around)
-    )
+    profile, model = profiles.load(board_name), options.geoid_for_a_board(geoid, around)
+    data = tracker_uf2(profile, firmware, model, profiles.own_files(board_name), lean)
     with replacing(output) as file:
         file.write(data)
     print(f"Wrote {output}. Hold BOOTSEL while you plug the board in, and copy it to the drive.")

@@ -1,22 +1,61 @@
 """The files that make a geofix board, by their paths there."""
 
 import hashlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
 
 from geofix_host.compiler import build, cpus
+from geofix_host.deploy import lean, manifest, project
 
 LIBRARY = "/lib/geofix"
 MAIN = "from geofix.tracker import main\n\nmain()\n"
+STARTUP = ("/geofix_board.py", "/main.py")
+_GEOID = f"{LIBRARY}/geoid.bin"
 _SIGNATURE = "# Deployed by geofix "
+
+
+@dataclass(frozen=True)
+class Contents:
+    mpy: int  # the firmware's .mpy number
+    architecture: str | None
+    parts: set[str] = field(default_factory=set)
+    profile: str | None = None
+    with_tracker: bool = True
+    geoid: bytes | None = None
+    own_files: Mapping[str, bytes] = field(default_factory=dict)
+    is_lean: bool = False
+
+    @property
+    def has_tracker(self) -> bool:
+        return self.profile is not None and self.with_tracker
+
+    def files(self, recorded: Mapping[str, str] | None = None) -> dict[str, bytes]:
+        """`recorded` is the board's manifest, which goes on naming a user's earlier files."""
+        files = (
+            self._library() | dict(self.own_files) | ({_GEOID: self.geoid} if self.geoid else {})
+        )
+        earlier = {
+            path: fingerprint
+            for path, fingerprint in (recorded or {}).items()
+            if path == _GEOID or not path.startswith(LIBRARY + "/")
+        }
+        record = earlier | manifest.fingerprints(files)
+        files[manifest.PATH] = manifest.write(self.architecture, self.is_lean, record)
+        return files | (startup_files(self.profile, self.with_tracker) if self.profile else {})
+
+    def _library(self) -> dict[str, bytes]:
+        parts = self.parts | ({"tracker"} if self.has_tracker else set())
+        if not (self.is_lean and self.profile):
+            return library_files(self.architecture, parts, self.mpy)
+        sources = project.sources_in(self.own_files)
+        needed = lean.needed(self.profile, sources + [f"import geofix.{p}" for p in self.parts])
+        files = build.library(self.architecture, build.PARTS, self.mpy)
+        return {f"{LIBRARY}/{n}": data for n, data in files.items() if n.split(".")[0] in needed}
 
 
 def library_files(architecture: str | None, parts: Iterable[str], mpy: int) -> dict[str, bytes]:
     files = build.library(architecture, parts, mpy)
     return {f"{LIBRARY}/{name}": data for name, data in files.items()}
-
-
-def geoid_file(data: bytes) -> dict[str, bytes]:
-    return {f"{LIBRARY}/geoid.bin": data}
 
 
 def startup_files(profile: str, with_tracker: bool = True) -> dict[str, bytes]:

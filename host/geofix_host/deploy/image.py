@@ -1,15 +1,22 @@
 """One UF2 file that holds MicroPython, geofix and a board file."""
 
+from collections.abc import Mapping
 from pathlib import Path
 
 from geofix_host.compiler import cpus
 from geofix_host.deploy.builds import build_for
-from geofix_host.deploy.contents import board_files, geoid_file
+from geofix_host.deploy.contents import Contents
 from geofix_host.errors import GeofixError
 from geofix_host.formats import pico_firmware, uf2
 
 
-def tracker_uf2(profile: str, firmware: Path | None, geoid: bytes | None = None) -> bytes:
+def tracker_uf2(
+    profile: str,
+    firmware: Path | None,
+    geoid: bytes | None = None,
+    own_files: Mapping[str, bytes] | None = None,
+    is_lean: bool = False,
+) -> bytes:
     build = build_for(profile, firmware)
     if not build.takes_uf2:
         raise GeofixError(f"an {build.chip} takes no UF2 file: use `geofix flash` for it")
@@ -18,6 +25,9 @@ def tracker_uf2(profile: str, firmware: Path | None, geoid: bytes | None = None)
     micropython = pico_firmware.read(original.flash, str(path))
     # A Pico 2 can also run RISC-V firmware, whose first versions had no native code.
     cpu = None if original.is_risc_v else build.cpu
-    files = board_files(cpus.mpy_of(cpu, micropython.version), ["tracker"], profile)
-    files |= geoid_file(geoid) if geoid else {}
+    mpy = cpus.mpy_of(cpu, micropython.version)
+    architecture = cpus.native_architecture(mpy)
+    files = Contents(
+        mpy, architecture, set(), profile, True, geoid, own_files or {}, is_lean
+    ).files()
     return uf2.write(uf2.Uf2(original.family, micropython.flash(files)))

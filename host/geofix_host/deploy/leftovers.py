@@ -1,7 +1,7 @@
 """Telling a user's files in the library's folder from those of an earlier geofix."""
 
 import hashlib
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -11,6 +11,7 @@ from geofix_host.deploy.contents import LIBRARY
 # Each module of the earlier releases, and the start of its source's SHA-256.
 _LISTING = Path(__file__).with_name("released_modules.txt").read_text()
 _RELEASED = {tuple(line.split()) for line in _LISTING.splitlines()}
+_HALF_COPIED = "geofix-new"  # the suffix of what an earlier release left if it was interrupted
 
 
 @dataclass
@@ -20,18 +21,20 @@ class Leftovers:
     foreign: list[str] = field(default_factory=list)  # a user's own
 
 
-def sort_out(paths: Collection[str], digest: Callable[[str], bytes]) -> Leftovers:
-    """`paths` are in the library's folder on the board, and not part of this deployment."""
+def sort_out(
+    paths: Collection[str], recorded: Mapping[str, str], digest: Callable[[str], bytes]
+) -> Leftovers:
+    """`paths` are in the library's folder, and not part of this install. See plan.make."""
     sources, found = build.sources(), Leftovers()
     for path in paths:
         module, _, suffix = path.removeprefix(LIBRARY + "/").rpartition(".")
         ours = [start for name, start in _RELEASED if name == module]
         if source := sources.get(module + ".py"):
             ours.append(hashlib.sha256(source.encode()).hexdigest()[:8])
-        if suffix not in ("py", "mpy") or not ours:
-            found.foreign.append(path)
-        elif suffix == "mpy":
+        if suffix == _HALF_COPIED or (suffix == "mpy" and (ours or path in recorded)):
             found.stale.append(path)
+        elif suffix != "py" or not ours:
+            found.foreign.append(path)
         else:  # as mip installs it. Left there, x.py would hide x.mpy
             (found.stale if digest(path).hex()[:8] in ours else found.edited).append(path)
     return found

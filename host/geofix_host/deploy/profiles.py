@@ -15,6 +15,7 @@ from geofix.tracker.outputs.fences import fence_of
 from geofix_host.checks import footprint
 from geofix_host.checks.footprint import Fit
 from geofix_host.compiler import build
+from geofix_host.deploy import project
 from geofix_host.errors import BoardError, GeofixError
 from geofix_host.formats import tracklog
 from geofix_host.formats.readers import text
@@ -135,14 +136,29 @@ def _place(name: str, source: str, key: str) -> str:
     return f"{name}, line {lines[-1]}" if lines else name
 
 
-def _check_names(name: str, source: str) -> None:
+def _names_read(sources: list[str]) -> set[str]:
+    """By the user's own code: as a variable, an attribute, or through `tracker.setting`."""
+    found = set()
+    for node in (node for source in sources for node in project.nodes_of(source)):
+        match node:
+            case (
+                ast.Name(id=name, ctx=ast.Load()) | ast.Attribute(attr=name) | ast.alias(name=name)
+            ):
+                found.add(name)
+            case ast.Call(func=ast.Attribute(attr="setting"), args=[ast.Constant(str(name)), *_]):
+                found.add(name)
+    return found
+
+
+def _check_names(name: str, source: str, own_sources: list[str]) -> None:
     given = settings(source)
     for key in _REQUIRED + ("SCL",) * (given.get("SDA") is not None):
         if given.get(key) is None:
             raise GeofixError(f"{name} does not set {key}: start from a copy of a built-in board")
     functions = [node.name for node in ast.parse(source).body if isinstance(node, ast.FunctionDef)]
+    read = _names_read([source, *own_sources])
     for key in [*given, *functions]:
-        if key in _RULES or key in _HOOKS or key.startswith("_"):
+        if key in DEFAULTS or key in read or key.startswith("_"):
             continue
         place, own = _place(name, source, key), "begin a name of your own with _"
         if key in given and (meant := difflib.get_close_matches(key.upper(), _RULES, 1, 0.8)):
@@ -193,8 +209,13 @@ def try_on(board: Board, source: str, with_tracker: bool) -> Fit | None:
         raise GeofixError(
             f"the board file{f', line {line[-1]},' if line else ''} does not suit "
             f"{board.description} ({error.last_line}): check --board and its pins. "
-            "The board's main.py is as it was"
+            "Nothing was changed"
         ) from error
+
+
+def own_files(name: str) -> dict[str, bytes]:
+    """What a user's board file takes along, by its paths on the board."""
+    return {} if name in built_in() else project.files_beside(Path(name))
 
 
 def load(name: str) -> str:
@@ -210,7 +231,7 @@ def load(name: str) -> str:
         given = settings(source)
     except (SyntaxError, ValueError) as error:
         raise GeofixError(f"{name} is not Python: {error}") from error
-    _check_names(name, source)
+    _check_names(name, source, project.sources_in(own_files(name)))
     _check_values(name, source, given)
     build.compile_source(source, path.name, "armv6m")
     return source

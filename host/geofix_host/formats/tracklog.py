@@ -111,7 +111,7 @@ def fetch(board: "Board") -> dict[str, bytes]:
 
 
 def erase(board: "Board", paths: Iterable[str]) -> None:
-    board.remote(files.rearrange)([], list(paths))
+    board.remote(files.remove)(list(paths))
 
 
 def _time(record: Record) -> str | None:

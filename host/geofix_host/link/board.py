@@ -84,6 +84,7 @@ class Board:
         self._repl = RawRepl(url)
         self._loaded: set[str] = set()
         self._confused = False
+        self._after_reset: Callable[[], object] = lambda: None
         try:
             self.reset()
             if not any_version:
@@ -130,6 +131,17 @@ class Board:
             self._repl = RawRepl(self._url)
             self._repl.enter()
         self._confused = False
+        self._after_reset()
+
+    @contextmanager
+    def starting_with(self, function: Callable[..., None], *args: object) -> Iterator[None]:
+        """Inside it, each fresh interpreter begins with this function of onboard/."""
+        before, self._after_reset = self._after_reset, lambda: self.remote(function)(*args)
+        try:
+            self.reset()
+            yield
+        finally:
+            self._after_reset, self._confused = before, True
 
     def _enter(self) -> None:
         deadline = time.monotonic() + _REPLUG_S

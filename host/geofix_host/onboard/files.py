@@ -50,16 +50,21 @@ def digest(path: str) -> bytes:
 def walk(path: str, deep: bool = True) -> "list[str]":
     """The files under a folder; none if it is missing."""
     try:
-        names = os.listdir(path or "/")
+        entries = [entry[:2] for entry in os.ilistdir(path or "/")]  # far quicker than stat
     except OSError:
         return []
     found = []
-    for name in names:
-        if not os.stat(path + "/" + name)[0] & _DIRECTORY:
+    for name, kind in entries:
+        if not kind & _DIRECTORY:
             found.append(path + "/" + name)
         elif deep:
             found += walk(path + "/" + name)
     return found
+
+
+def remove(paths: "list[str]") -> None:
+    for path in paths:
+        os.remove(path)
 
 
 def walk_part(path: str, start: int, count: int) -> "list[str]":
@@ -67,11 +72,11 @@ def walk_part(path: str, start: int, count: int) -> "list[str]":
 
 
 def digests(paths: "list[str]") -> "dict[str, bytes]":
-    return {path: digest(path) for path in paths}
-
-
-def rearrange(renames: "list[tuple[str, str]]", removals: "list[str]") -> None:
-    for old, new in renames:
-        os.rename(old, new)
-    for path in removals:
-        os.remove(path)
+    """Of those that exist."""
+    found = {}
+    for path in paths:
+        try:
+            found[path] = digest(path)
+        except OSError:
+            pass
+    return found

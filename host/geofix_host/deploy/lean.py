@@ -1,0 +1,127 @@
+"""The modules that one tracker needs. In doubt, a module is taken."""
+
+import ast
+import re
+from collections.abc import Iterable, Iterator
+from functools import cache
+from typing import Any
+
+from geofix._settings import DEFAULTS
+from geofix.receiver.protocols import ALL_PROTOCOLS, protocol_names
+from geofix_host.compiler import build
+from geofix_host.deploy import profiles, project
+
+# The loop, the reader of any geoid on the board, and what the known answers are checked with.
+_ALWAYS = "tracker._loop geoid precise._text receiver.protocols.nmea receiver.protocols.ubx"
+# What the tracker loads only if a setting is on, and what then comes with it.
+_BY_SETTING = {
+    "WATCHDOG_S": "tracker._watchdog",
+    "LOG_KB": "tracker.outputs.log",
+    "LOG_EVERY_M": "local",
+    "FENCES": "tracker.outputs.fences",
+    "BUTTON": "tracker._button",
+    "CONSOLE_SKY": "tracker._sky_watch tracker.pages.sky",
+    "make_display": "tracker.outputs.display tracker.outputs._text_display",
+}
+_CONSOLES = {"json": "tracker.outputs.console", "nmea": "tracker.outputs.nmea"}
+_OLED = "tracker.outputs.display tracker.outputs._oled"
+_FOR_PAGES = {"NEEDS_TRIP": "tracker._journey", "NEEDS_SKY": "tracker._sky_watch tracker.pages.sky"}
+
+
+def needed(board_file: str, own_sources: list[str]) -> set[str]:
+    """By their paths inside the package, without a suffix."""
+    users_code = [board_file, *own_sources]
+    given = {name: _value(name, board_file) for name in DEFAULTS}
+    names = [_ALWAYS, *_chosen(given, "\n".join(users_code))]
+    wanted = {f"geofix.{name}" for name in " ".join(names).split()}
+    for source in users_code:
+        wanted |= _imported_by_a_user(project.nodes_of(source))
+    return {_paths()[module].removesuffix(".py") for module in _with_their_imports(wanted)}
+
+
+def _value(name: str, board_file: str) -> Any:
+    """Ellipsis unless the file leaves it alone, or sets it once to a plain value."""
+    mentions = len(re.findall(rf"\b{name}\b", board_file))
+    if mentions > 1 or re.search(r"import\s+\*", board_file):
+        return ...
+    return profiles.settings(board_file).get(name, ...) if mentions else DEFAULTS[name]
+
+
+def _chosen(given: dict[str, Any], users_code: str) -> Iterator[str]:
+    for setting, modules in _BY_SETTING.items():
+        if given[setting] or (setting == "BUTTON" and given[setting] == 0):
+            yield modules
+    yield from (module for kind, module in _CONSOLES.items() if given["CONSOLE"] in (kind, ...))
+    protocols = protocol_names("all" if given["PROTOCOLS"] is ... else given["PROTOCOLS"])
+    for name in ALL_PROTOCOLS.split():
+        if name in protocols or name in users_code:  # as in `on_rtcm`
+            yield f"receiver.protocols.{name}"
+    has_oled = given["SDA"] is not None and given["DISPLAY"]
+    pages = list(DEFAULTS["PAGES"] if given["PAGES"] is ... else given["PAGES"])
+    pages += ["grid"] * (given["COORDINATES"] in ("utm", "mgrs", ...))
+    pages = pages if has_oled or given["make_display"] else []
+    yield from [_OLED] * bool(has_oled) + [f"tracker.pages.{page}" for page in pages]
+    keeps_all = ... in (given["LEAN"], given["PAGES"], given["OUTPUTS"]) or given["LEAN"] is False
+    for need, modules in _FOR_PAGES.items():
+        if keeps_all or any(need in _source(f"geofix.tracker.pages.{page}") for page in pages):
+            yield modules
+
+
+@cache
+def _paths() -> dict[str, str]:
+    """Of each module, by its name."""
+    return {
+        f"geofix/{path}".removesuffix(".py").removesuffix("/__init__").replace("/", "."): path
+        for path in build.sources()
+    }
+
+
+def _source(module: str) -> str:
+    return (build.SOURCE / _paths()[module]).read_text("utf-8")
+
+
+def _with_their_imports(modules: Iterable[str]) -> set[str]:
+    found: set[str] = set()
+    unread = list(modules)
+    while unread:
+        module = unread.pop()
+        if module not in found and module in _paths():
+            found.add(module)
+            source = _source(module)
+            unread += [module.rpartition(".")[0], *_imported(ast.parse(source).body)]
+            unread += re.findall(r'\bload\("([\w.]+)"\)', source)
+    return found
+
+
+def _imported(nodes: Iterable[ast.AST]) -> Iterator[str]:
+    for node in nodes:
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom) and node.module in _paths():
+            yield node.module
+            yield from (_home(node.module, alias.name) for alias in node.names)
+
+
+def _home(package: str, name: str) -> str:
+    """A package may give a name from a module that it loads on first use."""
+    lazy = re.search(rf"^\s+from (\S+) import {re.escape(name)} as ", _source(package), re.M)
+    return lazy[1] if lazy else f"{package}.{name}"
+
+
+def _imported_by_a_user(nodes: list[ast.AST]) -> set[str]:
+    """A user may reach anything in a package that is imported by its own name."""
+    found = set(_imported(nodes))
+    whole = {alias.name for n in nodes if isinstance(n, ast.Import) for alias in n.names}
+    whole |= {
+        node.module if alias.name == "*" else f"{node.module}.{alias.name}"
+        for node in nodes
+        if isinstance(node, ast.ImportFrom) and node.module
+        for alias in node.names
+    }
+    inside = {name for name in _paths() for package in whole if name.startswith(package + ".")}
+    # These two load more when they are called.
+    if found & {"geofix.halley", "geofix.newton", "geofix.bowring"}:
+        inside |= {name for name in _paths() if name.startswith("geofix._unboxed")}
+    if "geofix.receiver.wiring" in found:
+        inside.add("geofix.receiver.setup")
+    return found | inside

@@ -1,0 +1,68 @@
+"""A user's own files: the modules that a board file or a program imports, and the data it names."""
+
+import ast
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
+from pathlib import Path, PurePosixPath
+
+_IMPORTED_FROM = ("", "lib")  # as on a board
+_NOT_TAKEN = ("main.py", "boot.py", "geofix", "lib/geofix")
+
+
+def files_beside(start: Path) -> dict[str, bytes]:
+    """By their paths on the board. Nothing outside the folder of `start` is taken."""
+    folder = start.parent
+    found: dict[str, bytes] = {}
+    unread = [PurePosixPath(start.name)]
+    while unread:
+        module = unread.pop()
+        for path in _mentioned((folder / module).read_bytes(), module):
+            if f"/{path}" not in found and str(path) != start.name and _is_a_file(folder, path):
+                found[f"/{path}"] = (folder / path).read_bytes()
+                unread += [path] * (path.suffix == ".py")
+    return found
+
+
+def sources_in(files: Mapping[str, bytes]) -> list[str]:
+    return [
+        data.decode("utf-8-sig", "replace") for path, data in files.items() if path[-3:] == ".py"
+    ]
+
+
+def _is_a_file(folder: Path, path: PurePosixPath) -> bool:
+    if ".." in path.parts or any(path.is_relative_to(name) for name in _NOT_TAKEN):
+        return False
+    with suppress(OSError, ValueError):  # text that could be no file's name
+        return (folder / path).is_file() and not Path(path).drive
+    return False
+
+
+def nodes_of(source: str | bytes) -> list[ast.AST]:
+    """None for source that is not Python. The board says so when it is imported."""
+    with suppress(SyntaxError, ValueError):
+        return list(ast.walk(ast.parse(source)))
+    return []
+
+
+def _mentioned(source: bytes, module: PurePosixPath) -> Iterator[PurePosixPath]:
+    """Each file that it may mean, whether or not there is one."""
+    for node in nodes_of(source):
+        if isinstance(node, ast.Constant) and isinstance(node.value, str):
+            yield PurePosixPath(node.value.lstrip("/"))
+        elif isinstance(node, ast.Import):
+            for alias in node.names:
+                yield from _module_files(alias.name, _IMPORTED_FROM)
+        elif isinstance(node, ast.ImportFrom):
+            package = module.parents[node.level - 1 : node.level] if node.level else _IMPORTED_FROM
+            for alias in node.names:
+                yield from _module_files(f"{node.module or ''}.{alias.name}", package)
+
+
+def _module_files(name: str, folders: Iterable[str | PurePosixPath]) -> Iterator[PurePosixPath]:
+    """Those of the module, and of each package on the way to it."""
+    for folder in folders:
+        path = PurePosixPath(folder)
+        for part in name.strip(".").split("."):
+            path /= part
+            for stem in (path, path / "__init__"):
+                yield from (PurePosixPath(f"{stem}{suffix}") for suffix in (".py", ".mpy"))

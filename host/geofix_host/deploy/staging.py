@@ -1,0 +1,94 @@
+"""Carrying out a plan, so that the board boots into the old files or the new, whenever it stops.
+
+The new files wait in a folder of their own, where they are verified and tried. One rename then
+makes onboard/finish.py the board's boot.py. Before it nothing has changed, and after it the board
+can finish by itself.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from geofix_host.deploy import manifest
+from geofix_host.deploy.plan import Plan, blocks_to_hold, fingerprints_on
+from geofix_host.errors import BoardError, GeofixError
+from geofix_host.link.board import Board
+from geofix_host.messages import progress
+from geofix_host.onboard import finish, preview
+
+_FINISHER = finish.STAGING + "/finish.py"
+_FINISH_S = 300
+
+
+class NoRoom(GeofixError):
+    def __init__(self, short_bytes: int) -> None:
+        super().__init__(
+            f"the board's flash is full: free about {-(-short_bytes // 1024)} kB and deploy again. "
+            "The new files must fit beside the old. `geofix download -o track.gpx --erase` saves "
+            "the track log and frees its room. Nothing was changed"
+        )
+
+
+def free_blocks(board: Board) -> tuple[int, int]:
+    """Their count, and the bytes in each."""
+    block_bytes, _, _, free = board.call("os.statvfs", "/")[:4]
+    return free, block_bytes
+
+
+def clear(board: Board) -> None:
+    """Remove what an interrupted install left. One that can be finished is finished."""
+    if _is_committed(board):
+        board.remote(finish.finish, _FINISH_S)()
+    board.remote(finish.clear, _FINISH_S)()
+
+
+def _is_committed(board: Board) -> bool:
+    has_boot = board.remote(finish.exists)(finish.BOOT)
+    return has_boot and board.read_file(finish.BOOT) == Path(finish.__file__).read_bytes()
+
+
+@contextmanager
+def staged(board: Board, plan: Plan) -> Iterator[None]:
+    """Inside it the board imports the new files. They are put in place if it ends well."""
+    try:
+        _copy(board, plan)
+        with board.starting_with(preview.show, "\n".join(plan.copies), plan.new_folders):
+            yield
+        _require_room(board, plan.blocks_to_finish())
+    except BaseException:  # Ctrl-C too, so that the log gets its room back
+        with suppress(GeofixError):
+            board.reset()
+            clear(board)
+        raise
+    board.call("os.rename", _FINISHER, finish.BOOT)
+    board.remote(finish.finish, _FINISH_S)()
+    board.reset()
+
+
+def _require_room(board: Board, blocks: int) -> None:
+    free, block_bytes = free_blocks(board)
+    if free < blocks:
+        raise NoRoom((blocks - free) * block_bytes)
+
+
+def _copy(board: Board, plan: Plan) -> None:
+    waiting = {finish.staged(number): data for number, data in enumerate(plan.copies.values())}
+    waiting |= {finish.STEPS: plan.steps(), _FINISHER: Path(finish.__file__).read_bytes()}
+    if board.remote(finish.exists)(finish.BOOT):
+        waiting[finish.USERS_BOOT] = board.read_file(finish.BOOT)
+    _, block_bytes = free_blocks(board)
+    _require_room(board, blocks_to_hold(waiting.values(), block_bytes) + plan.blocks_to_finish())
+    left = dict(waiting)
+    try:
+        with progress(f"Copying {len(plan.copies)} files to {board.port}", len(left)) as advance:
+            for path, data in waiting.items():
+                board.write_file(path, data)
+                del left[path]
+                advance(1)
+    except BoardError as error:
+        if error.last_line.endswith((" 28", "ENOSPC")):
+            blocks = blocks_to_hold(left.values(), block_bytes) + plan.blocks_to_finish()
+            raise NoRoom(blocks * block_bytes) from error
+        raise GeofixError(f"cannot write to the board's flash: {error.last_line}") from error
+    if fingerprints_on(board, waiting) != manifest.fingerprints(waiting):
+        raise GeofixError("the files did not arrive whole: check the cable, and deploy again")
