@@ -76,6 +76,8 @@ def test_timing(board):
     board.run("def fill(count): return bytearray(count)")
     assert 4000 <= board.time("fill", 4000, repeats=3).heap_bytes < 4100
     assert (board.time("fill", 1, repeats=3).median_us is not None) == board.info.has_clock
+    board.run("def fill_some(): return bytearray(500)")
+    assert 500 <= board.time("fill_some", repeats=3).heap_bytes < 600
 
 
 def test_the_picos_rom_cannot_be_written(bare_pico):

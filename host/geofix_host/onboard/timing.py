@@ -26,9 +26,10 @@ steps_between = getattr(time, "ticks_diff", lambda end, start: 0)
 def _caller(count: int) -> "Any":
     """A timer for calls of `count` arguments, spelled out because `f(*args)` costs extra."""
     names = "".join(f"a{n}," for n in range(count))
+    unpack = f"({names}) = args" if count else "pass"  # MicroPython cannot assign to ()
     scope = {"clock": steps, "diff": steps_between}
     exec(
-        f"def timed(f, args):\n ({names}) = args\n now = clock\n before = now()\n start = now()\n"
+        f"def timed(f, args):\n {unpack}\n now = clock\n before = now()\n start = now()\n"
         f" f({names})\n end = now()\n return diff(end, start) - diff(start, before)",
         scope,
     )
