@@ -122,7 +122,11 @@ def _recorder(test: pytest.Item) -> Callable[[str, "Timing"], None]:
         call = f"{function}#{timed.count(function)}".removesuffix("#1")
         figures = {name: value for name, value in asdict(timing).items() if value is not None}
         test.user_properties += [(f"{_PROPERTY}{call} {name}", figures[name]) for name in figures]
+        baseline = test.config.getoption("geofix_baseline")
         before = test.config.stash[_BASELINE].get(f"{test.nodeid} {call}")
+        if baseline and not baselines.shared_pace(figures, before):
+            lack = f"{baseline} has no figure to compare {call} with, so its time was not checked"
+            test.warn(pytest.PytestWarning(f"{lack}: save a new one with --geofix-report"))
         tolerance = test.config.getoption("geofix_tolerance")
         if slower := baselines.slowdown(call, figures, before, tolerance):
             pytest.fail(slower, pytrace=False)

@@ -1,3 +1,5 @@
+import json
+import re
 import subprocess
 import sys
 
@@ -49,3 +51,14 @@ def test_errors_and_hangs_on_two_boards(tmp_path):
 
 def test_other_tests_pay_nothing(tmp_path):
     assert "1 passed" in run_pytest(tmp_path, PLAIN_TESTS)
+
+
+@pytest.mark.emulator("emu:rv32")
+def test_a_baseline_without_the_figure_says_so(tmp_path):
+    test = "test_mine.py::test_it[emu:rv32]"
+    timings = {f"{test} abs": {"median_instructions": 10**6}, f"{test} hex": {"median_us": 9}}
+    (tmp_path / "old.json").write_text(json.dumps({"timings": timings}))
+    timed = "def test_it(board):\n    for name in ('abs', 'hex', 'oct'): board.time(name, 1)\n"
+    output = run_pytest(tmp_path, timed, "--geofix-port=emu:rv32", "--geofix-baseline=old.json")
+    assert "1 passed" in output
+    assert re.findall(r"old.json has no figure to compare (\w+)", output) == ["hex", "oct"]
