@@ -90,3 +90,33 @@ def test_the_picos_rom_cannot_be_written(bare_pico):
         board.feed_uart(b"\xaa" * 10_000)
         board.run("for _ in range(40): machine.UART(0, 460800)")
         assert board.evaluate("rom() == before")
+
+
+def test_the_chip_is_clean_for_the_next_test(pico_board):
+    state = "machine.freq(), machine.mem32[0xD0000020], machine.RTC().datetime()[0]"  # outputs
+    pico_board.run("import machine")
+    at_first = pico_board.evaluate(state)
+    pico_board.run(
+        "machine.freq(100_000_000)\nmachine.Pin(14, machine.Pin.OUT, value=1)\n"
+        "machine.RTC().datetime((2031, 1, 1, 2, 0, 0, 0, 0))"
+    )
+    assert pico_board.evaluate(state) == (100_000_000, 1 << 14, 2031)
+    pico_board.run("machine.WDT(timeout=2000)")
+    pico_board.tidy()
+    pico_board.run("import machine")
+    pico_board.sleep(3)  # a bite would lose that import
+    assert pico_board.evaluate(state) == at_first
+
+
+@pytest.mark.slow
+def test_a_main_py_that_a_test_leaves_does_not_spoil_the_next(pico_board):
+    main = b"import machine\nmachine.Pin(14, machine.Pin.OUT)\nmachine.WDT(timeout=4000)\n"
+    pico_board.write_file("/main.py", main)
+    try:
+        pico_board.tidy()
+        pico_board.run("import machine")
+        pico_board.sleep(5)
+        assert pico_board.evaluate("machine.mem32[0xD0000020]") == 0
+        assert pico_board.read_file("/main.py") == main
+    finally:
+        pico_board.run("import os\nos.remove('/main.py')")

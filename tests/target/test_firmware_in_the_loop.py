@@ -105,6 +105,7 @@ print("pressed")"""
         board.wait_for("pressed", 1)
         board.tidy()
         assert (board.receiver.received, board.pico.uart_sent) == (b"", b"")
+        assert board.output == ""
         assert board.read_file("/main.py") == b"# mine"
     finally:
         board.run("import os\nos.remove('/main.py')")

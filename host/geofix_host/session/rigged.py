@@ -2,6 +2,7 @@
 
 import re
 import time
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -16,6 +17,8 @@ if TYPE_CHECKING:
     from geofix_host.simulator.receiver import Receiver
 
 _Part = TypeVar("_Part")
+_Result = TypeVar("_Result")
+_BITES_ALLOWED = 2
 _START_S = 0.3  # for main.py to begin, so that it meets a receiver's first epoch
 _SHOWN_CHARACTERS = 2000
 _DIED = re.compile(r"(Traceback \(most recent call last\):.*)\nMicroPython .*\n>>> $", re.DOTALL)
@@ -149,19 +152,40 @@ class RiggedBoard(Board):
         except LinkError:
             if self.rig.power:  # it is asleep, or stuck
                 self.rig.power.cut_power()
-        for is_last_try in (False, False, True):  # a watchdog may still be counting
-            try:
+        self._despite_a_watchdog(self.remote(program.put_back))
+        self._reset_the_chip()
+
+    def _despite_a_watchdog(self, action: Callable[[], _Result]) -> _Result:
+        """In a fresh interpreter, and again if the board resets meanwhile."""
+        for _ in range(_BITES_ALLOWED):
+            with suppress(LinkError):
                 super().reset()
-                self.remote(program.put_back)()
-                break
-            except LinkError:
-                if is_last_try:
-                    raise
-        if self.rig.power:  # only a hard reset stops a watchdog
+                return action()
+        super().reset()
+        return action()
+
+    def _reset_the_chip(self) -> None:
+        """A fresh interpreter keeps the watchdog, the clock rate, the pins and the RTC."""
+        self._hard_reset()
+        if self.rig.power and self._has_main():  # which has just run, and may have set those again
+            self._despite_a_watchdog(self.remote(program.make_way))
+            self._hard_reset()
+            self.remote(program.put_back)()
+            super().reset()
+
+    def _has_main(self) -> bool:
+        try:
+            return "True" in self.run("print('main.py' in __import__('os').listdir('/'))")
+        except LinkError:  # its watchdog has bitten already
+            return True
+
+    def _hard_reset(self) -> None:
+        if self.rig.power:
+            self.rig.power.keep_console(True)
             self.rig.power.cut_power()
             self.rig.power.keep_console(False)
         else:
-            with suppress(LinkError):
+            with suppress(LinkError, BoardError):  # it vanishes, or it has no `machine`
                 self.run("import machine\nmachine.reset()", timeout=1)
         self._confused = False
         super().reset()
@@ -179,6 +203,10 @@ class RiggedBoard(Board):
             if receiver:
                 receiver.stop()
         finally:
-            self.stop()
+            if self._is_running:
+                self.stop()
+            elif self.rig.power or not self.emulated:  # QEMU has nothing of the kind
+                self._reset_the_chip()
+            self._printed, self._matched = b"", 0
             if self.rig.power:
                 self.rig.power.tidy()
