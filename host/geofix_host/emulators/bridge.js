@@ -7,17 +7,18 @@ const readline = require('readline');
 
 const config = JSON.parse(process.argv[2]);
 const { GPIOPinState, RP2040, USBCDC } = require(config.rp2040js);
+const { addTransmitter } = require('./transmitter.js');
 
 const CYCLE_NS = 8;
 const FLASH_END = 0x11000000; // the ROM lies below the flash
 const RAM = 0x20000000;
-const UART_DATA = 0x00;
 const UART_CONTROL = 0x30;
 const MOST_QUEUED = 4096; // past this a receiver drops what its line cannot carry
 const ANSWER_NS = 10e6;
 const IDLE_NS = 1e6; // a step of the clock while nothing is due
 const WATCHDOG = 0x40058;
-const UART_TX_INTERRUPT = 1 << 5;
+const RESETS = 0x4000c;
+const RESET_UART0 = 1 << 22; // and the next bit is UART 1
 const USB_IN_CONTROL = 0x80;
 
 const send = (message) => process.stdout.write(JSON.stringify(message) + '\n');
@@ -157,19 +158,22 @@ function wireConsole() {
 }
 
 function wireUart(uart, number) {
-  // rp2040js holds the transmit interrupt high for ever, which hangs machine.UART().
-  uart.checkInterrupts = () => mcu.setInterrupt(uart.irq, !!(uart.interruptStatus & uart.interruptMask));
+  const dropUnsent = addTransmitter(mcu, uart, (byte) => {
+    sentAtBaud = uart.baudRate;
+    hasten('uart', ANSWER_NS);
+    if ((wiredUart ?? number) === number) uartSent.push(byte);
+  });
   const write = uart.writeUint32.bind(uart);
   uart.writeUint32 = (offset, value) => {
     write(offset, value);
     if ((offset & 0xfff) === UART_CONTROL && uart.enabled) lastOpened = number;
-    if (offset === UART_DATA) {
-      sentAtBaud = uart.baudRate;
-      hasten('uart', ANSWER_NS);
-      if ((wiredUart ?? number) === number) uartSent.push(value & 0xff);
-      uart.interruptStatus |= UART_TX_INTERRUPT;
-      uart.checkInterrupts();
-    }
+  };
+  // Opening a UART again resets it, which cuts off what it was sending.
+  const resets = mcu.peripherals[RESETS];
+  const reset = resets.writeUint32.bind(resets);
+  resets.writeUint32 = (offset, value) => {
+    reset(offset, value);
+    if (resets.reset & (RESET_UART0 << number)) dropUnsent();
   };
 }
 
