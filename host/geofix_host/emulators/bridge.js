@@ -29,9 +29,10 @@ let mcu, cdc, romErase, romProgram;
 let client = null;
 let toBoard = Buffer.alloc(0);
 let fromBoard = [];
-let uartSent = [];
-let bursts = [];
-let uartAlarm = null;
+let uartSent = [[], []];
+let pulses = []; // how often each pin has been driven high
+// What is queued for each UART. The last is a receiver's, whose UART is settled as each byte goes.
+const lines = [0, 1, null].map((uart) => ({ uart, bursts: [], alarm: null }));
 let i2cAddresses = config.i2cAddresses;
 let heldUsbWrite = null;
 let hostReads = true;
@@ -39,7 +40,7 @@ let resetWanted = false;
 let keepConsole = false;
 let lastOpened = 0; // the UART that a receiver is wired to, unless the host names one
 let wiredUart = null;
-let sentAtBaud = 0;
+const sentAtBaud = [0, 0];
 let bootedNs = 0; // the board's own clock starts again at each boot, and the host's runs on
 let held = false; // until the host's simulated receiver has caught up
 let busyNs = 0;
@@ -74,8 +75,11 @@ function boot(flash, watchdog) {
   mcu.i2c.forEach(wireI2c);
   for (let pin = 0; pin < mcu.gpio.length; pin += 2) wireSoftI2c(mcu.gpio[pin], mcu.gpio[pin + 1]);
   mcu.gpio.forEach((pin) => pin.setInputValue(true)); // buttons rest high
-  uartAlarm = mcu.clock.createAlarm(feedUart);
-  uartAlarm.schedule(1e6);
+  mcu.gpio.forEach(countPulses);
+  for (const line of lines) {
+    line.alarm = mcu.clock.createAlarm(() => feedUart(line));
+    line.alarm.schedule(1e6);
+  }
   waitAlarm = mcu.clock.createAlarm(endWaits);
   endWaits();
   mcu.core.PC = 0x10000000;
@@ -157,11 +161,13 @@ function wireConsole() {
   };
 }
 
+const reachesReceiver = (uart) => (wiredUart ?? uart) === uart;
+
 function wireUart(uart, number) {
   const dropUnsent = addTransmitter(mcu, uart, (byte) => {
-    sentAtBaud = uart.baudRate;
-    hasten('uart', ANSWER_NS);
-    if ((wiredUart ?? number) === number) uartSent.push(byte);
+    sentAtBaud[number] = uart.baudRate;
+    uartSent[number].push(byte);
+    if (reachesReceiver(number)) hasten('uart', ANSWER_NS);
   });
   const write = uart.writeUint32.bind(uart);
   uart.writeUint32 = (offset, value) => {
@@ -177,18 +183,24 @@ function wireUart(uart, number) {
   };
 }
 
-function feedUart() {
+function countPulses(pin, number) {
+  pin.addListener((state) => {
+    if (state === GPIOPinState.High) pulses[number] = (pulses[number] ?? 0) + 1;
+  });
+}
+
+function feedUart({ uart: number, bursts, alarm }) {
   const burst = bursts[0];
   if (!burst) return;
   const early = burst.ns - now();
-  if (early > 0) return uartAlarm.schedule(early);
-  const uart = mcu.uart[burst.uart ?? wiredUart ?? lastOpened];
+  if (early > 0) return alarm.schedule(early);
+  const uart = mcu.uart[number ?? wiredUart ?? lastOpened];
   const baud = burst.baud || (uart.enabled ? uart.baudRate : 9600);
   const byte = burst.data[burst.sent++];
   // At the wrong rate a real UART reads rubbish.
   if (uart.enabled) uart.feedByte(Math.abs(uart.baudRate / baud - 1) < 0.03 ? byte : (byte * 37) & 0xf8);
   if (burst.sent === burst.data.length) bursts.shift();
-  uartAlarm.schedule(10e9 / baud);
+  alarm.schedule(10e9 / baud);
 }
 
 function wireI2c(i2c) {
@@ -244,9 +256,12 @@ function exchange() {
 
 function passOn() {
   if (fromBoard.length && client) client.write(Buffer.concat(fromBoard));
-  if (uartSent.length) send({ event: 'uart', data: hex(uartSent), baud: sentAtBaud });
+  uartSent.forEach((bytes, uart) => {
+    if (!bytes.length) return;
+    send({ event: 'uart', uart, data: hex(bytes), baud: sentAtBaud[uart], toReceiver: reachesReceiver(uart) });
+  });
   fromBoard = [];
-  uartSent = [];
+  uartSent = [[], []];
 }
 
 // Runs for a millisecond or two of wall time. Returns false if it stopped because idle time has
@@ -289,12 +304,13 @@ function loop() {
 const clocks = () => ({ ns: now(), busyNs });
 const requests = {
   feed({ uart, baud, pieces, mayDrop }, reply) {
+    const { bursts, alarm } = lines.find((line) => line.uart === uart);
     const idle = !bursts.length;
     const isFull = mayDrop && bursts.reduce((sum, burst) => sum + burst.data.length, 0) > MOST_QUEUED;
     for (const [afterNs, data] of isFull ? [] : pieces) {
-      bursts.push({ uart, baud, ns: now() + afterNs, data: Buffer.from(data, 'hex'), sent: 0 });
+      bursts.push({ baud, ns: now() + afterNs, data: Buffer.from(data, 'hex'), sent: 0 });
     }
-    if (idle) uartAlarm.schedule(1e6);
+    if (idle) alarm.schedule(1e6);
     reply(clocks());
   },
   run({ ns, endsAt }, reply) {
@@ -322,8 +338,13 @@ const requests = {
     endWaits();
     reply(clocks());
   },
-  set({ pin, level, addresses, reading, silent, keep, buttonsUp, wired }, reply) {
-    if (silent) bursts = [];
+  readPin({ pin }, reply) {
+    const { outputEnable, outputValue } = mcu.gpio[pin];
+    reply({ level: outputEnable ? outputValue : null, pulses: pulses[pin] ?? 0 });
+  },
+  set({ pin, level, addresses, reading, silent, keep, buttonsUp, noPulses, wired }, reply) {
+    if (noPulses) pulses = [];
+    if (silent) lines.forEach((line) => (line.bursts = []));
     if (wired !== undefined) wiredUart = wired;
     keepConsole = keep ?? keepConsole;
     if (buttonsUp) mcu.gpio.forEach((each) => each.setInputValue(true));

@@ -16,10 +16,11 @@ from typing import Any, Self
 from geofix_host.emulators import pico_parts
 from geofix_host.emulators.panel import Panel
 from geofix_host.errors import GeofixError, LinkError
-from geofix_host.link.rig import Clocks, Rig
+from geofix_host.link.rig import Clocks, PinState, Rig
 
 DISPLAY_ADDRESS = 0x3C
 _BAUD_TOLERANCE = 0.03
+_UARTS, _PINS = 2, 30
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,7 @@ class Pico:
         self.flash_writes: list[FlashWrite] = []
         self.uart_sent = bytearray()
         self.sent_by_board = self.uart_sent
+        self._sent_on = [bytearray() for _ in range(_UARTS)]
         self._sent_at_baud = 0.0
         self._flash_at_boot = flash
         self._replies: dict[int, Queue[dict[str, Any]]] = defaultdict(Queue)
@@ -108,8 +110,13 @@ class Pico:
         self, bursts: Iterable[tuple[float, bytes]], baud: int | None = None, uart: int = 0
     ) -> Clocks:
         """Queue (seconds from now, bytes) for the receiver's pin; by default at the UART's rate."""
+        _check_number("UART", uart, _UARTS)
         pieces = [(seconds * 1e9, data.hex()) for seconds, data in bursts if data]
         return _clocks(self._request("feed", uart=uart, baud=baud, pieces=pieces))
+
+    def sent_on(self, uart: int) -> bytearray:
+        _check_number("UART", uart, _UARTS)
+        return self._sent_on[uart]
 
     def silence_uart(self) -> None:
         """Drop whatever is still queued for the receiver's pin."""
@@ -132,6 +139,8 @@ class Pico:
             self._request("feed", uart=None, baud=baud, pieces=[(0, data.hex())], mayDrop=True)
 
     def wire_to(self, uart: int | None) -> None:
+        if uart is not None:
+            _check_number("UART", uart, _UARTS)
         self._request("set", wired=uart)
 
     def is_heard_at(self, baud: int | None) -> bool:
@@ -148,8 +157,9 @@ class Pico:
     def tidy(self) -> None:
         addresses = [DISPLAY_ADDRESS] if self.panel else []
         self._request("set", silent=True, buttonsUp=True, addresses=addresses, reading=True)
-        self.wire_to(None)
-        self.uart_sent.clear()
+        self._request("set", wired=None, noPulses=True)
+        for sent in (self.uart_sent, *self._sent_on):
+            sent.clear()
         if self.panel:
             self.panel.power_on()
 
@@ -161,7 +171,13 @@ class Pico:
         return _clocks(self._request("set"))
 
     def set_pin(self, pin: int, level: bool) -> None:
+        _check_number("pin", pin, _PINS)
         self._request("set", pin=pin, level=level)
+
+    def read_pin(self, pin: int) -> PinState:
+        _check_number("pin", pin, _PINS)
+        reply = self._request("readPin", pin=pin)
+        return PinState(reply["level"], reply["pulses"])
 
     def set_i2c_devices(self, addresses: Sequence[int]) -> None:
         self._request("set", addresses=addresses)
@@ -206,14 +222,21 @@ class Pico:
             if event == "flash":
                 self.flash_writes.append(FlashWrite(message["ns"] / 1e9, message["offset"], data))
             elif event == "uart":
-                self._sent_at_baud = message["baud"] or 0
-                self.uart_sent += data
+                self._sent_on[message["uart"]] += data
+                if message["toReceiver"]:
+                    self._sent_at_baud = message["baud"] or 0
+                    self.uart_sent += data
             elif event == "i2c":
                 if self.panel and message["address"] == DISPLAY_ADDRESS:
                     self.panel.write(data)
             else:
                 with self._lock:
                     self._replies[message["id"]].put(message)
+
+
+def _check_number(kind: str, number: int, count: int) -> None:
+    if not (isinstance(number, int) and 0 <= number < count):
+        raise GeofixError(f"a Pico has no {kind} {number!r}: choose from 0 to {count - 1}")
 
 
 def _clocks(reply: dict[str, Any]) -> Clocks:

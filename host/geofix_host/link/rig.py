@@ -13,20 +13,31 @@ class Clocks:
     busy_seconds: float
 
 
+@dataclass(frozen=True)
+class PinState:
+    """`level` is None unless the board drives the pin. `pulses` counts its turns to high."""
+
+    level: bool | None
+    pulses: int
+
+
 class Uart(Protocol):
-    """The wires to which a receiver would be connected."""
+    """The wires of the board's UARTs."""
 
     def feed_uart(
         self, bursts: Iterable[tuple[float, bytes]], baud: int | None = None, uart: int = 0
     ) -> Clocks:
         """Queue (seconds from now, bytes) for the board; by default at its UART's own rate."""
 
+    def sent_on(self, uart: int) -> bytearray:
+        """All that the board has sent there. It grows as more comes."""
+
     def silence_uart(self) -> None:
         """Drop whatever is still queued."""
 
 
 class Wire(Protocol):
-    """Those wires as a simulated receiver uses them. A rate of None is the board's own."""
+    """One UART as a simulated receiver uses it. A rate of None is the board's own."""
 
     sent_by_board: bytearray
 
@@ -68,6 +79,8 @@ class Clock(Protocol):
 
 class Pins(Protocol):
     def set_pin(self, pin: int, level: bool) -> None: ...
+
+    def read_pin(self, pin: int) -> PinState: ...
 
 
 class Display(Protocol):

@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 from geofix_host.errors import BoardError, BoardTimeout, GeofixError, LinkError, RigLacks
 from geofix_host.link.board import Board
-from geofix_host.link.rig import Wire
+from geofix_host.link.rig import PinState, Wire
 from geofix_host.onboard import program
+from geofix_host.session.other_uart import OtherUart
 
 if TYPE_CHECKING:
     from geofix_host.session.display import Font, Screen
@@ -31,6 +32,7 @@ class RiggedBoard(Board):
         self.folder = Path()  # where a test's files are looked for first
         self.adapter: Wire | None = None
         self._receiver: Receiver | None = None
+        self._uarts: dict[int, OtherUart] = {}
         self._font: Font = {}
         self._is_running = False
         self._printed, self._matched = b"", 0
@@ -58,6 +60,17 @@ class RiggedBoard(Board):
 
         panel, clock = self._part(self.rig.display, "display"), self._part(self.rig.clock, "clock")
         return Screen(panel, clock, self._letters, self.folder)
+
+    def uart(self, number: int) -> OtherUart:
+        """The far end of a UART, where a radio or a modem would be."""
+        if number not in self._uarts:
+            wires, clock = self._part(self.rig.uart, "UART"), self._part(self.rig.clock, "clock")
+            self._uarts[number] = OtherUart(wires, clock, number)
+        return self._uarts[number]
+
+    def pin(self, number: int) -> PinState:
+        """An output as it is now."""
+        return self._part(self.rig.pins, "pins").read_pin(number)
 
     def _letters(self) -> "Font":
         if not self._font:
@@ -199,6 +212,7 @@ class RiggedBoard(Board):
     def tidy(self) -> None:
         """Leave nothing for the next test but the files."""
         receiver, self._receiver = self._receiver, None
+        self._uarts.clear()
         try:
             if receiver:
                 receiver.stop()
