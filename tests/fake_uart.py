@@ -19,3 +19,4 @@ class FakeUart:
     def write(self, data):
         self.written.append(bytes(data))
         self.waiting += self._answer(data)
+        return len(data)

@@ -3,7 +3,7 @@
 from machine import UART as Uart
 from machine import Pin
 
-from geofix.receiver.setup import rtcm_relay, ublox_enable_ecef
+from geofix.receiver.setup import Outbox, rtcm_relay, ublox_enable_ecef
 from geofix.tracker import Tracker
 
 UART, TX, RX = 0, 0, 1
@@ -22,11 +22,13 @@ def set_up_receiver(uart: Uart) -> None:
 class _Corrections:
     def __init__(self, tracker: Tracker) -> None:
         self._radio = Uart(1, 57600, tx=Pin(8), rx=Pin(9), rxbuf=2048)
-        self._relay = rtcm_relay(tracker.uart)
+        self._outbox = Outbox(tracker.reader)
+        self._relay = rtcm_relay(self._outbox)
 
     def tick(self) -> None:
         if waiting := self._radio.any():
             self._relay.feed(self._radio.read(waiting) or b"")
+        self._outbox.tick()
 
 
 OUTPUTS = [_Corrections]

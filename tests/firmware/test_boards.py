@@ -66,7 +66,7 @@ def test_board(run, name):
     assert build.compile_source(source, name, cpu).startswith(b"M\x06")
     assert builds.build_for(source, None).cpu.architecture == cpu
     machine, reports = run(source)
-    assert machine.UART.call_args == call(uart, 9600, tx=tx, rx=rx, rxbuf=512)
+    assert machine.UART.call_args == call(uart, 9600, tx=tx, rx=rx, rxbuf=512, txbuf=2064)
     assert machine.I2C.call_args == call(0, sda=sda, scl=scl)
     assert [report["lon"] for report in reports] == [-121.312757202]
 
@@ -95,7 +95,7 @@ def test_one_program_opens_the_right_uart_on_every_board(run, monkeypatch, name)
             (ROOT / "firmware/examples/first_fix.py").read_text(), {"print": lambda *_: sys.exit()}
         )
     _, uart, tx, rx, _, _ = WIRING[name]
-    assert machine.UART.call_args == call(uart, 9600, tx=tx, rx=rx, rxbuf=512)
+    assert machine.UART.call_args == call(uart, 9600, tx=tx, rx=rx, rxbuf=512, txbuf=2064)
     assert machine.I2C().writeto_mem.called == name.startswith("tbeam")
 
 

@@ -1,3 +1,5 @@
+import time
+
 import pytest
 from pyubx2 import SET, UBXMessage, UBXReader
 
@@ -102,7 +104,7 @@ def test_ublox_commands_against_pyubx2():
     wanted = [(f"CFG_MSGOUT_NMEA_ID_{name}_UART1", int(name in "RMC GGA")) for name in names]
     assert uart.written == [valset(*each) for each in wanted]
     uart = FakeUart()
-    uart.init = lambda rate, rxbuf: None
+    uart.init = lambda rate, rxbuf, txbuf: None
     assert not setup.ublox_set_baud(uart, 115200)
     assert setup.ublox_standby(uart)
     by_key = valset("CFG_UART1_BAUDRATE", 115200)
@@ -126,3 +128,10 @@ def test_only_whole_checked_corrections_are_passed_on():
     for piece in (b"ICY 200 OK\r\n" + RTCM_1005[:9], RTCM_1005[9:], RTCM_1005[:-1] + b"?"):
         relay.feed(piece)
     assert ([bytes(each) for each in uart.written], relay.good, relay.bad) == ([RTCM_1005], 1, 1)
+
+
+def test_a_uart_that_takes_nothing_is_an_error_and_not_a_hang(ticks):
+    uart = FakeUart()
+    uart.init, uart.write = None, lambda data: time.sleep_ms(1)
+    with pytest.raises(OSError, match="takes no bytes"):
+        setup.rtcm_relay(uart).feed(RTCM_1005)

@@ -26,6 +26,7 @@ if TYPE_CHECKING:
 
 BAUD_RATES = (9600, 115200, 38400, 57600, 19200, 4800, 230400, 460800)  # the likeliest first
 _WORST_FIRST = (SIMULATED, ESTIMATED, MANUAL, PLAIN, PPS, DGPS, RTK_FLOAT, RTK_FIXED)
+TX_BUFFER_BYTES = const(2064)  # a second's corrections; half of it holds RTCM's longest frame
 _PIECE_BYTES = const(256)
 _MOST_READS = const(8)  # in one poll: a line that never rests must not hold the caller
 _LONGEST_QUIET_MS = const(320)

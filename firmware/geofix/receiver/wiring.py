@@ -5,7 +5,7 @@ import sys
 from machine import I2C, UART, Pin
 
 from geofix._settings import Settings
-from geofix.receiver._reader import BAUD_RATES, buffer_bytes
+from geofix.receiver._reader import BAUD_RATES, TX_BUFFER_BYTES, buffer_bytes
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -27,7 +27,8 @@ def _installed_board() -> "Any":
 
 
 def uart_of(board: "Any", baud: int) -> UART:
-    return UART(board.UART, baud, tx=Pin(board.TX), rx=Pin(board.RX), rxbuf=buffer_bytes(baud))
+    tx, rx = Pin(board.TX), Pin(board.RX)
+    return UART(board.UART, baud, tx=tx, rx=rx, rxbuf=buffer_bytes(baud), txbuf=TX_BUFFER_BYTES)
 
 
 def i2c_of(board: "Any") -> "I2C | None":

@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from geofix.receiver.setup._mediatek import mediatek_set_sentences as mediatek_set_sentences
     from geofix.receiver.setup._mediatek import mediatek_standby as mediatek_standby
     from geofix.receiver.setup._mediatek import mediatek_wake as mediatek_wake
+    from geofix.receiver.setup._outbox import Outbox as Outbox
     from geofix.receiver.setup._ublox import ublox_enable_ecef as ublox_enable_ecef
     from geofix.receiver.setup._ublox import ublox_set_baud as ublox_set_baud
     from geofix.receiver.setup._ublox import ublox_set_rate as ublox_set_rate
@@ -41,6 +42,7 @@ else:
             "casic_enable_binary casic_frame casic_send",
             "_mediatek": "mediatek_set_rate mediatek_set_baud mediatek_set_sentences "
             "mediatek_standby mediatek_wake",
+            "_outbox": "Outbox",
             "_ublox": "ublox_set_rate ublox_set_baud ublox_set_sentences ublox_standby ublox_wake "
             "ublox_enable_ecef",
         },

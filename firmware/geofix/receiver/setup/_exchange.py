@@ -7,7 +7,7 @@ from geofix._nap import nap
 from geofix._settings import DEFAULTS
 from geofix._viper import const
 from geofix.receiver._decoder import Decoder
-from geofix.receiver._reader import BAUD_RATES, Reader, buffer_bytes
+from geofix.receiver._reader import BAUD_RATES, TX_BUFFER_BYTES, Reader, buffer_bytes
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -18,6 +18,7 @@ _NAP_MS = const(2)
 _SWITCH_MS = const(150)  # for a command to go out at 4800 baud, and the receiver to act on it
 _LISTEN_MS = const(1500)
 _SILENCE_MS = const(1300)
+_STUCK_MS = const(1000)  # a UART that takes nothing for so long is held by its flow control
 
 
 def ubx_frame(message_class: int, message_id: int, payload: bytes) -> bytes:
@@ -111,10 +112,33 @@ def ask_ubx(
         ubx.on_message(message_class, message_id, users_handler)
 
 
+def uart_in(link: "Any") -> "Any":
+    """A Reader's UART as it is now, or else `link` itself."""
+    return getattr(link, "uart", link)
+
+
+def write_some(uart: "Any", data: "bytes | memoryview") -> int:
+    """The count of bytes that it took. From a UART None is none, and from anything else all."""
+    taken = uart.write(data)
+    return len(data) if taken is None and not hasattr(uart, "init") else taken or 0
+
+
+def _write_all(uart: "Any", data: memoryview) -> None:
+    moved_at = time.ticks_ms()
+    while data:
+        if taken := write_some(uart, data):
+            data, moved_at = data[taken:], time.ticks_ms()
+        elif time.ticks_diff(time.ticks_ms(), moved_at) > _STUCK_MS:
+            raise OSError("the receiver's UART takes no bytes")
+
+
 def rtcm_relay(uart: "Any") -> Decoder:
-    """Feed it corrections from anywhere. It passes on whole, checked frames, and counts them."""
+    """Feed it corrections from anywhere. It passes on whole, checked frames, and counts them.
+
+    It waits while the UART's buffer is full. Given an Outbox in the UART's place, it never waits.
+    """
     relay = Decoder(bool, protocols=(), geoid=False)
-    relay.on_rtcm(lambda frame: getattr(uart, "uart", uart).write(frame))
+    relay.on_rtcm(lambda frame: _write_all(uart_in(uart), frame))
     return relay
 
 
@@ -160,10 +184,10 @@ def follow_to(reader: Reader, baud: int) -> bool:
     """Move the UART to the rate just commanded. If the receiver is not there, find it again."""
     listen(reader, _SWITCH_MS, lambda: None)
     for rate in (baud,) + BAUD_RATES:
-        reader.uart.init(rate, rxbuf=buffer_bytes(rate))
+        reader.uart.init(rate, rxbuf=buffer_bytes(rate), txbuf=TX_BUFFER_BYTES)
         if _hears_a_message(reader, _LISTEN_MS):
             return rate == baud
-    reader.uart.init(baud, rxbuf=buffer_bytes(baud))
+    reader.uart.init(baud, rxbuf=buffer_bytes(baud), txbuf=TX_BUFFER_BYTES)
     return False
 
 
