@@ -8,12 +8,14 @@ const readline = require('readline');
 const config = JSON.parse(process.argv[2]);
 const { GPIOPinState, RP2040, USBCDC } = require(config.rp2040js);
 const { addTransmitter } = require('./transmitter.js');
+const { connectPromptly } = require('./usb_host.js');
 
 const CYCLE_NS = 8;
 const FLASH_END = 0x11000000; // the ROM lies below the flash
 const RAM = 0x20000000;
 const UART_CONTROL = 0x30;
 const MOST_QUEUED = 4096; // past this a receiver drops what its line cannot carry
+const PRINTED_BYTES_KEPT = 8192;
 const ANSWER_NS = 10e6;
 const IDLE_NS = 1e6; // a step of the clock while nothing is due
 const WATCHDOG = 0x40058;
@@ -29,6 +31,7 @@ let mcu, cdc, romErase, romProgram;
 let client = null;
 let toBoard = Buffer.alloc(0);
 let fromBoard = [];
+let lastPrinted = Buffer.alloc(0); // kept whether or not anybody is listening
 let uartSent = [[], []];
 let pulses = []; // how often each pin has been driven high
 // What is queued for each UART. The last is a receiver's, whose UART is settled as each byte goes.
@@ -150,6 +153,7 @@ function wireWrites() {
 function wireConsole() {
   const usb = mcu.usbCtrl;
   cdc = new USBCDC(usb);
+  connectPromptly(mcu);
   cdc.onSerialData = (bytes) => {
     fromBoard.push(Buffer.from(bytes));
     hasten('print', ANSWER_NS);
@@ -255,7 +259,10 @@ function exchange() {
 }
 
 function passOn() {
-  if (fromBoard.length && client) client.write(Buffer.concat(fromBoard));
+  if (fromBoard.length) {
+    client?.write(Buffer.concat(fromBoard));
+    lastPrinted = Buffer.concat([lastPrinted, ...fromBoard]).subarray(-PRINTED_BYTES_KEPT);
+  }
   uartSent.forEach((bytes, uart) => {
     if (!bytes.length) return;
     send({ event: 'uart', uart, data: hex(bytes), baud: sentAtBaud[uart], toReceiver: reachesReceiver(uart) });
@@ -337,6 +344,9 @@ const requests = {
     mcu.clock.nanosCounter += ns;
     endWaits();
     reply(clocks());
+  },
+  lastPrinted(_, reply) {
+    reply({ data: hex(lastPrinted) });
   },
   readPin({ pin }, reply) {
     const { outputEnable, outputValue } = mcu.gpio[pin];
