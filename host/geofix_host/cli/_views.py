@@ -4,6 +4,7 @@ import codecs
 import sys
 import time
 from collections import deque
+from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from typing import Self
 
@@ -13,7 +14,7 @@ from rich.text import Text
 
 from geofix_host.cli._charts import is_number, scatter, signal_bars
 from geofix_host.link.ports import open_serial, read_some
-from geofix_host.link.rig import Clock, Display
+from geofix_host.link.rig import Display
 from geofix_host.messages import note, printable
 from geofix_host.session.monitor import Report
 
@@ -37,15 +38,15 @@ class Finished(Exception):
     """The count or the time is up."""
 
 
-def show_panel(panel: Display, clock: Clock, seconds: float | None) -> None:
-    """Until Ctrl-C, or for emulated seconds. A pipe gets only the last picture."""
+def show_panel(panel: Display, is_over: Callable[[], bool]) -> None:
+    """Until Ctrl-C, or until `is_over`. A pipe gets only the last picture."""
     with ExitStack() as stack, suppress(KeyboardInterrupt):
         live = (
             stack.enter_context(Live(auto_refresh=False, transient=True))
             if sys.stdout.isatty()
             else None
         )
-        while clock.clocks().seconds < (seconds or float("inf")):
+        while not is_over():
             if live:
                 live.update(Text(panel.braille()), refresh=True)
             time.sleep(0.1)
@@ -57,11 +58,13 @@ def show_panel(panel: Display, clock: Clock, seconds: float | None) -> None:
     print(panel.braille() if is_unicode else panel.ascii_art())
 
 
-def show_console(url: str, clock: Clock, seconds: float | None) -> None:
-    """What an emulated board prints, until Ctrl-C or for emulated seconds."""
+def show_console(url: str, is_over: Callable[[], bool]) -> None:
+    """What an emulated board prints, until Ctrl-C or until `is_over`."""
     decode = codecs.getincrementaldecoder("utf-8")("replace").decode
     with open_serial(url) as console, suppress(KeyboardInterrupt):
-        while clock.clocks().seconds < (seconds or float("inf")):
+        was_over = False
+        while not was_over:
+            was_over = is_over()  # asked first, so that the last words are read
             try:
                 print(decode(read_some(console, 0.1)).replace("\r", ""), end="", flush=True)
             except serial.SerialException:

@@ -1,5 +1,7 @@
 """geofix emulate."""
 
+import math
+import sys
 import time
 from contextlib import ExitStack, suppress
 from pathlib import Path
@@ -7,7 +9,8 @@ from pathlib import Path
 import click
 
 from geofix_host.cli import _options as options
-from geofix_host.messages import note
+from geofix_host.emulators.table import Running
+from geofix_host.messages import note, printable
 
 
 @click.command()
@@ -46,41 +49,96 @@ def emulate(
 ) -> None:
     """Keep an emulated Pico running, with a simulated receiver and a display. Ctrl-C ends it.
 
-    PROGRAM runs as main.py, and what it prints is shown. Without one, connect with mpremote,
-    Thonny or --port.
+    PROGRAM runs as main.py, and what it prints is shown. If it is a .uf2 from `geofix image`, it
+    boots as it is, with its files. Without one, connect with mpremote, Thonny or --port.
+
+    A crash of the program or the tracker is shown, and the exit status is 1.
     """
-    from geofix_host.cli._views import show_console, show_panel
+    from geofix_host.emulators import pico_parts
     from geofix_host.formats.readers.model import Options
     from geofix_host.formats.writers.output import replacing
     from geofix_host.session import live
+    from geofix_host.session.image import running_image
     from geofix_host.session.inputs import read_bytes
     from geofix_host.session.tracker import running_tracker
 
+    image = program if program and program.suffix.lower() == ".uf2" else None
     if bare and board_name:
         raise click.UsageError("--bare has no tracker: leave out --bare or --board")
+    if image and (board_name or bare or firmware):
+        raise click.UsageError("an image boots as it is: leave out --board, --bare and --firmware")
+    if firmware and pico_parts.firmware(firmware).own_file("/main.py"):
+        note(
+            f"--firmware leaves out the files in {firmware}: `geofix emulate {firmware}` has them."
+        )
     is_stream = replay and (replay == "-" or live.is_port(replay))
     source = read_bytes(replay, Options(seconds=30)) if replay and is_stream else replay
-    main = program.read_bytes() if program else None
+    main = program.read_bytes() if program and not image else None
     with ExitStack() as stack:
         picture = stack.enter_context(replacing(png)) if png else None
-        running = stack.enter_context(
-            running_tracker(board_name, source, firmware, tcp_port, main, bare)
-        )
-        url, clock, display = running.url, running.rig.clock, running.rig.display
-        assert clock and display
-        if not program:
-            print(url, flush=True)
-            hint = f"geofix monitor --port {url}" if board_name else f"mpremote connect {url}"
-            note(f"The emulated Pico is running. Try `{hint}`.")
-        if program:
-            show_console(url, clock, seconds)
-            if display.bytes_received:
-                show_panel(display, clock, 1e-9)
-        elif board_name:
-            show_panel(display, clock, seconds)
+        running: Running
+        if image:
+            running = stack.enter_context(running_image(image, source, tcp_port))
         else:
-            with suppress(KeyboardInterrupt):
-                while clock.clocks().seconds < (seconds or float("inf")):
-                    time.sleep(0.2)
+            running = stack.enter_context(
+                running_tracker(board_name, source, firmware, tcp_port, main, bare)
+            )
+        if main is not None:
+            _show_program(running, seconds)
+        elif board_name or image:
+            _show_tracker(running, seconds)
+        else:
+            _serve(running, seconds)
+        crash = _crash(running) if program or board_name else None
         if picture:
-            picture.write(display.png())
+            assert running.rig.display
+            picture.write(running.rig.display.png())
+    if crash:
+        note("\n".join(["geofix: the firmware crashed.", *map(printable, crash.splitlines())]))
+        sys.exit(1)
+
+
+def _crash(running: Running) -> str | None:
+    from geofix_host.session.crash import fatal_traceback
+
+    assert running.rig.console
+    traceback = fatal_traceback(running.rig.console.last_printed())
+    # Ctrl-C is how mpremote and Thonny take a board over.
+    return None if "\nKeyboardInterrupt" in (traceback or "") else traceback
+
+
+def _is_time_up(running: Running, seconds: float | None) -> bool:
+    assert running.rig.clock
+    return running.rig.clock.clocks().seconds >= (seconds or math.inf)
+
+
+def _is_over(running: Running, seconds: float | None) -> bool:
+    return _is_time_up(running, seconds) or bool(_crash(running))
+
+
+def _announce(url: str, command: str) -> None:
+    print(url, flush=True)
+    note(f"The emulated Pico is running. Try `{command} {url}`.")
+
+
+def _show_program(running: Running, seconds: float | None) -> None:
+    from geofix_host.cli._views import show_console, show_panel
+
+    show_console(running.url, lambda: _is_over(running, seconds))
+    if (display := running.rig.display) and display.bytes_received:
+        show_panel(display, lambda: True)
+
+
+def _show_tracker(running: Running, seconds: float | None) -> None:
+    from geofix_host.cli._views import show_panel
+
+    assert running.rig.display
+    _announce(running.url, "geofix monitor --port")
+    show_panel(running.rig.display, lambda: _is_over(running, seconds))
+
+
+def _serve(running: Running, seconds: float | None) -> None:
+    _announce(running.url, "mpremote connect")
+    with suppress(KeyboardInterrupt):
+        while not _is_time_up(running, seconds):
+            time.sleep(0.2)

@@ -80,6 +80,7 @@ class Pico:
             wire=self,
             power=self,
             display=self.panel,
+            console=self,
             emulator=self,
         )
 
@@ -178,6 +179,9 @@ class Pico:
         _check_number("pin", pin, _PINS)
         reply = self._request("readPin", pin=pin)
         return PinState(reply["level"], reply["pulses"])
+
+    def last_printed(self) -> str:
+        return bytes.fromhex(self._request("lastPrinted")["data"]).decode(errors="replace")
 
     def set_i2c_devices(self, addresses: Sequence[int]) -> None:
         self._request("set", addresses=addresses)

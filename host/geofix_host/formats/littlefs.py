@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from posixpath import dirname
 
-from littlefs import LittleFS, LittleFSError
+from littlefs import LittleFS, LittleFSError, UserContext
 
 from geofix_host.errors import GeofixError
 
@@ -30,3 +30,17 @@ def image(files: Files, block_bytes: int, blocks: int) -> bytes:
             f"the files do not fit the board's {block_bytes * blocks // 1024} kB ({error})"
         ) from error
     return bytes(disk.context.buffer)
+
+
+def read_file(image: bytes, block_bytes: int, path: str) -> bytes | None:
+    """None if there is no such file, or no file system."""
+    context = UserContext(len(image))
+    context.buffer[:] = image
+    blocks = len(image) // block_bytes
+    disk = LittleFS(context, mount=False, block_size=block_bytes, block_count=blocks)
+    try:
+        disk.mount()
+        with disk.open(path, "rb") as file:
+            return bytes(file.read())
+    except (LittleFSError, OSError):
+        return None

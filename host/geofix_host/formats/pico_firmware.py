@@ -25,6 +25,17 @@ class PicoFirmware:
     version: tuple[int, int]
     files_offset: int
     files_bytes: int
+    own_disk: bytes = b""  # the file system that came with it, if one did
+
+    def as_it_is(self) -> bytes:
+        """The whole flash, with the files that came with it."""
+        return self.code.ljust(self.files_offset, ERASED) + self._whole_disk()
+
+    def own_file(self, path: str) -> bytes | None:
+        return littlefs.read_file(self._whole_disk(), _SECTOR_BYTES, path)
+
+    def _whole_disk(self) -> bytes:
+        return self.own_disk.ljust(self.files_bytes, ERASED)
 
     def flash(self, files: littlefs.Files) -> bytes:
         """The whole flash. Without files MicroPython makes its file system when it starts."""
@@ -62,4 +73,5 @@ def read(flash: bytes, name: str) -> PicoFirmware:
     if not (storage and version and 0 < storage[0] < sum(storage) <= LARGEST_FLASH):
         raise GeofixError(f"{name} is not MicroPython for a Pico")
     major, minor = map(int, version.groups())
-    return PicoFirmware(flash[: storage[0]], (major, minor), *storage)
+    code, disk = flash[: storage[0]], flash[storage[0] : sum(storage)]
+    return PicoFirmware(code, (major, minor), *storage, disk)

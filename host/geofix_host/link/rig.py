@@ -83,6 +83,11 @@ class Pins(Protocol):
     def read_pin(self, pin: int) -> PinState: ...
 
 
+class Console(Protocol):
+    def last_printed(self) -> str:
+        """The end of what the board has printed, without taking its console from another."""
+
+
 class Display(Protocol):
     """A panel on the board's I2C bus."""
 
@@ -106,4 +111,5 @@ class Rig:
     display: Display | None = None
     wire: Wire | None = None
     power: Power | None = None
+    console: Console | None = None
     emulator: Any = None  # for tests of what only one emulator can do

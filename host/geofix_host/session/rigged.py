@@ -11,6 +11,7 @@ from geofix_host.errors import BoardError, BoardTimeout, GeofixError, LinkError,
 from geofix_host.link.board import Board
 from geofix_host.link.rig import PinState, Wire
 from geofix_host.onboard import program
+from geofix_host.session.crash import fatal_traceback
 from geofix_host.session.other_uart import OtherUart
 
 if TYPE_CHECKING:
@@ -22,7 +23,6 @@ _Result = TypeVar("_Result")
 _BITES_ALLOWED = 2
 _START_S = 0.3  # for main.py to begin, so that it meets a receiver's first epoch
 _SHOWN_CHARACTERS = 2000
-_DIED = re.compile(r"(Traceback \(most recent call last\):.*)\nMicroPython .*\n>>> $", re.DOTALL)
 
 
 class RiggedBoard(Board):
@@ -122,8 +122,8 @@ class RiggedBoard(Board):
         limit = self.timeout if timeout is None else timeout
         deadline = self._now() + limit
         while not (found := re.compile(pattern).search(output := self.output, self._matched)):
-            if died := _DIED.search(output):
-                raise BoardError(died[1].partition("\nMicroPython ")[0], output)
+            if traceback := fatal_traceback(output):
+                raise BoardError(traceback, output)
             if (left := deadline - self._now()) <= 0:
                 printed = f":\n{output[-_SHOWN_CHARACTERS:]}" if output.strip() else " nothing"
                 raise BoardTimeout(f"no {pattern!r} in {limit:g} s. The firmware printed{printed}")

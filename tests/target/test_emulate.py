@@ -1,0 +1,80 @@
+"""`geofix emulate` with an image, and with firmware that dies."""
+
+import pytest
+import serial
+from PIL import Image
+
+from emulation import RP2040_FAMILY, pico_uf2
+from geofix_host.deploy import profiles
+from geofix_host.emulators import pico_parts
+from geofix_host.formats import uf2
+from geofix_host.session.crash import fatal_traceback
+from geofix_host.session.image import running_image
+from support import geofix
+
+PROFILE = profiles.load("pico")
+PROMPT = 'MicroPython v1.25.0; Pico\r\nType "help()" for more information.\r\n>>> '
+TRACEBACK = 'Traceback (most recent call last):\n  File "main.py", line 1\nOSError: 5'
+
+
+def test_an_image_boots_with_its_files_and_its_crash_is_shown(tmp_path):
+    files = {
+        "/main.py": b"import helper",
+        "/helper.py": b"raise ValueError(open('/words.txt').read())",
+        "/words.txt": b"from the image",
+    }
+    image = tmp_path / "mine.uf2"
+    image.write_bytes(uf2.write(uf2.Uf2(RP2040_FAMILY, pico_parts.firmware().flash(files))))
+    result = geofix("emulate", image, "--seconds", 20)
+    assert result.exit_code == 1
+    assert result.stderr.endswith('"helper.py", line 1, in <module>\nValueError: from the image\n')
+    assert "leave out --board" in geofix("emulate", image, "--board", "pico").stderr
+    image.write_bytes(b"not one")
+    assert "is not a whole UF2 file" in geofix("emulate", image).stderr
+
+
+def test_a_board_file_that_fails_is_shown(tmp_path):
+    (tmp_path / "mine.py").write_text(PROFILE + "_RATIO = 1 // int('0')\n")
+    result = geofix("emulate", "--board", tmp_path / "mine.py", "--seconds", 20)
+    assert result.exit_code == 1
+    assert 'File "geofix_board.py"' in result.stderr
+    assert "ZeroDivisionError" in result.stderr
+
+
+@pytest.mark.slow
+def test_a_program_that_fails_at_once_is_shown(tmp_path):
+    (tmp_path / "app.py").write_text("def broken(:\n")
+    result = geofix("emulate", tmp_path / "app.py", "--bare", "--seconds", 20)
+    assert (result.exit_code, "SyntaxError" in result.stderr) == (1, True)
+
+
+@pytest.mark.slow
+def test_a_trackers_image_gets_a_fix_on_its_own_panel(tmp_path):
+    firmware, image, board = tmp_path / "plain.uf2", tmp_path / "tracker.uf2", tmp_path / "mine.py"
+    firmware.write_bytes(pico_uf2())
+    board.write_text(PROFILE + "DISPLAY = 'sh1106'\nBAUD = 115200\nPAGE_SECONDS = 0\n")
+    assert geofix("image", "--board", board, "--firmware", firmware, "-o", image).exit_code == 0
+    with (
+        running_image(image, (46.5, 8.0)) as pico,
+        serial.serial_for_url(pico.url, timeout=60) as line,
+    ):
+        assert line.read_until(b'"lat":46.5').endswith(b'"lat":46.5')
+    assert geofix("emulate", image, "--seconds", 3, "--png", tmp_path / "shown.png").exit_code == 0
+    with Image.open(tmp_path / "shown.png") as shown:
+        assert shown.convert("L").getextrema()[1] > 128
+    result = geofix("emulate", "--firmware", image, "--bare", "--seconds", 0.1)
+    assert "--firmware leaves out the files" in result.stderr
+
+
+@pytest.mark.parametrize(
+    ("output", "found"),
+    [
+        (f"{TRACEBACK}1\ncaught\n{TRACEBACK}\r\n{PROMPT}", TRACEBACK),
+        (f"{TRACEBACK}\nstill running\n", None),
+        (f"done\n{PROMPT}", None),
+        (f"{TRACEBACK}\n>>> \n{PROMPT}", None),  # typed at the prompt, and then Ctrl-B
+        (f"OK\x04{TRACEBACK}\n\x04>\n{PROMPT}", None),  # by mpremote
+    ],
+)
+def test_only_a_traceback_that_ends_the_program_is_a_crash(output, found):
+    assert fatal_traceback(output) == found
