@@ -57,3 +57,11 @@ def test_a_uart_or_a_pin_that_is_not_there(pico_board):
     for call in (pico_board.uart, pico_board.pin, pico_board.press):
         with pytest.raises(GeofixError, match="a Pico has no (UART|pin) 30: choose from 0 to"):
             call(30)
+
+
+def test_a_test_and_a_receiver_take_turns_on_one_uart(pico_board):
+    pico_board.run("import machine\nuart = machine.UART(0, 9600, rxbuf=512)")
+    pico_board.pico.send(b"r" * 200, None)
+    pico_board.uart(0).write(b"t" * 200)
+    pico_board.sleep(0.5)
+    assert pico_board.evaluate("uart.read()") == b"r" * 200 + b"t" * 200

@@ -193,12 +193,18 @@ function countPulses(pin, number) {
   });
 }
 
-function feedUart({ uart: number, bursts, alarm }) {
+const uartOf = (line) => mcu.uart[line.uart ?? wiredUart ?? lastOpened];
+
+function feedUart(line) {
+  const { bursts, alarm } = line;
   const burst = bursts[0];
   if (!burst) return;
   const early = burst.ns - now();
   if (early > 0) return alarm.schedule(early);
-  const uart = mcu.uart[number ?? wiredUart ?? lastOpened];
+  const uart = uartOf(line);
+  // A test and a receiver that share a UART take turns, so that neither cuts the other's message.
+  const isTaken = !burst.sent && lines.some((other) => other.bursts[0]?.sent && uartOf(other) === uart);
+  if (isTaken) return alarm.schedule(IDLE_NS);
   const baud = burst.baud || (uart.enabled ? uart.baudRate : 9600);
   const byte = burst.data[burst.sent++];
   // At the wrong rate a real UART reads rubbish.
