@@ -171,7 +171,7 @@ def test_download_with_a_watchdog_marks_and_an_older_log(tracker, tmp_path):
     tracker.board.copy(old, "/geofix_log/00000001.gfx")
     board = tracker(FAST + "WATCHDOG_S = 2\nLOG_FOLDER = '/card'\nLOG_EVERY_S = 2\nprint(1)")
     board.receiver.play(HERE)
-    board.sleep(1)
+    board.wait_for('"lat"')  # it takes over two seconds to start, and would miss part of the press
     board.press(BUTTON, 1.2)
     assert screen(board).startswith("Marked")
     board.wait_for("12:00:04")
