@@ -6,7 +6,7 @@ import pytest
 from emulation import STAND_INS, connected, pico_flash, started
 from geofix_host.checks import known_answers
 from geofix_host.compiler import build
-from geofix_host.deploy import install, leftovers, profiles
+from geofix_host.deploy import install, leftovers, manifest, profiles
 from geofix_host.emulators.pico import Pico
 from geofix_host.errors import BoardError, GeofixError
 from geofix_host.session.connect import connect
@@ -35,7 +35,7 @@ def upgrade(deployed):
     deployed.write_file("/lib/geofix/geoid.mpy", "an older version")
     before = deployed.pico and len(deployed.pico.flash_writes)
     done = install.deploy(deployed, profile=profiles.load("pico"))
-    assert (done.written, done.backups) == (3, {"/main.py": "/main_backup1.py"})
+    assert (done.written, done.backups) == (4, {"/main.py": "/main_backup1.py"})
     assert "halley.py" not in deployed.call("os.listdir", "/lib/geofix")
     return before
 
@@ -62,7 +62,7 @@ def test_an_upgrade_survives_a_pulled_cable(deployed):
             with connected(pico) as board:  # which interrupts the tracker
                 assert board.read_file("/main_backup1.py") == USERS_MAIN
                 assert b"geofix.tracker" in board.read_file("/main.py")
-                assert not [p for p in board.files_under("") if "-new" in p or "backup2" in p]
+                assert not [p for p in board.files_under("") if "_new" in p or "backup2" in p]
 
 
 @pytest.mark.emulator("emu:m33")
@@ -107,7 +107,7 @@ def test_a_released_install_leaves_nothing_stale_and_a_users_files_are_kept():
             present = set(board.files_under("/lib"))
             assert board.read_file("/lib/geofix/halley.py.backup1") == b"edited = 1"
     ours = {f"/lib/geofix/{name}" for name in build.library("armv7emsp", build.PARTS)}
-    assert present == ours | {"/lib/geofix/mine.py", "/lib/geofix/halley.py.backup1"}
+    assert present == ours | {manifest.PATH, "/lib/geofix/mine.py", "/lib/geofix/halley.py.backup1"}
     assert "mine.py is not part of geofix" in said
     assert "kept on the board as /lib/geofix/halley.py.backup1" in said
 

@@ -25,6 +25,9 @@ class Watchdog:
         self._timer = self._timer or machine.WDT(timeout=self._timeout_ms)
         self._timer.feed()
 
+    def on_fix(self, fix: object) -> None:
+        self.tick()  # the very first fix may come before the first tick, and hang a hook
+
     def close(self) -> None:
         """Until the next tick. MicroPython has no call for this."""
         if self._timer and sys.platform == "rp2":

@@ -58,9 +58,8 @@ def emulate(
     from geofix_host.formats.readers.model import Options
     from geofix_host.formats.writers.output import replacing
     from geofix_host.session import live
-    from geofix_host.session.image import running_image
     from geofix_host.session.inputs import read_bytes
-    from geofix_host.session.tracker import running_tracker
+    from geofix_host.session.tracker import running_image, running_tracker
 
     image = program if program and program.suffix.lower() == ".uf2" else None
     if bare and board_name:
@@ -73,7 +72,7 @@ def emulate(
         )
     is_stream = replay and (replay == "-" or live.is_port(replay))
     source = read_bytes(replay, Options(seconds=30)) if replay and is_stream else replay
-    main = program.read_bytes() if program and not image else None
+    main = None if image else program
     with ExitStack() as stack:
         picture = stack.enter_context(replacing(png)) if png else None
         running: Running

@@ -21,6 +21,7 @@ from geofix_host.messages import note
     type=click.Path(exists=True, file_okay=False, path_type=Path),
     help="A Pico's BOOTSEL drive. By default it is found.",
 )
+@options.lean
 @options.geoid
 @options.around
 @click.option("--yes", is_flag=True, help="Erase the board's files without asking.")
@@ -29,6 +30,7 @@ def flash(
     port: str,
     firmware: Path | None,
     drive: Path | None,
+    lean: bool,
     geoid: str | None,
     around: tuple[float, float] | None,
     yes: bool,
@@ -55,5 +57,6 @@ def flash(
     else:
         board = flashing.flash_esp32(build, file, port, confirm)
     with closing(board):
-        done = install.deploy(board, profile=profile, geoid=model)
+        own = profiles.own_files(board_name)
+        done = install.deploy(board, profile=profile, geoid=model, own_files=own, is_lean=lean)
     printing.deployment(board, done, has_tracker=True)

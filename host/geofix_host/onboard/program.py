@@ -1,8 +1,10 @@
-"""Putting a test's program in main.py's place, and taking it away again."""
+"""Putting a test's program and its files in the place of the board's own, and those back again."""
 
 import os
 
 _KEPT = "/main_before_test.py"
+_DISPLACED = "/geofix_displaced"  # lists the other files, which are kept under a suffix
+_SUFFIX = ".before_test"
 MARK = b"\n# Put here by a geofix test\n"
 
 
@@ -18,10 +20,23 @@ def put_back() -> None:
     names = os.listdir("/")
     if _KEPT[1:] in names and "main.py" not in names:
         os.rename(_KEPT, "/main.py")
+    if _DISPLACED[1:] in names:
+        with open(_DISPLACED) as listing:
+            for path in listing.read().split("\n"):
+                try:
+                    os.rename(path + _SUFFIX, path)
+                except OSError:  # it was not moved, or is back already
+                    pass
+        os.remove(_DISPLACED)
 
 
-def make_way() -> None:
-    put_back()  # in case the last test was cut off
+def make_way(paths: "list[str]") -> None:
+    put_back()
+    if paths:
+        with open(_DISPLACED, "w") as listing:
+            listing.write("\n".join(paths))
+    for path in paths:
+        os.rename(path, path + _SUFFIX)
     if "main.py" in os.listdir("/"):
         os.rename("/main.py", _KEPT)
 

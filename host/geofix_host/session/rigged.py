@@ -7,6 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
+from geofix_host.deploy import manifest, plan, project
 from geofix_host.errors import BoardError, BoardTimeout, GeofixError, LinkError, RigLacks
 from geofix_host.link.board import Board
 from geofix_host.link.rig import PinState, Wire
@@ -34,6 +35,7 @@ class RiggedBoard(Board):
         self._receiver: Receiver | None = None
         self._uarts: dict[int, OtherUart] = {}
         self._font: Font = {}
+        self._written: set[str] = set()
         self._is_running = False
         self._printed, self._matched = b"", 0
         super().__init__(*args, **named)
@@ -81,24 +83,39 @@ class RiggedBoard(Board):
         return self._font
 
     def start(self, path: str | Path) -> None:
-        """Run a file as main.py. The board's own is put back by `stop`."""
+        """Run a file as main.py, with its own modules and data. `stop` puts the board's back."""
         from geofix_host.simulator.receiver import located
 
         if self.emulated:
             self._part(self.rig.power, "way to restart it")
-        source = located(path, self.folder).read_bytes()
+        file = located(path, self.folder)
+        source, own = file.read_bytes(), project.files_beside(file)
         self.stop()
         if self.rig.display:
             self._letters()
         if self.adapter or self.rig.wire:
             _ = self.receiver  # which listens from now on
-        self.remote(program.make_way)()
-        self.write_file("/main.py", source + program.MARK)
+        self._lend(own)
+        super().write_file("/main.py", source + program.MARK)
         self._printed, self._matched, self._is_running, self._confused = b"", 0, True, True
         if self.rig.power:
             self.rig.power.keep_console(True)
         self._repl.boot()
         self.sleep(_START_S)
+
+    def write_file(self, path: str, data: bytes | str) -> None:
+        self._written.add("/" + path.lstrip("/"))
+        super().write_file(path, data)
+
+    def _lend(self, own: dict[str, bytes]) -> None:
+        """What a test wrote itself is left, since it may stand in for the program's own file."""
+        self.remote(program.put_back)()  # in case the last test was cut off
+        present, ours = plan.fingerprints_on(self, own), manifest.fingerprints(own)
+        differing = [path for path in own if present.get(path) != ours[path]]
+        lent = [path for path in differing if path not in self._written or path not in present]
+        self.remote(program.make_way)([path for path in lent if path in present])
+        for path in lent:
+            super().write_file(path, own[path])
 
     @property
     def output(self) -> str:
@@ -181,7 +198,7 @@ class RiggedBoard(Board):
         """A fresh interpreter keeps the watchdog, the clock rate, the pins and the RTC."""
         self._hard_reset()
         if self.rig.power and self._has_main():  # which has just run, and may have set those again
-            self._despite_a_watchdog(self.remote(program.make_way))
+            self._despite_a_watchdog(lambda: self.remote(program.make_way)([]))
             self._hard_reset()
             self.remote(program.put_back)()
             super().reset()

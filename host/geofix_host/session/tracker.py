@@ -2,12 +2,17 @@
 
 import math
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
+from typing import Any
 
-from geofix_host.deploy import profiles
+from geofix_host.deploy import profiles, project
+from geofix_host.emulators import pico_parts
+from geofix_host.emulators.panel import Panel
+from geofix_host.emulators.pico import Pico
 from geofix_host.emulators.table import DEFAULT, Choices, Running
 from geofix_host.errors import GeofixError
+from geofix_host.link.rig import Wire
 from geofix_host.session.connect import start_emulator
 from geofix_host.simulator.performance import Performance, Source
 from geofix_host.simulator.receiver import Receiver
@@ -35,21 +40,46 @@ def running_tracker(
     source: Source,
     firmware: Path | None = None,
     tcp_port: int = 0,
-    program: bytes | None = None,
+    program: Path | None = None,
     bare: bool = False,
 ) -> Iterator[Running]:
-    """`program` takes main.py's place. Without a source, the receiver walks with an RTK fix."""
+    """`program` takes main.py's place."""
     profile, panel = _for_the_emulator(board) if board else (None, "ssd1306")
-    performance = Performance(source, rtk=[(0, math.inf, "fixed")] if source is None else [])
-    extra = {} if program is None else {"/main.py": program}
+    extra = profiles.own_files(board) if board else {}
+    if program:
+        extra |= project.files_beside(program) | {"/main.py": program.read_bytes()}
+    if board:
+        extra.pop("/geofix_board.py", None)
     choices = Choices(firmware, tcp_port, panel)
     with closing(start_emulator(DEFAULT, choices, bare, profile, extra)) as running:
         assert running.rig.wire and running.rig.power
         running.rig.power.keep_console(program is not None)
-        running.rig.wire.wire_to(profiles.settings(profile)["UART"] if profile else None)
-        receiver = Receiver(running.rig.wire)
-        receiver.perform(performance, _BOOT_S)
-        try:
+        uart = profiles.settings(profile)["UART"] if profile else None
+        with _receiver(running.rig.wire, uart, source):
             yield running
-        finally:
-            receiver.stop()
+
+
+@contextmanager
+def running_image(path: Path, source: Source, tcp_port: int = 0) -> Iterator[Pico]:
+    """Booted from a UF2 file as it is."""
+    image = pico_parts.firmware(path)
+    given: dict[str, Any] = {}
+    with suppress(SyntaxError, ValueError):  # which is left for the board to complain of
+        given = profiles.settings((image.own_file("/geofix_board.py") or b"").decode())
+    panel = Panel("sh1106" if given.get("DISPLAY") == "sh1106" else "ssd1306")
+    uart = given["UART"] if given.get("UART") in _TX_PINS else None
+    with Pico(image.as_it_is(), tcp_port, panel) as pico, _receiver(pico, uart, source):
+        yield pico
+
+
+@contextmanager
+def _receiver(wire: Wire, uart: int | None, source: Source) -> Iterator[None]:
+    """Without a source, it walks with an RTK fix."""
+    performance = Performance(source, rtk=[(0, math.inf, "fixed")] if source is None else [])
+    wire.wire_to(uart)
+    receiver = Receiver(wire)
+    receiver.perform(performance, _BOOT_S)
+    try:
+        yield
+    finally:
+        receiver.stop()

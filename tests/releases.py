@@ -1,0 +1,33 @@
+"""What each earlier release put on a board, built from the project's history."""
+
+import io
+import subprocess
+import tarfile
+import tempfile
+from functools import cache
+from pathlib import Path
+from unittest import mock
+
+import pytest
+
+from geofix_host.compiler import build
+from geofix_host.deploy import contents
+from support import ROOT
+
+RELEASES = ["58a75e6", "e528884"]
+
+
+@cache
+def released_files(release, mpy, board_file):
+    done = subprocess.run(
+        ["git", "archive", release, "firmware/geofix"], cwd=ROOT, capture_output=True, timeout=60
+    )
+    if done.returncode:
+        pytest.skip(f"needs a clone whose history has {release}")
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        tarfile.open(None, "r", io.BytesIO(done.stdout)) as tar,
+    ):
+        tar.extractall(folder, filter="data")
+        with mock.patch.object(build, "SOURCE", Path(folder, "firmware/geofix")):
+            return contents.board_files(mpy, ["tracker"], board_file)

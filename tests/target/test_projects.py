@@ -1,0 +1,116 @@
+"""A user's own modules and data, and the lean set that one tracker needs."""
+
+import pytest
+
+from emulated_tracker import PROFILE, STAND_INS
+from emulation import STAND_INS as STAND_IN_FILES
+from emulation import connected, started
+from geofix_host.deploy import profiles, project
+from geofix_host.deploy.contents import Contents
+from geofix_host.emulators.table import EMULATORS
+from geofix_host.errors import GeofixError
+from geofix_host.simulator import simulation
+from support import geofix
+
+
+def write(folder, files):
+    for name, text in files.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_text(text, "utf-8")
+    return folder / next(iter(files))
+
+
+def test_what_is_taken_along(tmp_path):
+    (tmp_path / "secret.txt").write_text("outside the project")
+    taken = {
+        "helper.py": "import mine, time\nfrom pack import inner\nopen('/data/zürich 1.csv')",
+        "pack/__init__.py": "",
+        "pack/inner.py": "def late():\n    from . import sibling",
+        "pack/sibling.py": "from .deeper import thing",
+        "pack/deeper.py": "this is not Python",
+        "lib/driver.py": "",
+        "data/zürich 1.csv": "",
+    }
+    left = {"unused.py": "", "pack/unused.py": "", "main.py": "", "geofix/__init__.py": ""}
+    text = (
+        "import helper, driver, geofix\n_a = '../secret.txt', 'main.py', '\\0', 'x' * 9, 'data', ''"
+    )
+    start = write(tmp_path / "project", {"mine.py": text} | taken | left)
+    assert project.files_beside(start) == {f"/{k}": v.encode() for k, v in taken.items()}
+
+
+def test_a_setting_of_ones_own_gets_no_warning_but_a_misspelt_one_does(tmp_path, capsys):
+    own = "import helper\nLIMIT, WAYPOINT_2, STRAY = 1, 2, 3\n"
+    helper = "def f(tracker):\n    return tracker.setting('LIMIT'), tracker.setting('WAYPOINT_2')"
+    mine = write(tmp_path, {"mine.py": PROFILE + own, "helper.py": helper})
+    profiles.load(str(mine))
+    (warning,) = capsys.readouterr().err.splitlines()
+    assert "does not know STRAY" in warning
+    mine.write_text(PROFILE + own + "WAYPONTS = []\n")
+    with pytest.raises(GeofixError, match="write WAYPOINTS"):
+        profiles.load(str(mine))
+
+
+@pytest.mark.emulator("emu:m33")
+def test_deploy_backs_up_only_what_was_edited_on_the_board(tmp_path):
+    helper = "assert open('/word.txt').read() == open('word.txt').read() == {!r}\n"
+    files = {"mine.py": PROFILE + "PAGES = ['ecef']\nimport helper\n", "word.txt": "one"}
+    mine = write(tmp_path, files | {"helper.py": helper.format("one")})
+    with started("emu:m33", STAND_IN_FILES) as running:
+        command = ["deploy", "--port", running.url, "--board", mine, "--lean"]
+        assert "the parts of geofix that this tracker needs" in geofix(*command).stdout
+        with connected(running) as board:
+            board.write_file("/word.txt", "edited")
+        write(tmp_path, {"helper.py": helper.format("two"), "word.txt": "two"})
+        said = geofix(*command).stdout
+        write(tmp_path, {"helper.py": "1 / 0"})
+        assert "ZeroDivisionError" in geofix(*command).stderr
+        with connected(running) as board:
+            assert [path for path in board.files_under("") if "backup" in path] == [
+                "/word_backup1.txt"
+            ]
+            assert board.read_file("/word_backup1.txt") == b"edited"
+            assert board.read_file("/helper.py").decode() == helper.format("two")
+    assert "Your /word.txt is kept on the board as /word_backup1.txt" in said
+    assert "3 files written" in said  # with the manifest
+
+
+def test_start_lends_a_programs_files(pico_board, tmp_path):
+    board = pico_board
+    text = "import helper\nprint(helper.WORD, open('a.txt').read(), open('b.txt').read())"
+    app = write(tmp_path, {"app.py": text, "helper.py": "WORD = 1", "a.txt": "2", "b.txt": "no"})
+    board.run("with open('/a.txt', 'w') as file: file.write('the board has its own')")
+    board.write_file("/b.txt", "3")
+    board.start(app)
+    board.wait_for("1 2 3", 2)
+    board.stop()
+    assert board.read_file("/a.txt") == b"the board has its own"
+    board.run("import os\nfor name in 'a.txt', 'b.txt', 'helper.py': os.remove(name)")
+
+
+@pytest.mark.emulator("emu:xtensa")
+@pytest.mark.parametrize(
+    ("board_file", "most_files"),
+    [
+        (PROFILE, 85),
+        (PROFILE + "DISPLAY, BUTTON, CONSOLE, LOG_EVERY_M = None, None, 'nmea', 5\n", 62),
+        (PROFILE + "PAGES, PROTOCOLS = ['position'], ['nmea']\n", 60),
+        (PROFILE + "PAGES, COORDINATES, CONSOLE_SKY = ['position'], 'mgrs', True\n", 75),
+        (
+            PROFILE + "PAGES = ['ecef']\nif 1:\n    PAGES, PROTOCOLS = ['map'], ['sirf', 'nmea']\n",
+            90,
+        ),
+        (PROFILE + "PAGES = ['ecef']\nFENCES = {'a': ('44', '-121', 50)}\n", 75),
+        (PROFILE + "PAGES = ['ecef']\nfrom geofix import halley, utm\nutm.mgrs\n", 80),
+    ],
+)
+def test_the_lean_set_has_all_that_a_tracker_loads(board_file, most_files):
+    cpu = EMULATORS["emu:xtensa"].cpu
+    files = Contents(cpu.mpy, cpu.architecture, set(), board_file, is_lean=True).files()
+    assert len(files) <= most_files
+    with started("emu:xtensa", files) as running, connected(running, "emu:xtensa") as board:
+        start = "import geofix_board\nfrom geofix.tracker import Tracker\n"
+        board.run(f"{STAND_INS}{start}tracker = Tracker(geofix_board, True)")
+        board.run(f"epoch({simulation.nmea(0) + simulation.nmea(1)!r})")
+        said = board.run("print(tracker.left_out, tracker.errors, tracker.has_fix)")
+    assert said.split() == ["{}", "0", "True"]
