@@ -10,8 +10,7 @@ from geofix_host.emulators import pico_parts
 from geofix_host.formats import uf2
 from geofix_host.session.crash import fatal_traceback
 from geofix_host.session.tracker import running_image
-from geofix_host.simulator import simulation
-from support import geofix
+from support import geofix, gga
 
 PROFILE = profiles.load("pico")
 PROMPT = 'MicroPython v1.25.0; Pico\r\nType "help()" for more information.\r\n>>> '
@@ -69,22 +68,20 @@ def test_a_trackers_image_gets_a_fix_on_its_own_panel(tmp_path):
 
 @pytest.mark.slow
 def test_an_image_has_a_board_file_a_helper_and_a_geoid(tmp_path):
-    """The receiver sends only ECEF, so the height above sea level is the geoid's doing."""
+    """The receiver sends no separation, so the height above the ellipsoid is the geoid's doing."""
     firmware, image, board = tmp_path / "plain.uf2", tmp_path / "tracker.uf2", tmp_path / "mine.py"
     firmware.write_bytes(pico_uf2())
     board.write_text(PROFILE + "BAUD = 115200\nfrom helper import on_fix\n")
-    (tmp_path / "helper.py").write_text("def on_fix(fix):\n    print('sea level', fix.msl_mm)\n")
+    (tmp_path / "helper.py").write_text("def on_fix(fix):\n    print('height', fix.height_mm)\n")
     made = geofix(
         "image", "--board", board, "--firmware", firmware, "--geoid", "--lean", "-o", image
     )
     assert made.exit_code == 0
-    sent = b"".join(simulation.ubx(second) for second in range(9))
+    sent = b"".join(gga(heights="1130.0,M,,M", clock=f"12000{second}.00") for second in range(9))
     with running_image(image, sent) as pico, serial.serial_for_url(pico.url, timeout=60) as line:
-        line.read_until(b'"altHAE":')
-        height_m = float(line.read_until(b",")[:-1])
-        line.read_until(b"sea level ")
-        # EGM96 is 19.9 m below the ellipsoid there, by PROJ.
-        assert int(line.readline()) / 1000 == pytest.approx(height_m + 19.9, abs=0.5)
+        line.read_until(b"height ")
+        # EGM96 is 19.83 m below the ellipsoid there, by PROJ.
+        assert int(line.readline()) / 1000 == pytest.approx(1130 - 19.83, abs=0.5)
 
 
 @pytest.mark.parametrize(

@@ -75,6 +75,48 @@ def test_deploy_backs_up_only_what_was_edited_on_the_board(tmp_path):
     assert "3 files written" in said  # with the manifest
 
 
+@pytest.mark.emulator("emu:m33")
+def test_a_project_that_changes_shape(tmp_path):
+    """Each step is the files of the project, and what the board file then finds."""
+    small = PROFILE + "SDA, BUTTON, LOG_KB, CONSOLE = None, None, 0, None\nimport helper, os\n"
+    steps = [
+        ({"helper.py": "V = 1", "zones": "a", "odo.txt": "0"}, "os.stat('zones'), 'odo.txt'"),
+        (
+            {"lib/helper.py": "V = 2", "zones/home.txt": "b", "odo.txt": "0"},
+            "open('./zones/home.txt').close(), 'odo.txt', 1 / (helper.V - 1)",
+        ),
+    ]
+    on_board = STAND_IN_FILES | {"/boot.py": b"from geofix import utm\n"}
+    with started("emu:m33", on_board) as running:
+        for number, (files, uses) in enumerate(steps):
+            mine = write(tmp_path / str(number), {"mine.py": f"{small}_ = {uses}\n"} | files)
+            done = geofix("deploy", "--port", running.url, "--board", mine, "--lean")
+            assert done.exit_code == 0, done.stderr
+            with connected(running) as board:
+                assert board.read_file("/odo.txt") == (b"1234" if number else b"0")
+                board.write_file("/odo.txt", "1234")
+        write(mine.parent, {"lib/helper.py": "open('/odo.txt', 'w').close()\nimport gone"})
+        said = geofix("deploy", "--port", running.url, "--board", mine, "--lean").stderr
+        assert "lib/helper.py, line 2, does not suit" in said
+        assert "pins" not in said
+        with connected(running) as board:
+            board.run("import boot")
+            assert board.read_file("/odo.txt") == b"1234"
+            assert {path for path in board.files_under("") if "/lib/geofix/" not in path} == {
+                *on_board,
+                *("/main.py", "/geofix_board.py", "/odo.txt", "/lib/helper.py", "/zones/home.txt"),
+            }
+
+
+def test_the_stack_has_room_for_a_users_own_imports(pico_board):
+    for depth in range(4):
+        inner = f"import deep{depth - 1}" if depth else "from geofix.tracker import Tracker"
+        pico_board.write_file(f"/deep{depth}.py", inner)
+    assert (
+        pico_board.run("import deep3, deep0\nprint(deep0.Tracker)").strip() == "<class 'Tracker'>"
+    )
+
+
 def test_start_lends_a_programs_files(pico_board, tmp_path):
     board = pico_board
     text = "import helper\nprint(helper.WORD, open('a.txt').read(), open('b.txt').read())"
@@ -85,7 +127,8 @@ def test_start_lends_a_programs_files(pico_board, tmp_path):
     board.wait_for("1 2 3", 2)
     board.stop()
     assert board.read_file("/a.txt") == b"the board has its own"
-    board.run("import os\nfor name in 'a.txt', 'b.txt', 'helper.py': os.remove(name)")
+    assert "helper.py" not in board.call("os.listdir", "/")
+    board.run("import os\nfor name in 'a.txt', 'b.txt': os.remove(name)")
 
 
 @pytest.mark.emulator("emu:xtensa")

@@ -53,7 +53,7 @@ def what_boots(board):
     board.reset()
     board.run("exec(open('/boot.py').read())\nassert own_boot")
     printed = board.run(STAND_INS + START + f"epoch({gga()!r})\nepoch({gga(clock='120001.00')!r})")
-    assert board.run("print(*tracker.fix.degrees())").split() == ["44.068724278", "-121.312757202"]
+    assert board.run("print(tracker.fixes)").strip() == "2"
     version = board.run("import geofix\nprint(geofix.__version__)").strip()
     board.reset()
     assert {path: board.read_file(path) for path in USERS} == USERS

@@ -1,5 +1,7 @@
 """A tracker: a receiver in; a console line, a display and a track log out."""
 
+# First, or it would be loaded many imports deep, and a Pico's stack is small.
+import geofix.receiver  # noqa: F401
 from geofix import _on_first_use
 from geofix._heap import FrequentCollection
 

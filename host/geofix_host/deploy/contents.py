@@ -24,20 +24,21 @@ class Contents:
     geoid: bytes | None = None
     own_files: Mapping[str, bytes] = field(default_factory=dict)
     is_lean: bool = False
+    code_on_board: Mapping[str, bytes] = field(default_factory=dict)  # which a lean set must serve
 
     @property
     def has_tracker(self) -> bool:
         return self.profile is not None and self.with_tracker
 
     def files(self, recorded: Mapping[str, str] | None = None) -> dict[str, bytes]:
-        """`recorded` is the board's manifest, which goes on naming a user's earlier files."""
+        """`recorded` is the board's manifest. What is not installed anew stays in it."""
         files = (
             self._library() | dict(self.own_files) | ({_GEOID: self.geoid} if self.geoid else {})
         )
         earlier = {
             path: fingerprint
             for path, fingerprint in (recorded or {}).items()
-            if path == _GEOID or not path.startswith(LIBRARY + "/")
+            if path == _GEOID or not (self.profile or path.startswith(LIBRARY + "/"))
         }
         record = earlier | manifest.fingerprints(files)
         files[manifest.PATH] = manifest.write(self.architecture, self.is_lean, record)
@@ -47,7 +48,7 @@ class Contents:
         parts = self.parts | ({"tracker"} if self.has_tracker else set())
         if not (self.is_lean and self.profile):
             return library_files(self.architecture, parts, self.mpy)
-        sources = project.sources_in(self.own_files)
+        sources = project.sources_in({**self.code_on_board, **self.own_files})
         needed = lean.needed(self.profile, sources + [f"import geofix.{p}" for p in self.parts])
         files = build.library(self.architecture, build.PARTS, self.mpy)
         return {f"{LIBRARY}/{n}": data for n, data in files.items() if n.split(".")[0] in needed}

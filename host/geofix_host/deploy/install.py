@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 from geofix_host.checks import footprint, known_answers
 from geofix_host.checks.footprint import Fit
 from geofix_host.compiler import build, cpus
-from geofix_host.deploy import manifest, plan, profiles, staging
-from geofix_host.deploy.contents import LIBRARY, Contents
+from geofix_host.deploy import manifest, plan, profiles, project, staging
+from geofix_host.deploy.contents import LIBRARY, STARTUP, Contents
 from geofix_host.errors import BoardOutOfMemory, GeofixError
 from geofix_host.link.board import Board
 from geofix_host.messages import note
@@ -74,7 +74,18 @@ def _install_what_fits(board: Board, wanted: Contents, may_shrink_log: bool) -> 
             if not wanted.has_tracker:
                 raise
         note("The flash has no room for all of geofix, so trying only what this tracker needs.")
-    return _install(board, replace(wanted, is_lean=True), may_shrink_log)
+    lean = replace(wanted, is_lean=True, code_on_board=_users_code(board))
+    return _install(board, lean, may_shrink_log)
+
+
+def _users_code(board: Board) -> dict[str, bytes]:
+    """Such as boot.py, which may import any part of geofix."""
+    return {
+        path: board.read_file(path)
+        for path in board.files_under("")
+        if project.is_code(path) and path not in STARTUP and "_backup" not in path
+        if not path.startswith(LIBRARY + "/")
+    }
 
 
 def _install(board: Board, wanted: Contents, may_shrink_log: bool) -> Deployment:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from math import ceil
 from pathlib import PurePosixPath
 
-from geofix_host.deploy import contents, leftovers, manifest
+from geofix_host.deploy import contents, leftovers, manifest, project
 from geofix_host.deploy.contents import LIBRARY
 from geofix_host.link.board import Board
 from geofix_host.onboard import files, finish
@@ -41,6 +41,10 @@ class Plan:
         ]
         return "".join(json.dumps(step, ensure_ascii=False) + "\n" for step in steps).encode()
 
+    def gone_from_project(self) -> list[str]:
+        gone = [*self.removals, *self.old_folders, *self.backups]
+        return [path for path in gone if not _is_in_library(path) and path not in self.copies]
+
     def blocks_to_finish(self) -> int:
         return _FOLDER_BLOCKS * len(self.new_folders) + _SPARE_BLOCKS
 
@@ -65,38 +69,62 @@ def fingerprints_on(board: Board, paths: Iterable[str]) -> dict[str, str]:
 def make(board: Board, wanted: Mapping[str, bytes], recorded: Mapping[str, str]) -> Plan:
     """`recorded` is the board's manifest."""
     in_library = board.files_under(LIBRARY)
-    present, ours = fingerprints_on(board, wanted), manifest.fingerprints(wanted)
-    copies = {path: data for path, data in wanted.items() if present.get(path) != ours[path]}
+    staying = manifest.read(wanted[manifest.PATH])
+    retired = [path for path in recorded if path not in staying and not _is_in_library(path)]
+    present, ours = fingerprints_on(board, [*wanted, *retired]), manifest.fingerprints(wanted)
+    edited = {path for path in present if present[path] != recorded.get(path)}
+    # Data that the tracker keeps, such as a count, is left until the host's copy changes too.
+    kept_by_board = {
+        path
+        for path in edited
+        if ours.get(path) == recorded.get(path, "") and not _is_in_library(path)
+        if not project.is_code(path)
+    }
+    copies = {
+        path: data
+        for path, data in wanted.items()
+        if present.get(path) != ours[path] and path not in kept_by_board
+    }
     unwanted = [path for path in in_library if path not in wanted]
     others = leftovers.sort_out(unwanted, recorded, board.remote(files.digest))
-    edited = [
+    removals = others.stale + [path for path in retired if path in present.keys() - edited]
+    users = others.edited + [path for path in copies if path in edited and _is_a_users(board, path)]
+    users += [path for path in retired if path in edited and project.is_code(path)]
+    old_folders = _folders(removals) - _folders([*wanted, *others.edited, *others.foreign])
+    new_folders = _folders(copies) - _folders([*in_library, *present])
+    # A file where a folder must go, or a folder where a file must.
+    users += fingerprints_on(board, new_folders - {*removals, *users})
+    users += [
         path
-        for path in copies
-        if path in present and present[path] != recorded.get(path) and _is_a_users(board, path)
+        for path in copies.keys() - present.keys() - old_folders
+        if not _is_in_library(path) and board.remote(finish.exists)(path)
     ]
-    staying = [*wanted, *others.edited, *others.foreign]
     return Plan(
         copies,
         len(wanted) - len(copies),
-        {path: _backup_name(board, path) for path in others.edited + edited},
-        others.stale,
-        sorted(_folders(others.stale) - _folders(staying), reverse=True),
-        sorted(_folders(copies) - _folders([*in_library, *present])),
-        [path for path in others.foreign if path.endswith((".py", ".mpy"))],
+        {path: _backup_name(board, path) for path in users},
+        removals,
+        sorted(old_folders, reverse=True),
+        sorted(new_folders),
+        [path for path in others.foreign if project.is_code(path)],
     )
+
+
+def _is_in_library(path: str) -> bool:
+    return path.startswith(LIBRARY + "/")
 
 
 def _is_a_users(board: Board, path: str) -> bool:
     if path in contents.STARTUP:
         return not contents.is_as_deployed(board.read_file(path))
-    return not path.startswith(LIBRARY + "/")
+    return not _is_in_library(path)
 
 
 def _backup_name(board: Board, path: str) -> str:
     file = PurePosixPath(path)
     for number in itertools.count(1):
         beside = file.with_stem(f"{file.stem}_backup{number}")
-        name = f"{path}.backup{number}" if file.is_relative_to(LIBRARY) else str(beside)
+        name = f"{path}.backup{number}" if _is_in_library(path) else str(beside)
         if not board.remote(finish.exists)(name):
             break
     return name

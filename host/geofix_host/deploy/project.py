@@ -23,9 +23,18 @@ def files_beside(start: Path) -> dict[str, bytes]:
     return found
 
 
+def is_code(path: str) -> bool:
+    return path.endswith((".py", ".mpy"))
+
+
 def sources_in(files: Mapping[str, bytes]) -> list[str]:
+    """A compiled module that names geofix counts as one that imports all of it."""
     return [
-        data.decode("utf-8-sig", "replace") for path, data in files.items() if path[-3:] == ".py"
+        data.decode("utf-8-sig", "replace")
+        if path.endswith(".py")
+        else "import geofix" * (b"geofix" in data)
+        for path, data in files.items()
+        if is_code(path)
     ]
 
 

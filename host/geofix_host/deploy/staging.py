@@ -14,7 +14,7 @@ from geofix_host.deploy.plan import Plan, blocks_to_hold, fingerprints_on
 from geofix_host.errors import BoardError, GeofixError
 from geofix_host.link.board import Board
 from geofix_host.messages import progress
-from geofix_host.onboard import finish, preview
+from geofix_host.onboard import finish, preview, program
 
 _FINISHER = finish.STAGING + "/finish.py"
 _FINISH_S = 300
@@ -36,10 +36,11 @@ def free_blocks(board: Board) -> tuple[int, int]:
 
 
 def clear(board: Board) -> None:
-    """Remove what an interrupted install left. One that can be finished is finished."""
+    """Remove what an interrupted install or test left. An install is finished if it can be."""
     if _is_committed(board):
         board.remote(finish.finish, _FINISH_S)()
     board.remote(finish.clear, _FINISH_S)()
+    board.remote(program.put_back)()
 
 
 def _is_committed(board: Board) -> bool:
@@ -52,7 +53,9 @@ def staged(board: Board, plan: Plan) -> Iterator[None]:
     """Inside it the board imports the new files. They are put in place if it ends well."""
     try:
         _copy(board, plan)
-        with board.starting_with(preview.show, "\n".join(plan.copies), plan.new_folders):
+        with board.starting_with(
+            preview.show, "\n".join(plan.copies), plan.new_folders, plan.gone_from_project()
+        ):
             yield
         _require_room(board, plan.blocks_to_finish())
     except BaseException:  # Ctrl-C too, so that the log gets its room back
@@ -61,8 +64,10 @@ def staged(board: Board, plan: Plan) -> Iterator[None]:
             clear(board)
         raise
     board.call("os.rename", _FINISHER, finish.BOOT)
-    board.remote(finish.finish, _FINISH_S)()
+    failed = board.remote(finish.finish, _FINISH_S)()
     board.reset()
+    if failed:
+        raise GeofixError(f"the board could not {', or '.join(failed)}: deploy again")
 
 
 def _require_room(board: Board, blocks: int) -> None:

@@ -26,7 +26,7 @@ def exists(path: str) -> bool:
 
 
 def _take(action: str, path: str, other: str = "") -> None:
-    if action == "back up" and not exists(other):
+    if action == "back up" and exists(path) and not exists(other):
         os.rename(path, other)
     elif action == "remove" and exists(path):
         os.remove(path)
@@ -38,15 +38,21 @@ def _take(action: str, path: str, other: str = "") -> None:
         os.rename(other, path)
 
 
-def finish() -> None:
+def finish() -> "list[str]":
+    """Returns the steps that failed. It goes on after one, or the board would never boot again."""
+    failed = []
     with open(STEPS) as steps:
         while line := steps.readline():
-            _take(*json.loads(line))
+            try:
+                _take(*json.loads(line))
+            except OSError as error:
+                failed.append(" ".join(json.loads(line)[:2]) + f" ({error})")
     if exists(USERS_BOOT):
         os.rename(USERS_BOOT, BOOT)
     else:
         os.remove(BOOT)
     clear()
+    return failed
 
 
 def clear() -> None:

@@ -3,7 +3,7 @@
 import os
 
 _KEPT = "/main_before_test.py"
-_DISPLACED = "/geofix_displaced"  # lists the other files, which are kept under a suffix
+_DISPLACED = "/geofix_displaced"  # each line is a file kept under the suffix, or + and a new one
 _SUFFIX = ".before_test"
 MARK = b"\n# Put here by a geofix test\n"
 
@@ -24,18 +24,18 @@ def put_back() -> None:
         with open(_DISPLACED) as listing:
             for path in listing.read().split("\n"):
                 try:
-                    os.rename(path + _SUFFIX, path)
+                    os.remove(path[1:]) if path[0] == "+" else os.rename(path + _SUFFIX, path)
                 except OSError:  # it was not moved, or is back already
                     pass
         os.remove(_DISPLACED)
 
 
-def make_way(paths: "list[str]") -> None:
+def make_way(displaced: "list[str]", new: "list[str]") -> None:
     put_back()
-    if paths:
+    if displaced or new:
         with open(_DISPLACED, "w") as listing:
-            listing.write("\n".join(paths))
-    for path in paths:
+            listing.write("\n".join(displaced + ["+" + path for path in new]))
+    for path in displaced:
         os.rename(path, path + _SUFFIX)
     if "main.py" in os.listdir("/"):
         os.rename("/main.py", _KEPT)

@@ -113,7 +113,8 @@ class RiggedBoard(Board):
         present, ours = plan.fingerprints_on(self, own), manifest.fingerprints(own)
         differing = [path for path in own if present.get(path) != ours[path]]
         lent = [path for path in differing if path not in self._written or path not in present]
-        self.remote(program.make_way)([path for path in lent if path in present])
+        new_code = [path for path in lent if path not in present and project.is_code(path)]
+        self.remote(program.make_way)([path for path in lent if path in present], new_code)
         for path in lent:
             super().write_file(path, own[path])
 
@@ -198,7 +199,7 @@ class RiggedBoard(Board):
         """A fresh interpreter keeps the watchdog, the clock rate, the pins and the RTC."""
         self._hard_reset()
         if self.rig.power and self._has_main():  # which has just run, and may have set those again
-            self._despite_a_watchdog(lambda: self.remote(program.make_way)([]))
+            self._despite_a_watchdog(lambda: self.remote(program.make_way)([], []))
             self._hard_reset()
             self.remote(program.put_back)()
             super().reset()
