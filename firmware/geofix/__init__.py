@@ -72,6 +72,7 @@ else:
             "newton": "",
             "precise": "",
             "receiver": "",
+            "report": "",
             "tracker": "",
             "utm": "",
         },

@@ -38,12 +38,22 @@ DEFAULTS: "dict[str, Any]" = {
     "WATCHDOG_S": None,
     "OUTPUTS": (),
     "LEAN": None,
+    "WIFI": None,
+    "REPORT_TO": None,
+    "REPORT_FORMAT": None,
+    "DEVICE_ID": None,
+    "REPORT_EVERY_S": None,
+    "REPORT_EVERY_M": None,
+    "REPORT_QUEUE_KB": 128,
+    "CA_CERTIFICATE": None,
+    "NTRIP": None,
     "power_up": None,
     "mount_log": None,
     "set_up_receiver": None,
     "make_display": None,
     "on_fix": None,
     "on_fence": None,
+    "report_fields": None,
 }
 
 

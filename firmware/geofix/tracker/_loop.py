@@ -36,7 +36,7 @@ class Tracker:
     """
 
     def __init__(self, board: "Any", is_alone: bool = False) -> None:
-        self._board, self.settings = board, Settings(board)
+        self.board, self.settings = board, Settings(board)
         self.fixes = self.errors = 0
         self.seconds = self.fix_seconds = self._heard_s = 0  # since the start; the ticks wrap round
         self.fix, self.has_fix = Fix(), False  # the last valid one, and whether it still holds
@@ -63,13 +63,13 @@ class Tracker:
 
     def _start_the_receiver(self) -> None:
         settings = self.settings
-        self.line = Line(self._board)
+        self.line = Line(self.board)
         self.reader = self.line.reader
         for protocol in self.line.other_protocols:
             self._load(str(protocol), self.reader.protocol, protocol)
         if settings["CONSOLE"]:
             self.console = self._load_output("console", _parts.console)
-        self.i2c = self._guard("I2C", i2c_of, self._board)
+        self.i2c = self._guard("I2C", i2c_of, self.board)
         if settings["power_up"]:
             self._guard("power_up", settings["power_up"], self.i2c)
         if settings["mount_log"]:
@@ -79,9 +79,15 @@ class Tracker:
     def _load_the_parts(self, is_lean: bool) -> None:
         """The most needed first, so that a lack of memory costs the least."""
         settings = self.settings
-        self._watchdog = self._load_output("watchdog", _parts.watchdog, settings["WATCHDOG_S"])
+        self.watchdog = self._load_output("watchdog", _parts.watchdog, settings["WATCHDOG_S"])
         self.log = self._load_output("log", _parts.log, settings["LOG_KB"])
         self.fences = self._load_output("fences", _parts.fences, settings["FENCES"])
+        uses_a_network = settings["WIFI"] or settings["REPORT_TO"] or settings["NTRIP"]
+        link = self.network = self._load_output("network", _parts.network, uses_a_network)
+        self.reporter = self._load_output(
+            "reports", _parts.reporter, link and settings["REPORT_TO"]
+        )
+        self.ntrip = self._load_output("NTRIP", _parts.ntrip, link and settings["NTRIP"])
         self._load_output("button", _parts.button, settings["BUTTON"] is not None)
         self._room_bytes = _AMPLE_ROOM_BYTES
         has_display = settings["make_display"] or (self.i2c and settings["DISPLAY"])
@@ -90,7 +96,10 @@ class Tracker:
             self._load_trip()
         if settings["CONSOLE_SKY"] or (self.display and not is_lean):
             self._load_sky()
-        for page in settings["PAGES"] if self.display else ():
+        pages = list(settings["PAGES"])
+        if link and not hasattr(self.board, "PAGES"):
+            pages.insert(1, "network")
+        for page in pages if self.display else ():
             self._add_page(page)
         if self.display and self.left_out:
             self.display.notify("Parts left out")
@@ -144,7 +153,7 @@ class Tracker:
         return None
 
     def setting(self, name: str, default: object = None) -> "Any":
-        return getattr(self._board, name, default)
+        return getattr(self.board, name, default)
 
     @property
     def uart(self) -> "Any":
@@ -174,10 +183,11 @@ class Tracker:
         self._call_each(self._closers, None)
 
     def mark(self) -> bool:
-        """Put the present position in the log as a marked point."""
+        """Put the present position in the log as a marked point, and report it."""
+        is_reported = self.has_fix and self.reporter and self.reporter.report(self.fix, "mark")
         if self.has_fix and self.log:
             self.log.mark(self.fix)
-        return bool(self.has_fix and self.log)
+        return bool(is_reported or (self.has_fix and self.log))
 
     def step(self) -> "Fix | None":
         """Do what is due, without waiting. Returns a new fix, valid or not, if there is one."""
@@ -235,8 +245,8 @@ class Tracker:
         self.line.watch(passed_ms)
         if self._set_up and self.line.heard:
             set_up, self._set_up = self._set_up, None
-            if self._watchdog:  # a receiver may take longer to answer than it would allow
-                self._watchdog.close()
+            if self.watchdog:  # a receiver may take longer to answer than it would allow
+                self.watchdog.close()
             self._guard("set_up_receiver", set_up, self.uart)
         # Again and again, because nobody may be listening at power-up.
         if self.left_out and self.console and self._may_complain_of("left out"):

@@ -44,13 +44,38 @@ def fences(tracker: "Any") -> "Any":
 
     def tell(name: str, is_inside: bool) -> None:
         try:
+            if tracker.reporter:
+                tracker.reporter.report(tracker.fix, "enter" if is_inside else "leave", name)
             if tracker.console:
                 tracker.console.on_fence(name, is_inside)
-        finally:  # the alarm must sound even if the console has no memory
+        finally:  # the alarm must sound even if those have no memory
             if tracker.settings["on_fence"]:
                 tracker.settings["on_fence"](name, is_inside)
 
     return Fences(tracker.settings["FENCES"], tell)
+
+
+def network(tracker: "Any") -> "Any":
+    from geofix.tracker.outputs.network import Network
+
+    return Network(tracker)
+
+
+def reporter(tracker: "Any") -> "Any":
+    from geofix.report import Reporter
+
+    made = Reporter(tracker.board, tracker.network.link)
+    if tracker.fences:
+        made.fences = tracker.fences.inside
+    if tracker.log:
+        made.queue.make_room = tracker.log.file.make_room
+    return made
+
+
+def ntrip(tracker: "Any") -> "Any":
+    from geofix.report import Ntrip
+
+    return Ntrip(tracker.board, tracker.reader, tracker.network.link)
 
 
 def button(tracker: "Any") -> "Any":

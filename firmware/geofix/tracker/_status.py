@@ -24,7 +24,7 @@ def bar(tracker: "Any") -> str:
     return f"{state:5}{count:>2} {clock:>8}"
 
 
-def _span(seconds: int) -> str:
+def span(seconds: int) -> str:
     if seconds < 100:
         return f"{seconds}s"
     return f"{seconds // 60}m" if seconds < 6000 else f"{seconds // 3600}h"
@@ -36,7 +36,7 @@ def without_a_page(canvas: "Any", tracker: "Any") -> None:
 
 
 def without_a_fix(canvas: "Any", tracker: "Any") -> None:
-    line, lost = tracker.line, tracker.fix.valid and _span(tracker.seconds - tracker.fix_seconds)
+    line, lost = tracker.line, tracker.fix.valid and span(tracker.seconds - tracker.fix_seconds)
     if not line.is_senseless():
         remark = "Lost " + lost if lost else ""
         if tracker.sky is None:

@@ -8,11 +8,13 @@ from typing import Any
 
 from geofix._settings import DEFAULTS
 from geofix.receiver.protocols import ALL_PROTOCOLS, protocol_names
+from geofix.report._reporter import FORMATS
 from geofix_host.compiler import build
 from geofix_host.deploy import profiles, project
 
 # The loop, the reader of any geoid on the board, and what the known answers are checked with.
 _ALWAYS = "tracker._loop geoid precise._text receiver.protocols.nmea receiver.protocols.ubx"
+_NETWORK = "tracker.outputs.network tracker.pages.network"
 # What the tracker loads only if a setting is on, and what then comes with it.
 _BY_SETTING = {
     "WATCHDOG_S": "tracker._watchdog",
@@ -21,6 +23,11 @@ _BY_SETTING = {
     "FENCES": "tracker.outputs.fences",
     "BUTTON": "tracker._button",
     "CONSOLE_SKY": "tracker._sky_watch tracker.pages.sky",
+    "WIFI": _NETWORK,
+    "REPORT_TO": _NETWORK + " report._reporter",
+    "REPORT_EVERY_M": "local",
+    "NTRIP": _NETWORK + " report._ntrip",
+    "CA_CERTIFICATE": "report._tls",
     "make_display": "tracker.outputs.display tracker.outputs._text_display",
 }
 _CONSOLES = {"json": "tracker.outputs.console", "nmea": "tracker.outputs.nmea"}
@@ -52,9 +59,12 @@ def _chosen(given: dict[str, Any], users_code: str) -> Iterator[str]:
         if given[setting] or (setting == "BUTTON" and given[setting] == 0):
             yield modules
     yield from (module for kind, module in _CONSOLES.items() if given["CONSOLE"] in (kind, ...))
+    if given["REPORT_TO"]:
+        formats = FORMATS if given["REPORT_FORMAT"] in (None, ...) else [given["REPORT_FORMAT"]]
+        yield from (f"report._{name}" for name in (*formats, "connection", "http", "mqtt"))
     protocols = protocol_names("all" if given["PROTOCOLS"] is ... else given["PROTOCOLS"])
     for name in ALL_PROTOCOLS.split():
-        if name in protocols or name in users_code:  # as in `on_rtcm`
+        if name in protocols or name in users_code + "rtcm" * bool(given["NTRIP"]):  # `on_rtcm`
             yield f"receiver.protocols.{name}"
     has_oled = given["SDA"] is not None and given["DISPLAY"]
     pages = list(DEFAULTS["PAGES"] if given["PAGES"] is ... else given["PAGES"])
@@ -118,6 +128,10 @@ def _imported_by_a_user(nodes: list[ast.AST]) -> set[str]:
         if isinstance(node, ast.ImportFrom) and node.module
         for alias in node.names
     }
+    for node in nodes:  # `import geofix.x` also gives the name geofix
+        if isinstance(node, ast.Attribute) and ast.unparse(node.value) == "geofix":
+            whole.add(_home("geofix", node.attr))
+    found |= whole
     inside = {name for name in _paths() for package in whole if name.startswith(package + ".")}
     # These two load more when they are called.
     if found & {"geofix.halley", "geofix.newton", "geofix.bowring"}:

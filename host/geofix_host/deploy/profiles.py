@@ -15,13 +15,13 @@ from geofix.tracker.outputs.fences import fence_of
 from geofix_host.checks import footprint
 from geofix_host.checks.footprint import Fit
 from geofix_host.compiler import build
-from geofix_host.deploy import project
+from geofix_host.deploy import network_settings, project
 from geofix_host.errors import BoardError, GeofixError
 from geofix_host.formats import tracklog
 from geofix_host.formats.readers import text
 from geofix_host.link.board import Board
 from geofix_host.messages import note
-from geofix_host.onboard import tracking
+from geofix_host.onboard import preview, tracking
 
 _INSTALLED = Path(__file__).parents[2] / "geofix_boards"
 _IN_CHECKOUT = Path(__file__).parents[3] / "boards"
@@ -46,7 +46,7 @@ def _names(items: Any) -> list[str]:
     return items.split() if isinstance(items, str) else [i for i in items if isinstance(i, str)]
 
 
-_PAGES = DEFAULTS["PAGES"]
+_PAGES = (*DEFAULTS["PAGES"], "network")
 _PIN = ("a pin", _is_pin)
 _OPTIONAL_PIN = ("a pin or None", lambda value: value is None or _is_pin(value))
 _RULES: dict[str, tuple[str, Callable[[Any], object]]] = {
@@ -100,7 +100,7 @@ _RULES: dict[str, tuple[str, Callable[[Any], object]]] = {
     "LOG_EVERY_S": ("seconds, or None", lambda value: value is None or 0 <= value < 86_400),
     "LOG_EVERY_M": ("metres, or None", lambda value: value is None or 0 <= value < 10**6),
     "WATCHDOG_S": ("from 2 to 8, or None", lambda value: value is None or _whole(2, 8)(value)),
-}
+} | network_settings.RULES
 
 
 def built_in() -> dict[str, Path]:
@@ -170,10 +170,12 @@ def _check_names(name: str, source: str, own_sources: list[str]) -> None:
 def _check_values(name: str, source: str, given: dict[str, Any]) -> None:
     for key, (wanted, suits) in _RULES.items():
         value = given.get(key, ...)
-        with suppress(ValueError, TypeError, IndexError):
-            if value is ... or suits(value):
+        with suppress(ValueError, TypeError, LookupError):
+            is_off = value is None and key in network_settings.RULES and DEFAULTS[key] is None
+            if value is ... or is_off or suits(value):
                 continue
-        raise GeofixError(f"{_place(name, source, key)}: {key} is {value!r}, and must be {wanted}")
+        shown = "" if key in network_settings.SECRET else f" is {value!r}, and"
+        raise GeofixError(f"{_place(name, source, key)}: {key}{shown} must be {wanted}")
 
 
 def check_the_log_fits(board: Board, source: str) -> None:
@@ -196,6 +198,15 @@ def check_the_log_fits(board: Board, source: str) -> None:
         )
 
 
+def _where(error: BoardError) -> str:
+    """The last of the user's own lines in its traceback."""
+    for name, line in re.findall(r'"(.+)", line (\d+)(?:, in <module>)?$', str(error), re.M)[::-1]:
+        name = name.removeprefix(preview.ROOT).lstrip("/")
+        if name != "<stdin>" and "geofix/" not in name:
+            return f"{'the board file' if name == '<string>' else name}, line {line},"
+    return "the board file"
+
+
 def try_on(board: Board, source: str, with_tracker: bool) -> Fit | None:
     """Run the file on the board, so that a mistake shows now and not at every boot."""
     try:
@@ -205,11 +216,10 @@ def try_on(board: Board, source: str, with_tracker: bool) -> Fit | None:
         board.remote(tracking.try_buses)(source)
         return footprint.of_the_tracker(board, source) if with_tracker else None
     except BoardError as error:
-        line = re.findall(r'File "<string>", line (\d+), in <module>', str(error))
+        remedy = ": check --board and its pins" * error.last_line.startswith("ValueError")
         raise GeofixError(
-            f"the board file{f', line {line[-1]},' if line else ''} does not suit "
-            f"{board.description} ({error.last_line}): check --board and its pins. "
-            "Nothing was changed"
+            f"{_where(error)} does not suit {board.description} ({error.last_line}){remedy}. "
+            "Nothing was installed"
         ) from error
 
 
@@ -231,7 +241,14 @@ def load(name: str) -> str:
         given = settings(source)
     except (SyntaxError, ValueError) as error:
         raise GeofixError(f"{name} is not Python: {error}") from error
-    _check_names(name, source, project.sources_in(own_files(name)))
+    own = own_files(name)
+    _check_names(name, source, project.sources_in(own))
     _check_values(name, source, given)
+    imported = {
+        alias.name: ... for alias in project.nodes_of(source) if isinstance(alias, ast.alias)
+    }
+    if "*" not in imported:  # which may bring any setting, so that only the board can tell
+        for key, problem in network_settings.conflicts(imported | given, own):
+            raise GeofixError(f"{_place(name, source, key)}: {key} {problem}")
     build.compile_source(source, path.name, "armv6m")
     return source

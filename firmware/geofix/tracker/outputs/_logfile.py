@@ -90,10 +90,17 @@ class LogFile:
                 self._append(sizes, block[: end + _CRC])
                 break
             except OSError as error:
-                if error.errno != _NO_SPACE or not self._overwrite or not any(sizes.values()):
+                if error.errno != _NO_SPACE or not self.make_room():
                     raise
-                os.remove(self._path(min(sizes)))
         self._sizes, self._end = sizes, _HEADER
+
+    def make_room(self) -> bool:
+        """On a full flash. True if the oldest file may go, and has."""
+        sizes, self._sizes = self._listing(), None
+        if not self._overwrite or not any(sizes.values()):
+            return False
+        os.remove(self._path(min(sizes)))
+        return True
 
     def _append(self, sizes: "dict[int, int]", block: memoryview) -> None:
         number = max(sizes) if sizes else 1

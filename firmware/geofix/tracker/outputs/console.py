@@ -129,9 +129,13 @@ class Console:
     def on_fence(self, name: str, is_inside: bool) -> None:
         self._report("FENCE", {"name": name, "inside": is_inside})
 
+    def on_network(self, state: "dict[str, Any]") -> None:
+        self._report("NETWORK", state)
+
     def on_sky(self, sky: "Any") -> None:
         """Joined from small pieces, since a used heap has room for few copies of so long a line."""
-        names, satellites = ("gnssid", "svid", "PRN", "el", "az", "ss", "used"), []
+        names = ("gnssid", "svid", "PRN", "el", "az", "ss", "used")
+        satellites: list[bytes] = []
         for system, number, elevation, azimuth, signal, used in sky:
             values = _gpsd_names(system, number) + (elevation, azimuth, signal, bool(used))
             known = {name: value for name, value in zip(names, values) if value is not None}

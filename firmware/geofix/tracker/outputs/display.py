@@ -3,8 +3,8 @@
 import gc
 import time
 
+import geofix.tracker._status as _status
 from geofix._viper import const
-from geofix.tracker.outputs import _status
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -95,7 +95,9 @@ class Display:
     def _draw(self, canvas: "Any", tracker: "Any") -> None:
         canvas.clear()
         canvas.row(0, self._notice or _status.bar(tracker))
-        page = self.page() if tracker.has_fix else _status.without_a_fix
+        page = self.page()
+        is_chosen = not self._page_seconds and getattr(page, "NEEDS_NO_FIX", False)
+        page = page if tracker.has_fix or is_chosen else _status.without_a_fix
         try:
             getattr(page, "draw", page)(canvas, tracker)
         except Exception as error:

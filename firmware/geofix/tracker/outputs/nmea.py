@@ -13,6 +13,8 @@ from geofix.tracker.outputs._port import Port
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from typing import Any
+
     from geofix.receiver import Fix
 
 _HEX = b"0123456789ABCDEF"
@@ -100,3 +102,9 @@ class Console:
 
     def on_fence(self, name: str, is_inside: bool) -> None:
         self._notice(("ENTERED " if is_inside else "LEFT ") + name)
+
+    def on_network(self, state: "dict[str, Any]") -> None:
+        told = (f"{name} {state[name]}" for name in ("link", "waiting", "age") if name in state)
+        self._notice("NETWORK " + " ".join(told))
+        if "fault" in state:
+            self._notice("FAULT " + state["fault"])

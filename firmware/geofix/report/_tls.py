@@ -1,0 +1,41 @@
+"""TLS that checks the server's certificate and its name."""
+
+import time
+from binascii import a2b_base64
+
+import machine
+import tls
+
+from geofix.receiver.calendar import to_days
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from geofix.receiver import Fix
+
+_PEM_START = b"-----BEGIN CERTIFICATE-----"
+
+
+def checking_context(authority: "Any") -> "Any":
+    """`authority` is a certificate, or the name of its file. PEM may hold several."""
+    if isinstance(authority, str):
+        with open(authority, "rb") as file:
+            authority = file.read()
+    context = tls.SSLContext(tls.PROTOCOL_TLS_CLIENT)
+    context.verify_mode = tls.CERT_REQUIRED
+    in_pem = [a2b_base64(part.split(b"-")[0]) for part in authority.split(_PEM_START)[1:]]
+    for certificate in in_pem or [authority]:
+        context.load_verify_locations(certificate)
+    return context
+
+
+def catch_the_clock_up(fix: "Fix") -> None:
+    """A clock that has never been set would find every certificate not yet valid."""
+    year, month, day = time.gmtime()[:3]
+    if (
+        fix.date
+        and fix.time_ms
+        and to_days(fix.date) > to_days(year * 10000 + month * 100 + day) + 1
+    ):
+        machine.RTC().datetime(fix.datetime())

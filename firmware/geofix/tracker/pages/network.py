@@ -1,0 +1,30 @@
+"""The link, the reports that wait, the age of the corrections, and the last fault."""
+
+from geofix.tracker._status import span
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+NEEDS_NO_FIX = True
+_FAULT_ROWS = 3
+
+
+def draw(canvas: "Any", tracker: "Any") -> None:
+    if not tracker.network:
+        canvas.row(2, "No network")
+        return
+    state = tracker.network.state()
+    canvas.row(1, "Link " + state["link"], f"{state['waiting']} wait" if "waiting" in state else "")
+    if tracker.ntrip:
+        canvas.row(2, "RTCM age", span(state["age"]) if "age" in state else "none")
+    elif tracker.reporter:
+        canvas.row(2, "Sent", state["sent"])
+    if "fault" not in state:
+        canvas.row(3, "No fault")
+        return
+    canvas.row(3, "Fault", span(state["faultAge"]) + " ago")
+    # The end of a fault tells more than the server's name at its start.
+    text = state["fault"][-16 * _FAULT_ROWS :]
+    for row in range(_FAULT_ROWS):
+        canvas.row(4 + row, text[16 * row : 16 * row + 16].strip())

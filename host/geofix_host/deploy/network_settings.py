@@ -1,0 +1,78 @@
+"""The rules for a board file's network settings. No message repeats one, since it may be secret."""
+
+import ssl
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any
+
+from geofix.report._ntrip import NTRIP_SCHEMES
+from geofix.report._reporter import FORMATS, REPORT_SCHEMES
+from geofix.report._url import Url, unquote
+
+SECRET = ("WIFI", "REPORT_TO", "NTRIP")
+_LONGEST_NAME = 32
+_PASSWORD_LENGTHS = (0, *range(8, 65))
+
+
+def _is_a_network(value: Any) -> bool:
+    name, password = value
+    is_named = 0 < len(str.encode(name)) <= _LONGEST_NAME
+    return is_named and len(str.encode(password or "")) in _PASSWORD_LENGTHS
+
+
+def _are_networks(value: Any) -> bool:
+    networks = [value] if isinstance(value[0], str) else value
+    return not isinstance(value, str) and all(map(_is_a_network, networks))
+
+
+def _is_a_server(value: Any) -> bool:
+    url = Url(str.strip(value), REPORT_SCHEMES)
+    return url.scheme.startswith("http") or not set("+#") & set(unquote(url.path))
+
+
+RULES: dict[str, tuple[str, Callable[[Any], object]]] = {
+    "WIFI": (
+        '("name", "password"), or a list of those. A password is empty, or has 8 to 64 characters',
+        _are_networks,
+    ),
+    "REPORT_TO": (
+        'a function, or such as "http://host:5055", with http, https, mqtt or mqtts',
+        _is_a_server,
+    ),
+    "REPORT_FORMAT": (" or ".join(map(repr, FORMATS)), lambda value: value in FORMATS),
+    "DEVICE_ID": ("a name or a number", lambda value: type(value) in (str, int) and value != ""),
+    "REPORT_EVERY_S": ("from 1 second to less than a day", lambda value: 1 <= value < 86_400),
+    "REPORT_EVERY_M": ("metres, more than 0", lambda value: 0 < value < 10**6),
+    "REPORT_QUEUE_KB": ("8 or more", lambda value: type(value) is int and value >= 8),
+    "CA_CERTIFICATE": ("a file's name, or bytes", lambda value: isinstance(value, str | bytes)),
+    "NTRIP": (
+        'such as "ntrip://user:password@host:2101/MOUNT"',
+        lambda value: Url(str.strip(value), NTRIP_SCHEMES).path != "/",
+    ),
+}
+
+
+def _is_a_certificate(data: bytes) -> bool:
+    try:
+        pem = data[data.find(b"-----BEGIN") :].decode("ascii") if b"-----BEGIN" in data else None
+        ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT).load_verify_locations(cadata=pem or data)
+    except (ssl.SSLError, ValueError):
+        return False
+    return True
+
+
+def conflicts(
+    given: Mapping[str, Any], own_files: Mapping[str, bytes]
+) -> Iterator[tuple[str, str]]:
+    """Settings that are right by themselves but lack another, each with what is wrong."""
+    if isinstance(given.get("REPORT_TO"), str) and given.get("DEVICE_ID") is None:
+        yield "REPORT_TO", "needs a DEVICE_ID, by which the server knows the tracker"
+    authority = given.get("CA_CERTIFICATE")
+    for key in ("REPORT_TO", "NTRIP"):
+        if str(given.get(key)).partition("://")[0].endswith("s") and not authority:
+            yield key, "uses TLS, and needs a CA_CERTIFICATE to check the server by"
+    if isinstance(authority, str):
+        authority = own_files.get("/" + authority.lstrip("/"))
+        if authority is None:
+            yield "CA_CERTIFICATE", "names no file beside the board file"
+    if isinstance(authority, bytes) and not _is_a_certificate(authority):
+        yield "CA_CERTIFICATE", "is not a certificate in PEM or DER"
