@@ -1,19 +1,26 @@
-"""Save as main.py. It wakes, waits for a good fix, sets the clock, reports, and sleeps again."""
+"""Save as main.py. It wakes, waits for a good fix, sets the clock, reports, and sleeps again.
 
+Its board file must name WIFI, REPORT_TO and DEVICE_ID.
+"""
+
+import geofix_board
 import machine
 
 from geofix.receiver import Reader, open_uart, setup
+from geofix.report import Reporter
 
 SLEEP_MS = 10 * 60 * 1000
 
 # For a MediaTek or a CASIC receiver, write mediatek_ or casic_ in place of ublox_.
 reader = Reader(open_uart(9600))
 setup.ublox_wake(reader)
-if fix := reader.wait(90_000, hdop=2.5, satellites=5):
-    lat, lon = fix.degrees()
+fix = reader.wait(90_000, hdop=2.5, satellites=5)
+reporter = Reporter(geofix_board)
+if fix:
+    reporter.report(fix)
     reader.set_clock()
-    print("report:", machine.RTC().datetime()[:3], lat, lon)  # or send it by radio
-else:
-    print("report: no fix")
 setup.ublox_standby(reader)
-machine.deepsleep(SLEEP_MS)  # if you use Wi-Fi, turn it off first, or a Pico W wakes at once
+reporter.flush(30_000)  # what does not go now waits on the flash
+print(machine.RTC().datetime()[:3], "sent", reporter.sent, "waiting", reporter.waiting)
+reporter.close()  # with its Wi-Fi on, a Pico W would wake at once
+machine.deepsleep(SLEEP_MS)

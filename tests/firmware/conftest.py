@@ -28,7 +28,8 @@ def machine(monkeypatch):
         part.reset_mock(return_value=True, side_effect=True)
     _MACHINE.I2C().readfrom_mem.return_value = b"\x82"
     monkeypatch.setitem(sys.modules, "machine", _MACHINE)
-    monkeypatch.setitem(sys.modules, "framebuf", MagicMock())
+    for name in ("framebuf", "tls"):
+        monkeypatch.setitem(sys.modules, name, MagicMock())
     monkeypatch.setattr(select, "poll", lambda: MagicMock(ipoll=lambda _: [1]))
     return _MACHINE
 

@@ -140,5 +140,5 @@ def test_a_package_gives_the_names_that_it_shows_mypy(machine, package):
 
 def test_the_host_checks_every_setting_and_the_manual_names_it():
     assert set(profiles._RULES) == {name for name in DEFAULTS if name.isupper()}
-    manual = (ROOT / "docs/tracker.md").read_text()
+    manual = "".join((ROOT / f"docs/{page}.md").read_text() for page in ("tracker", "reporting"))
     assert [name for name in DEFAULTS if not re.search(rf"`{name}[`(]", manual)] == []

@@ -9,14 +9,15 @@ from geofix.report._reporter import FORMATS, REPORT_SCHEMES
 from geofix.report._url import Url, unquote
 
 SECRET = ("WIFI", "REPORT_TO", "NTRIP")
+_WITH_TLS = ("https:", "mqtts:", "ntrips:")
 _LONGEST_NAME = 32
-_PASSWORD_LENGTHS = (0, *range(8, 65))
+_LONGEST_PASSWORD = 64
 
 
 def _is_a_network(value: Any) -> bool:
     name, password = value
     is_named = 0 < len(str.encode(name)) <= _LONGEST_NAME
-    return is_named and len(str.encode(password or "")) in _PASSWORD_LENGTHS
+    return is_named and len(str.encode(password or "")) <= _LONGEST_PASSWORD
 
 
 def _are_networks(value: Any) -> bool:
@@ -31,7 +32,7 @@ def _is_a_server(value: Any) -> bool:
 
 RULES: dict[str, tuple[str, Callable[[Any], object]]] = {
     "WIFI": (
-        '("name", "password"), or a list of those. A password is empty, or has 8 to 64 characters',
+        '("name", "password"), or a list of those',
         _are_networks,
     ),
     "REPORT_TO": (
@@ -68,7 +69,7 @@ def conflicts(
         yield "REPORT_TO", "needs a DEVICE_ID, by which the server knows the tracker"
     authority = given.get("CA_CERTIFICATE")
     for key in ("REPORT_TO", "NTRIP"):
-        if str(given.get(key)).partition("://")[0].endswith("s") and not authority:
+        if str(given.get(key)).strip().startswith(_WITH_TLS) and not authority:
             yield key, "uses TLS, and needs a CA_CERTIFICATE to check the server by"
     if isinstance(authority, str):
         authority = own_files.get("/" + authority.lstrip("/"))
