@@ -5,13 +5,16 @@ positions take the quick way of _near.py, with no heap, and all others the long 
 _vectors.py.
 """
 
-# First, or it would be loaded many imports deep, and a Pico's stack is small.
-import geofix._core.kernel  # noqa: F401
 from geofix import _on_first_use
-from geofix.local._distance import bearing_mdeg as bearing_mdeg
-from geofix.local._distance import distance_mm as distance_mm
-from geofix.local._mean import Mean as Mean
-from geofix.local._origin import Origin as Origin
+from geofix._heap import FrequentCollection
+
+with FrequentCollection():
+    # First, or it would be loaded many imports deep, and a Pico's stack is small.
+    import geofix._core.kernel  # noqa: F401
+    from geofix.local._distance import bearing_mdeg as bearing_mdeg
+    from geofix.local._distance import distance_mm as distance_mm
+    from geofix.local._mean import Mean as Mean
+    from geofix.local._origin import Origin as Origin
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

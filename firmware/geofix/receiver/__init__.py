@@ -1,10 +1,13 @@
 """Fixes from a receiver's bytes, with every digit kept and no heap used."""
 
-# First, or it would be loaded many imports deep, and a Pico's stack is small.
-import geofix._core.kernel  # noqa: F401
 from geofix import _on_first_use
-from geofix.receiver._decoder import Decoder as Decoder
-from geofix.receiver.fix import Fix as Fix
+from geofix._heap import FrequentCollection
+
+with FrequentCollection():
+    # First, or it would be loaded many imports deep, and a Pico's stack is small.
+    import geofix._core.kernel  # noqa: F401
+    from geofix.receiver._decoder import Decoder as Decoder
+    from geofix.receiver.fix import Fix as Fix
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

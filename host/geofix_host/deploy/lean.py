@@ -105,7 +105,9 @@ def _with_their_imports(modules: Iterable[str]) -> set[str]:
 
 def _imported(nodes: Iterable[ast.AST]) -> Iterator[str]:
     for node in nodes:
-        if isinstance(node, ast.Import):
+        if isinstance(node, ast.With):
+            yield from _imported(node.body)
+        elif isinstance(node, ast.Import):
             yield from (alias.name for alias in node.names)
         elif isinstance(node, ast.ImportFrom) and node.module in _paths():
             yield node.module

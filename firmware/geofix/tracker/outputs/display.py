@@ -96,7 +96,7 @@ class Display:
         canvas.clear()
         canvas.row(0, self._notice or _status.bar(tracker))
         page = self.page()
-        is_chosen = not self._page_seconds and getattr(page, "NEEDS_NO_FIX", False)
+        is_chosen = not self._page_seconds and getattr(page, "ANY_TIME", False)
         page = page if tracker.has_fix or is_chosen else _status.without_a_fix
         try:
             getattr(page, "draw", page)(canvas, tracker)

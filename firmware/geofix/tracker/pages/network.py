@@ -6,7 +6,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-NEEDS_NO_FIX = True
+ANY_TIME = True  # once the button has chosen it, it shows even without a fix
 _FAULT_ROWS = 3
 
 
