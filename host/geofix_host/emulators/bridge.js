@@ -1,5 +1,5 @@
 // Runs rp2040js and wires it to the host: the USB console to a loopback socket, and the UART, I2C,
-// pins and flash to JSON lines on standard input and output. pico.py is the other end.
+// pins, flash and network to JSON lines on standard input and output. pico.py is the other end.
 'use strict';
 const fs = require('fs');
 const net = require('net');
@@ -7,6 +7,7 @@ const readline = require('readline');
 
 const config = JSON.parse(process.argv[2]);
 const { GPIOPinState, RP2040, USBCDC } = require(config.rp2040js);
+const { addNetworkPort } = require('./network_port.js');
 const { addTransmitter } = require('./transmitter.js');
 const { connectPromptly } = require('./usb_host.js');
 
@@ -50,6 +51,10 @@ let busyNs = 0;
 let waits = []; // requests that wait on emulated time
 let waitAlarm = null;
 let racing = false; // idle time passes at once
+let networkCalls = 0;
+let awaitedCall = null; // the board stands still until the host has answered it
+let answerCall = null;
+let pause = null; // between two turns of the loop
 
 const now = () => bootedNs + mcu.clock.nanos;
 
@@ -74,6 +79,7 @@ function boot(flash, watchdog) {
   }
   wireWrites();
   wireConsole();
+  wireNetwork();
   mcu.uart.forEach(wireUart);
   mcu.i2c.forEach(wireI2c);
   for (let pin = 0; pin < mcu.gpio.length; pin += 2) wireSoftI2c(mcu.gpio[pin], mcu.gpio[pin + 1]);
@@ -93,6 +99,8 @@ function reboot(watchdog) {
   if (!keepConsole) client?.destroy(); // as a USB port vanishes
   toBoard = Buffer.alloc(0);
   heldUsbWrite = null;
+  awaitedCall = null;
+  send({ event: 'reboot' });
   boot(mcu.flash, watchdog);
 }
 
@@ -163,6 +171,13 @@ function wireConsole() {
     if (hostReads || offset !== USB_IN_CONTROL + 8 * cdc.inEndpoint) transfer(offset, value);
     else heldUsbWrite = () => transfer(offset, value);
   };
+}
+
+function wireNetwork() {
+  answerCall = addNetworkPort(mcu, (request) => {
+    awaitedCall = ++networkCalls;
+    send({ event: 'network', call: awaitedCall, ns: now(), ...request });
+  });
 }
 
 const reachesReceiver = (uart) => (wiredUart ?? uart) === uart;
@@ -284,7 +299,7 @@ function runSlice(idleUntilNs) {
   const { registers } = core;
   let cycles = 0;
   let more = true;
-  for (let step = 0; step < 30000 && more && !held && !resetWanted; step++) {
+  for (let step = 0; step < 30000 && more && !held && !awaitedCall && !resetWanted; step++) {
     if (core.waiting) {
       const sleep = clock.nextAlarm ? clock.nanosToNextAlarm || 1000 : IDLE_NS;
       more = racing || clock.nanos + sleep <= idleUntilNs;
@@ -303,6 +318,7 @@ function runSlice(idleUntilNs) {
 
 let lagNs = wallNs();
 function loop() {
+  pause = null;
   if (resetWanted) reboot(mcu.peripherals[WATCHDOG]);
   // Time that a busy core lost against the wall clock is not made up later, nor is time gained.
   const lag = wallNs() - now();
@@ -310,8 +326,8 @@ function loop() {
   exchange();
   const more = runSlice(wallNs() - lagNs - bootedNs);
   exchange();
-  if (more && !held) setImmediate(loop);
-  else setTimeout(loop, 1);
+  if (more && !held && !awaitedCall) setImmediate(loop);
+  else pause = setTimeout(loop, 1);
 }
 
 const clocks = () => ({ ns: now(), busyNs });
@@ -340,6 +356,15 @@ const requests = {
     endWaits();
     held = false;
     reply(clocks());
+  },
+  answer({ call, result, data }) {
+    if (call !== awaitedCall) return; // the board has rebooted since
+    answerCall(result, data);
+    awaitedCall = null;
+    if (pause) {
+      clearTimeout(pause);
+      loop();
+    }
   },
   cutPower(_, reply) {
     reboot();

@@ -14,6 +14,7 @@ from queue import Empty, Queue
 from typing import Any, Self
 
 from geofix_host.emulators import pico_parts
+from geofix_host.emulators.network.chip import Call, WifiChip
 from geofix_host.emulators.panel import Panel
 from geofix_host.errors import GeofixError, LinkError
 from geofix_host.link.rig import Clocks, PinState, Rig
@@ -36,8 +37,17 @@ class FlashWrite:
 class Pico:
     """A running emulator, whose console is at `url`."""
 
-    def __init__(self, flash: bytes, tcp_port: int = 0, panel: Panel | None = None) -> None:
+    def __init__(
+        self,
+        flash: bytes,
+        tcp_port: int = 0,
+        panel: Panel | None = None,
+        allow_internet: bool = False,
+    ) -> None:
         self.panel = panel
+        self.network = WifiChip(allow_internet)
+        self._network_events: Queue[dict[str, Any] | None] = Queue()
+        self._network_was_cut = threading.Event()
         self.flash_writes: list[FlashWrite] = []
         self.uart_sent = bytearray()
         self.sent_by_board = self.uart_sent
@@ -65,6 +75,8 @@ class Pico:
             )
             self._listener = threading.Thread(target=self._listen, daemon=True)
             self._listener.start()
+            self._network_server = threading.Thread(target=self._serve_network, daemon=True)
+            self._network_server.start()
             try:
                 self.url = f"socket://127.0.0.1:{self._await_reply(0, 60)['port']}"
             except BaseException:
@@ -81,6 +93,7 @@ class Pico:
             power=self,
             display=self.panel,
             console=self,
+            network=self.network,
             emulator=self,
         )
 
@@ -94,6 +107,8 @@ class Pico:
         self._process.kill()
         self._process.wait(timeout=10)
         self._listener.join(timeout=10)
+        self._network_events.put(None)
+        self._network_server.join(timeout=10)
         for pipe in (self._process.stdin, self._process.stdout):
             assert pipe
             with suppress(OSError):
@@ -148,7 +163,9 @@ class Pico:
         return baud is None or abs(self._sent_at_baud / baud - 1) < _BAUD_TOLERANCE
 
     def cut_power(self) -> None:
+        self._network_was_cut.clear()
         self._request("cutPower")
+        self._network_was_cut.wait(timeout=10)
         if self.panel:
             self.panel.power_on()
 
@@ -161,6 +178,7 @@ class Pico:
         self._request("set", wired=None, noPulses=True)
         for sent in (self.uart_sent, *self._sent_on):
             sent.clear()
+        self.network.tidy()
         if self.panel:
             self.panel.power_on()
 
@@ -191,6 +209,10 @@ class Pico:
         self._request("set", reading=reading)
 
     def _request(self, action: str, timeout: float = 60, **fields: object) -> dict[str, Any]:
+        return self._await_reply(self._tell(action, **fields), timeout)
+
+    def _tell(self, action: str, /, **fields: object) -> int:
+        """Returns the number that a reply will carry."""
         assert self._process.stdin
         with self._lock:
             number = next(self._request_ids)
@@ -199,7 +221,7 @@ class Pico:
                 self._process.stdin.flush()
             except OSError as error:
                 raise LinkError("the emulator has stopped") from error
-        return self._await_reply(number, timeout)
+        return number
 
     def _await_reply(self, number: int, timeout: float) -> dict[str, Any]:
         with self._lock:
@@ -233,9 +255,27 @@ class Pico:
             elif event == "i2c":
                 if self.panel and message["address"] == DISPLAY_ADDRESS:
                     self.panel.write(data)
+            elif event in ("network", "reboot"):
+                self._network_events.put(message)
             else:
                 with self._lock:
                     self._replies[message["id"]].put(message)
+
+    def _serve_network(self) -> None:
+        """On a thread of its own, because an answer may wait for a server."""
+        while message := self._network_events.get():
+            if message["event"] == "reboot":
+                self.network.power_off()
+                self._network_was_cut.set()
+                continue
+            data, seconds = bytes.fromhex(message["data"]), message["ns"] / 1e9
+            call = Call(message["name"], message["handle"], message["number"], data, seconds)
+            answer = self.network.answer(call)
+            with suppress(LinkError):
+                self._tell(
+                    "answer", call=message["call"], result=answer.result, data=answer.data.hex()
+                )
+        self.network.power_off()
 
 
 def _check_number(kind: str, number: int, count: int) -> None:

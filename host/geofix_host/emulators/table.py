@@ -29,6 +29,7 @@ class Choices:
     firmware: Path | None = None
     tcp_port: int = 0
     panel: str = "ssd1306"
+    allow_internet: bool = False
 
 
 @dataclass(frozen=True)
@@ -57,7 +58,8 @@ def _start_pico(emulator: Emulator, files: FilesFor, choices: Choices) -> Runnin
 
     firmware = pico_parts.firmware(choices.firmware)
     mpy = mpy_of(emulator.cpu, firmware.version)
-    return Pico(firmware.flash(files(mpy)), choices.tcp_port, Panel(choices.panel))
+    flash = firmware.flash(files(mpy))
+    return Pico(flash, choices.tcp_port, Panel(choices.panel), choices.allow_internet)
 
 
 def _start_qemu(emulator: Emulator, files: FilesFor, choices: Choices) -> Running:

@@ -1,6 +1,6 @@
 """What the host can reach of a board besides its console. Each part is None where it cannot."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, Protocol
 
@@ -65,7 +65,7 @@ class Power(Protocol):
         """Whether the console stays open through a reboot, which a USB port does not."""
 
     def tidy(self) -> None:
-        """Empty the wires, release the buttons and blank the panel."""
+        """Empty the wires, release the buttons, blank the panel and restore the network."""
 
 
 class Clock(Protocol):
@@ -81,6 +81,29 @@ class Pins(Protocol):
     def set_pin(self, pin: int, level: bool) -> None: ...
 
     def read_pin(self, pin: int) -> PinState: ...
+
+
+class Network(Protocol):
+    """The Wi-Fi round the board."""
+
+    def down(self) -> None:
+        """Take every access point out of range."""
+
+    def up(self) -> None:
+        """Bring them back. The firmware has to join again."""
+
+    def offer(self, passwords: Mapping[str, str]) -> None:
+        """Let only these networks exist. An open one's password is empty."""
+
+    @property
+    def joined(self) -> str | None:
+        """The name of the network that the board is on."""
+
+    @property
+    def server_ports(self) -> list[int]:
+        """The ports of the host's loopback on which the board listens."""
+
+    def close_sockets(self) -> None: ...
 
 
 class Console(Protocol):
@@ -112,4 +135,5 @@ class Rig:
     wire: Wire | None = None
     power: Power | None = None
     console: Console | None = None
+    network: Network | None = None
     emulator: Any = None  # for tests of what only one emulator can do

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from geofix_host.compiler.build import PARTS
 from geofix_host.deploy.contents import LIBRARY, board_files
+from geofix_host.emulators.network.modules import network_files
 from geofix_host.emulators.table import Choices, Emulator, Running, emulator_at
 from geofix_host.errors import GeofixError
 from geofix_host.geodesy.geoids import EGM96
@@ -24,14 +25,16 @@ def start_emulator(
     """With all of geofix unless `bare`, and given the source of a board file, as a tracker."""
     # Under this name geofix.geoid finds it, and a decoder uses it only if it is asked to.
     geoid = {f"{LIBRARY}/{EGM96.name}": EGM96.read_bytes()}
+    others = (network_files() if emulator.is_whole_board else {}) | dict(extra or {})
     return emulator.start(
-        lambda mpy: ({} if bare else board_files(mpy, PARTS, profile) | geoid) | dict(extra or {}),
-        choices,
+        lambda mpy: ({} if bare else board_files(mpy, PARTS, profile) | geoid) | others, choices
     )
 
 
 @contextmanager
-def connect(port: str, firmware: Path | None = None, bare: bool = False) -> Iterator[RiggedBoard]:
+def connect(
+    port: str, firmware: Path | None = None, bare: bool = False, allow_internet: bool = False
+) -> Iterator[RiggedBoard]:
     """An emulator comes with geofix installed, unless `bare`. A real board is taken as it is."""
     emulator = emulator_at(port)
     if firmware and not (emulator and emulator.is_whole_board):
@@ -45,7 +48,8 @@ def connect(port: str, firmware: Path | None = None, bare: bool = False) -> Iter
 
         def start_afresh() -> tuple[str, Rig]:
             running.close()
-            started = start_emulator(emulator, Choices(firmware), bare)
+            choices = Choices(firmware, allow_internet=allow_internet)
+            started = start_emulator(emulator, choices, bare)
             running.callback(started.close)
             return started.url, started.rig
 

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from geofix_host.deploy import manifest, plan, project
 from geofix_host.errors import BoardError, BoardTimeout, GeofixError, LinkError, RigLacks
 from geofix_host.link.board import Board
-from geofix_host.link.rig import PinState, Wire
+from geofix_host.link.rig import Network, PinState, Wire
 from geofix_host.onboard import program
 from geofix_host.session.crash import fatal_traceback
 from geofix_host.session.other_uart import OtherUart
@@ -63,6 +63,10 @@ class RiggedBoard(Board):
         panel, clock = self._part(self.rig.display, "display"), self._part(self.rig.clock, "clock")
         return Screen(panel, clock, self._letters, self.folder)
 
+    @property
+    def network(self) -> Network:
+        return self._part(self.rig.network, "Wi-Fi")
+
     def uart(self, number: int) -> OtherUart:
         """The far end of a UART, where a radio or a modem would be."""
         if number not in self._uarts:
@@ -100,6 +104,7 @@ class RiggedBoard(Board):
         self._printed, self._matched, self._is_running, self._confused = b"", 0, True, True
         if self.rig.power:
             self.rig.power.keep_console(True)
+        self._close_sockets()
         self._repl.boot()
         self.sleep(_START_S)
 
@@ -226,6 +231,12 @@ class RiggedBoard(Board):
             self.stop()
         else:
             super().reset()
+            self._close_sockets()
+
+    def _close_sockets(self) -> None:
+        """As a soft reset does on a Pico W. The emulator itself sees only a hard one."""
+        if self.rig.network:
+            self.rig.network.close_sockets()
 
     def tidy(self) -> None:
         """Leave nothing for the next test but the files."""

@@ -1,0 +1,1 @@
+"""The emulated Pico's `network` and `socket`, which are files on its flash."""
