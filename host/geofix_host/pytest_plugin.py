@@ -31,6 +31,11 @@ def pytest_addoption(parser: pytest.Parser) -> None:
         f"{', '.join(EMULATORS)}. By default {DEFAULT.port}. Repeat it to run each test on each.",
     )
     add("--geofix-receiver-port", metavar="PORT", help="an adapter wired to the receiver's pins")
+    add(
+        "--geofix-allow-internet",
+        action="store_true",
+        help="let the emulated Pico reach other computers, and not only this one's loopback",
+    )
     add("--geofix-report", type=Path, metavar="FILE", help="save the times of board.time as JSON")
     add("--geofix-baseline", type=Path, metavar="FILE", help="fail what is slower than this report")
     add(
@@ -94,11 +99,13 @@ def _geofix_boards(pytestconfig: pytest.Config) -> Iterator[Callable[[str], "Boa
     from geofix_host.session.connect import connect
 
     boards: dict[str, Board | str] = {}
+    allow_internet = pytestconfig.getoption("geofix_allow_internet")
 
     def board_at(port: str) -> "Board":
         if port not in boards:
             try:
-                boards[port] = opened = connections.enter_context(connect(port))
+                connection = connect(port, allow_internet=allow_internet)
+                boards[port] = opened = connections.enter_context(connection)
                 if not opened.emulated and (
                     wired := pytestconfig.getoption("geofix_receiver_port")
                 ):

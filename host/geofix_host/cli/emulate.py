@@ -35,7 +35,12 @@ from geofix_host.messages import note, printable
     metavar="N",
     help="Of the console, on loopback. By default a free one.",
 )
-@click.option("--bare", is_flag=True, help="MicroPython alone, without geofix.")
+@click.option("--bare", is_flag=True, help="MicroPython and its network alone, without geofix.")
+@click.option(
+    "--allow-internet",
+    is_flag=True,
+    help="Let the board's sockets reach other computers, and not only this one's loopback.",
+)
 @options.firmware
 def emulate(
     program: Path | None,
@@ -45,6 +50,7 @@ def emulate(
     seconds: float | None,
     tcp_port: int,
     bare: bool,
+    allow_internet: bool,
     firmware: Path | None,
 ) -> None:
     """Keep an emulated Pico running, with a simulated receiver and a display. Ctrl-C ends it.
@@ -66,6 +72,8 @@ def emulate(
         raise click.UsageError("--bare has no tracker: leave out --bare or --board")
     if image and (board_name or bare or firmware):
         raise click.UsageError("an image boots as it is: leave out --board, --bare and --firmware")
+    if image and allow_internet:
+        raise click.UsageError("an image has no emulated network: leave out --allow-internet")
     if firmware and pico_parts.firmware(firmware).own_file("/main.py"):
         note(
             f"--firmware leaves out the files in {firmware}: `geofix emulate {firmware}` has them."
@@ -80,7 +88,7 @@ def emulate(
             running = stack.enter_context(running_image(image, source, tcp_port))
         else:
             running = stack.enter_context(
-                running_tracker(board_name, source, firmware, tcp_port, main, bare)
+                running_tracker(board_name, source, firmware, tcp_port, main, bare, allow_internet)
             )
         if main is not None:
             _show_program(running, seconds)

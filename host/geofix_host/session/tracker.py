@@ -42,6 +42,7 @@ def running_tracker(
     tcp_port: int = 0,
     program: Path | None = None,
     bare: bool = False,
+    allow_internet: bool = False,
 ) -> Iterator[Running]:
     """`program` takes main.py's place."""
     profile, panel = _for_the_emulator(board) if board else (None, "ssd1306")
@@ -50,7 +51,7 @@ def running_tracker(
         extra |= project.files_beside(program) | {"/main.py": program.read_bytes()}
     if board:
         extra.pop("/geofix_board.py", None)
-    choices = Choices(firmware, tcp_port, panel)
+    choices = Choices(firmware, tcp_port, panel, allow_internet)
     with closing(start_emulator(DEFAULT, choices, bare, profile, extra)) as running:
         assert running.rig.wire and running.rig.power
         running.rig.power.keep_console(program is not None)
