@@ -15,7 +15,7 @@ import numpy as np
 import papers
 from matplotlib.image import imsave
 
-from geofix_host.checks import accuracy, bench, footprint, geometry, plots, trial
+from geofix_host.checks import accuracy, bench, footprint, geometry, plots, reporting, trial
 from geofix_host.cli._printing import length, number
 from geofix_host.cli.methods import METHOD_COLUMNS, method_row
 from geofix_host.deploy import contents, profiles
@@ -131,6 +131,7 @@ def near() -> None:
 def tracker() -> None:
     with connect("emu:pico") as board:
         cost = bench.tracker(board, profiles.load("pico"))
+        online = reporting.cost(board, profiles.load("pico"))
     rows = [
         ["Use of the line", f"{cost.line_use:.0%}"],
         ["Epochs reported", f"{cost.epochs_reported} of {cost.epochs_sent}"],
@@ -142,6 +143,10 @@ def tracker() -> None:
         [f"RAM after {cost.seconds} s, bytes", f"{cost.ram_bytes_at_end:,}"],
         ["Sent to the display, bytes a second", f"{cost.display_bytes_per_s:.0f}"],
         ["Log, bytes a fix", f"{cost.log_bytes / cost.epochs_sent:.0f}"],
+        ["With reporting: epochs reported", f"{online.epochs_reported} of {online.epochs_sent}"],
+        ["With reporting: longest `step()` without a save, ms", f"{online.longest_step_ms:.1f}"],
+        ["With reporting: RAM, bytes", f"{online.ram_bytes:,}"],
+        ["With reporting: backlog sent, reports a second", f"{online.drained_per_s:.1f}"],
     ]
     put("tracker", ["Measure", "Emulated Pico"], rows)
 
@@ -159,6 +164,7 @@ def memory() -> None:
         "The other four pages, which make the default tracker": "del PAGES",
         "A fence": "FENCES = {'yard': ('44', '-121', 50)}",
         "UTM": "COORDINATES = 'utm'",
+        "Wi-Fi and reports to Traccar": "WIFI, DEVICE_ID, REPORT_TO = ('a', ''), 1, 'http://localhost'",
     }
     source, rows, before = profiles.load("pico"), [], 0
     with connect("emu:pico") as board:

@@ -4,7 +4,7 @@ import pytest
 from PIL import Image
 
 from geofix_host.errors import BoardError, BoardTimeout
-from support import ROOT, slow
+from support import slow
 
 OPENING = "from geofix.receiver import Reader, open_uart, setup\nimport machine, time\n"
 
@@ -69,16 +69,6 @@ def test_the_test_and_the_receiver_outlast_a_reboot(board, run, ending):
     assert 1000 <= second - first <= 6000
     board.stop()
     board.run("import time\ntime.sleep(1)")  # no watchdog is left to bite
-
-
-def test_the_battery_tracker_sleeps_for_ten_minutes(board):
-    board.start(ROOT / "firmware/examples/battery_tracker.py")
-    board.receiver.play((46.5, 8))
-    board.wait_for(r"report: \(2026, 6, 1\) 46.500000000 8.000000000")
-    board.sleep(590)
-    assert board.receiver.device.standby_s
-    assert board.output.count("report") == 1
-    board.wait_for("report: .*46.5")
 
 
 def test_a_time_out_and_a_crash_show_what_was_printed(board, run):

@@ -19,6 +19,7 @@ from geofix_host.messages import note
 if TYPE_CHECKING:
     from geofix_host.checks.bench import ArrayCost, DecoderCost, MethodCost, TrackerCost
     from geofix_host.checks.geometry import GeometryCost
+    from geofix_host.checks.reporting import ReportingCost
     from geofix_host.link.board import Board
 
 
@@ -65,7 +66,7 @@ def bench(
 ) -> None:
     """Measure each method's time, heap and error on a board, and the decoder's."""
     from geofix_host.checks import bench as measure
-    from geofix_host.checks import geometry, plots
+    from geofix_host.checks import geometry, plots, reporting
     from geofix_host.deploy import profiles
     from geofix_host.formats.readers.model import Options
     from geofix_host.formats.readers.source import label
@@ -80,11 +81,9 @@ def bench(
     streams = {label(name): read_bytes(name, Options(seconds=10)) for name in captures}
     with options.board_or_emulator(port, firmware) as board:
         if tracker:
-            _report_tracker(
-                measure.tracker(board, profiles.load("pico"), seconds, rate_hz=rate),
-                board.description,
-                as_json,
-            )
+            cost = measure.tracker(board, profiles.load("pico"), seconds, rate_hz=rate)
+            online = reporting.cost(board, profiles.load("pico"))
+            _report_tracker(cost, online, board.description, as_json)
             return
         if not board.info.has_clock:
             if plot:
@@ -212,10 +211,16 @@ def _print_geometry(board: "Board", calls: "list[GeometryCost]") -> None:
         )
 
 
-def _report_tracker(cost: "TrackerCost", where: str, as_json: bool) -> None:
+def _report_tracker(
+    cost: "TrackerCost", online: "ReportingCost", where: str, as_json: bool
+) -> None:
     if as_json:
         printing.as_json(
-            {"board": {"description": where, "emulated": True}, "tracker": printing.judged(cost)}
+            {
+                "board": {"description": where, "emulated": True},
+                "tracker": printing.judged(cost),
+                "reporting": online,
+            }
         )
     else:
         printing.table(
@@ -234,7 +239,11 @@ def _report_tracker(cost: "TrackerCost", where: str, as_json: bool) -> None:
                 ["RAM at the end, bytes", str(cost.ram_bytes_at_end)],
                 ["sent to the display, bytes a second", f"{cost.display_bytes_per_s:.0f}"],
                 ["logged, bytes", str(cost.log_bytes)],
+                ["reporting: epochs reported", f"{online.epochs_reported} of {online.epochs_sent}"],
+                ["reporting: longest step() without a save, ms", f"{online.longest_step_ms:.1f}"],
+                ["reporting: RAM, bytes", str(online.ram_bytes)],
+                ["reporting: backlog sent, a second", printing.number(online.drained_per_s, ".1f")],
             ],
         )
-    if not cost.passed:
+    if not cost.passed or online.epochs_reported != online.epochs_sent:
         sys.exit(1)

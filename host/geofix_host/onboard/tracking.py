@@ -72,6 +72,36 @@ def start(profile: str) -> None:
     _state["tracker"] = Tracker(_module(profile))
 
 
+def queue_reports(stream: bytes, count: int) -> None:
+    """Of the fix in `stream`, as a backlog."""
+    from geofix.receiver import Decoder
+
+    reporter = _state["tracker"].reporter
+    decoder = Decoder(lambda fix: [reporter.report(fix) for _ in range(count)], protocols="nmea")
+    decoder.feed(stream)
+    decoder.flush()
+    _state["tracker"].add_output(_Drain(reporter))
+
+
+class _Drain:
+    """Times the backlog, from its first report to its last."""
+
+    def __init__(self, reporter: "Any") -> None:
+        self._reporter, self._began = reporter, 0
+        _state["drained"] = None
+
+    def tick(self) -> None:
+        if not self._reporter.sent:
+            self._began = time.ticks_ms()
+        elif not self._reporter.queue.waiting and not _state["drained"]:
+            _state["drained"] = self._reporter.sent, time.ticks_diff(time.ticks_ms(), self._began)
+
+
+def drained() -> "tuple[int, int] | None":
+    """So many reports in so many milliseconds."""
+    return _state["drained"]
+
+
 def _activity(tracker: "Any") -> "tuple[int, int]":
     return (
         tracker.log.saves if tracker.log else 0,
