@@ -11,6 +11,7 @@ if TYPE_CHECKING:
 _LOCATION = const(0x88)
 _ANALOG_INPUT = const(0x02)
 _FIRST_CHANNEL = const(1)
+_LARGEST_ANALOG = 327.67
 
 
 def _three_bytes(value: int) -> bytes:
@@ -36,6 +37,6 @@ class Format:
         message = bytes([_FIRST_CHANNEL, _LOCATION]) + b"".join(map(_three_bytes, values))
         for channel, name in enumerate(sorted(report.fields), _FIRST_CHANNEL + 1):
             value = report.fields[name]
-            if isinstance(value, (int, float)) and abs(round(value * 100)) < 1 << 15:
+            if isinstance(value, (int, float)) and abs(value) <= _LARGEST_ANALOG:
                 message += struct.pack(">BBh", channel, _ANALOG_INPUT, round(value * 100))
         return [(message, False)]
