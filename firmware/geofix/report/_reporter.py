@@ -12,7 +12,7 @@ from geofix.report._link import Link
 from geofix.report._queue import Queue
 from geofix.report._report import Report, line_of
 from geofix.report._steps import Fault, Job, has_passed
-from geofix.report._url import Url
+from geofix.report._url import Url, quote
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -32,7 +32,8 @@ _POLL_MS = const(10)
 
 
 def _topic_level(name: str) -> str:
-    return "".join(f"%{ord(c):02X}" if c in "/+#%" or c < " " or c == "\x7f" else c for c in name)
+    """A broker hangs up on a wildcard or a control character."""
+    return "".join(quote(c) if c in "/+#%" or c < " " or "~" < c < "\xa0" else c for c in name)
 
 
 class _Function:
