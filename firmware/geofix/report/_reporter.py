@@ -174,7 +174,7 @@ class Reporter:
         line = self.queue.first()
         try:
             messages = self._format.messages(Report(line))
-        except (ValueError, TypeError, AttributeError):
+        except (ValueError, TypeError, AttributeError, LookupError):
             self.link.complain(Fault("a damaged report was dropped"))
             messages = []
         for message, is_event in messages:
