@@ -19,14 +19,17 @@ _PEM_START = b"-----BEGIN CERTIFICATE-----"
 
 def checking_context(authority: "Any") -> "Any":
     """`authority` is a certificate, or the name of its file. PEM may hold several."""
-    if isinstance(authority, str):
-        with open(authority, "rb") as file:
-            authority = file.read()
     context = tls.SSLContext(tls.PROTOCOL_TLS_CLIENT)
     context.verify_mode = tls.CERT_REQUIRED
-    in_pem = [a2b_base64(part.split(b"-")[0]) for part in authority.split(_PEM_START)[1:]]
-    for certificate in in_pem or [authority]:
-        context.load_verify_locations(certificate)
+    try:
+        if isinstance(authority, str):
+            with open(authority, "rb") as file:
+                authority = file.read()
+        in_pem = [a2b_base64(part.split(b"-")[0]) for part in authority.split(_PEM_START)[1:]]
+        for certificate in in_pem or [authority]:
+            context.load_verify_locations(certificate)
+    except (OSError, ValueError) as error:
+        raise ValueError(f"CA_CERTIFICATE cannot be read: {error}")
     return context
 
 
