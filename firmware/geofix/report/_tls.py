@@ -36,9 +36,6 @@ def checking_context(authority: "Any") -> "Any":
 def catch_the_clock_up(fix: "Fix") -> None:
     """A clock that has never been set would find every certificate not yet valid."""
     year, month, day = time.gmtime()[:3]
-    if (
-        fix.date
-        and fix.time_ms
-        and to_days(fix.date) > to_days(year * 10000 + month * 100 + day) + 1
-    ):
+    tomorrow = to_days(year * 10000 + month * 100 + day) + 1
+    if fix.date and fix.time_ms is not None and to_days(fix.date) > tomorrow:
         machine.RTC().datetime(fix.datetime())
