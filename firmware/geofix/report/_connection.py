@@ -135,7 +135,7 @@ class Connection:
         try:
             return method(argument)
         except ValueError as error:  # as MicroPython reports a certificate that fails
-            raise self.fault("is not trusted: " + str(error).strip())
+            raise self.fault("is not trusted: " + str(error).strip().partition("\n")[0])
         except OSError as error:
             raise self.fault(f"broke off: {error}")
 
