@@ -59,7 +59,7 @@ class Transport:
         if not code.startswith(b"2"):
             raise refusal(connection, code)
         try:
-            yield from self._pass_over_the_rest(line)
+            yield from self._pass_over_the_rest(line, code)
         except (Fault, ValueError):  # the message was taken all the same
             connection.close()
 
@@ -71,9 +71,9 @@ class Transport:
             url.request("POST", url.path, headers + f"Content-Length: {len(message)}\r\n") + message
         )
 
-    def _pass_over_the_rest(self, status: bytes) -> "Steps":
+    def _pass_over_the_rest(self, status: bytes, code: bytes) -> "Steps":
         headers = yield from read_headers(self._connection)
-        length = int(headers.get(b"content-length", b"-1"))
+        length = int(headers.get(b"content-length", b"0" if code == b"204" else b"-1"))
         stays_open = status.startswith(b"http/1.1") and headers.get(b"connection") != b"close"
         if stays_open and 0 <= length <= _LONGEST_BODY:
             yield from self._connection.read(length)
