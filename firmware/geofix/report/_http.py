@@ -20,11 +20,11 @@ _REFUSALS = {
 }
 
 
-def read_status(connection: "Connection") -> "Steps":
+def read_status(connection: "Connection", beginnings: "tuple[bytes, ...]") -> "Steps":
     """The reply's first line, and the code in it."""
     line = yield from connection.read_line()
     code = line.partition(b" ")[2][:3]
-    if not code.isdigit():
+    if not (len(code) == 3 and code.isdigit() and line.startswith(beginnings)):
         raise connection.fault("sent a reply that makes no sense")
     return line, code
 
@@ -55,7 +55,7 @@ class Transport:
         if not connection.is_ready():
             yield from connection.open()
         yield from connection.send(self._request(message))
-        line, code = yield from read_status(connection)
+        line, code = yield from read_status(connection, (b"http/",))
         if not code.startswith(b"2"):
             raise refusal(connection, code)
         try:

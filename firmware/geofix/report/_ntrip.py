@@ -110,7 +110,7 @@ class Ntrip:
     def _read_the_answer(self) -> "Steps":
         """Returns whether the frames will come in chunks."""
         connection = self._connection
-        line, code = yield from read_status(connection)
+        line, code = yield from read_status(connection, (b"http/", b"icy", b"sourcetable"))
         if code in (b"401", b"403"):
             raise connection.fault("refused the user or password")
         is_http = line.startswith(b"http") and code == b"200"
