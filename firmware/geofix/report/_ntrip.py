@@ -122,11 +122,12 @@ class Ntrip:
         return b"chunked" in headers.get(b"transfer-encoding", b"")
 
     def _chunk_size(self) -> "Steps":
-        connection, line = self._connection, b""
-        while not line:  # the first is the end of the chunk before
+        connection = self._connection
+        for _ in range(2):  # the first line may be the end of the chunk before
             while not connection.has_more():
                 yield from self._idle()
-            line = yield from connection.read_line()
+            if line := (yield from connection.read_line()):
+                break
         try:
             size = int(line.partition(b";")[0], 16)
         except ValueError:
