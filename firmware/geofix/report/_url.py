@@ -32,6 +32,8 @@ class Url:
             raise ValueError("the address must begin with " + ":// or ".join(schemes) + "://")
         self.is_secure = self.scheme.endswith("s")
         login, _, rest = rest.rpartition("@")
+        if "/" in login or "?" in login:  # the @ may be in the path, and the host before it
+            raise ValueError("write / and ? in a password as %2F and %3F, and @ in a path as %40")
         user, _, password = login.partition(":")
         self.user, self.password = unquote(user), unquote(password)
         rest, question, query = rest.partition("?")
