@@ -127,7 +127,8 @@ class Queue:
         try:
             if not self._files and self._names() is None:
                 os.mkdir(self._folder)
-            with open(self._path(file), "ab" if file.size else "wb") as lines:
+            with open(self._path(file), "r+b" if file.size else "wb") as lines:
+                lines.seek(file.size)  # over any part of a line that a full FAT took
                 return lines.write(line) == len(line)
         except OSError as error:
             if error.errno != _NO_SPACE:
