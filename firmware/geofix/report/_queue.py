@@ -44,7 +44,8 @@ class Queue:
                 self._unsaved.pop(0)
         finally:
             if len(self._unsaved) > _MOST_UNSAVED:
-                self._unsaved.pop(0)
+                if self._unsaved.pop(0) is self._first:
+                    self._first = None
                 self._drop(1)
 
     def first(self) -> bytes:
@@ -106,7 +107,7 @@ class Queue:
         return found
 
     def _drop(self, lines: int) -> None:
-        self.waiting, self.dropped, self._first = self.waiting - lines, self.dropped + lines, None
+        self.waiting, self.dropped = self.waiting - lines, self.dropped + lines
 
     def _save(self, line: bytes) -> None:
         files = self._files
@@ -115,6 +116,7 @@ class Queue:
         if is_new and len(files) >= self._most_files:
             os.remove(self._path(files[0]))
             self._drop(files.pop(0).lines)
+            self._first = None
         while not self._append(file, line):
             if not self.make_room():
                 raise OSError(_NO_SPACE, "the flash is full")
