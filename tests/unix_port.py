@@ -31,11 +31,10 @@ class UnixPort:
         """What the script prints. It can import geofix, and geofix_host.onboard."""
         script = self.folder / "script.py"
         script.write_text(source, "utf-8")
-        path = [".frozen", self.library, ROOT / "host"]  # asyncio is frozen into the program
         done = subprocess.run(
             [self.program, script],
             cwd=self.folder,
-            env=os.environ | {"MICROPYPATH": ":".join(map(str, path))},
+            env=self._environment(),
             stdin=subprocess.DEVNULL,
             capture_output=True,
             encoding="utf-8",
@@ -43,6 +42,21 @@ class UnixPort:
         )
         assert done.returncode == 0, done.stdout + done.stderr
         return done.stdout
+
+    def start(self, script, heap_kb):
+        """A process to talk to through pipes. The caller ends it."""
+        return subprocess.Popen(
+            [self.program, "-X", f"heapsize={heap_kb}k", script],
+            cwd=self.folder,
+            env=self._environment(),
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            encoding="utf-8",
+        )
+
+    def _environment(self):
+        path = [".frozen", self.library, ROOT / "host"]  # asyncio is frozen into the program
+        return os.environ | {"MICROPYPATH": ":".join(map(str, path))}
 
 
 def _why_unfit(name):

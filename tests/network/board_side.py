@@ -1,0 +1,100 @@
+"""Runs on MicroPython: does what each line of its input says, and prints the result.
+
+Sockets and TLS are real. The clock moves only when a test moves it, so no time limit passes by
+chance on a busy machine, and none has to be waited out.
+"""
+
+import json
+import sys
+import time as real_time
+
+_TICKS = 1 << 30
+_PATIENCE_MS = 20_000
+
+
+class Clock:
+    now = _TICKS - 5000  # so that it wraps round in most tests
+    gmtime = staticmethod(real_time.gmtime)
+
+    def ticks_ms(self):
+        return self.now % _TICKS
+
+    def ticks_diff(self, later, earlier):
+        return (later - earlier + _TICKS // 2) % _TICKS - _TICKS // 2
+
+    def sleep_ms(self, ms):
+        self.now += ms
+        real_time.sleep_ms(1)
+
+
+class Uart:
+    written = b""
+
+    def write(self, data):
+        self.written += bytes(data)
+        return len(data)
+
+
+class Flash:
+    """A small one in memory, for MicroPython's own file systems."""
+
+    _BLOCKS, _BLOCK_BYTES = 64, 512
+    _ASK_BLOCKS, _ASK_BLOCK_BYTES = 4, 5
+
+    def __init__(self):
+        self._data = bytearray(self._BLOCKS * self._BLOCK_BYTES)
+
+    def readblocks(self, block, into, offset=0):
+        start = block * self._BLOCK_BYTES + offset
+        into[:] = self._data[start : start + len(into)]
+
+    def writeblocks(self, block, data, offset=0):
+        start = block * self._BLOCK_BYTES + offset
+        self._data[start : start + len(data)] = data
+
+    def ioctl(self, request, _):
+        answers = {self._ASK_BLOCKS: self._BLOCKS, self._ASK_BLOCK_BYTES: self._BLOCK_BYTES}
+        return answers.get(request, 0)
+
+
+class BoardFile:
+    pass
+
+
+clock = sys.modules["time"] = Clock()
+settings, uart = BoardFile(), Uart()
+client = None  # the Reporter or the Ntrip under test
+
+
+def fixes(data):
+    from geofix.receiver import Decoder
+
+    found = []
+    decoder = Decoder(lambda fix: found.append(fix.copy()), geoid=False)
+    decoder.feed(data)
+    decoder.flush()
+    return found
+
+
+def tick_until(condition, rest_us):
+    started = real_time.ticks_ms()
+    while not condition():
+        if real_time.ticks_diff(real_time.ticks_ms(), started) > _PATIENCE_MS:
+            raise AssertionError(f"timed out, and the last fault is {client.link.fault}")
+        client.tick()
+        real_time.sleep_us(rest_us)
+
+
+def obey(source):
+    try:
+        code = compile(source, "test", "eval")
+    except SyntaxError:
+        code = compile(source, "test", "exec")
+    return eval(code, globals())
+
+
+while line := sys.stdin.readline():
+    try:
+        print(repr((obey(json.loads(line)), None)))
+    except Exception as error:
+        print(repr((None, f"{type(error).__name__}: {error}")))
