@@ -103,6 +103,16 @@ def test_it_behaves_as_a_list_that_forgets_its_oldest(steps):
         assert drain(queue) == added[gone:]
 
 
+def test_a_file_dropped_with_a_line_on_its_way_costs_the_next_file_nothing(tmp_path):
+    queue, lines = Queue(tmp_path, LIMIT_BYTES), [line(number, 999) for number in range(13)]
+    for each in lines[:-1]:
+        queue.add(each)
+    assert queue.first() == lines[0]
+    queue.add(lines[-1])
+    queue.remove_first()
+    assert drain(queue) == lines[4:]
+
+
 @pytest.mark.parametrize("saved_before", [0, 2])
 def test_what_waited_in_memory_is_saved_once_there_is_room(flash, tmp_path, saved_before):
     queue, lines = Queue(tmp_path, LIMIT_BYTES), list(map(line, range(6)))
