@@ -44,7 +44,7 @@ def test_a_bad_setting(tmp_path, line, cause):
 @pytest.mark.parametrize(
     "lines",
     [
-        "WIFI = [('café', ''), ('home', 'secret')]\nREPORT_TO = 'mqtt://me:p@ss/w:d@10.0.0.1/a/b'",
+        "WIFI = [('café', ''), ('home', 'secret')]\nREPORT_TO = 'mqtt://me:p@ss%2Fw:d@10.0.0.1/a/b'",
         "WIFI = REPORT_TO = NTRIP = None",
         "from secrets import CA_CERTIFICATE\nREPORT_TO = 'https://host/pub?u=me'",
         (ROOT / "firmware/examples/reporting_tracker.py").read_text(),

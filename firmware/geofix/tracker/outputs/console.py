@@ -120,17 +120,14 @@ class Console:
         self._add(b',"velD":', fix.up_mm_s and -fix.up_mm_s, 3)
         self._port.send(put_text(self._line, self._at, b"}"))
 
-    def _report(self, kind: str, fields: "dict[str, Any]") -> None:
+    def tell(self, kind: str, fields: "dict[str, Any]") -> None:
         self._port.queue(('{"class":"' + kind + '",' + json.dumps(fields)[1:]).encode())
 
     def complain(self, message: str) -> None:
-        self._report("ERROR", {"message": message})
+        self.tell("ERROR", {"message": message})
 
     def on_fence(self, name: str, is_inside: bool) -> None:
-        self._report("FENCE", {"name": name, "inside": is_inside})
-
-    def on_network(self, state: "dict[str, Any]") -> None:
-        self._report("NETWORK", state)
+        self.tell("FENCE", {"name": name, "inside": is_inside})
 
     def on_sky(self, sky: "Any") -> None:
         """Joined from small pieces, since a used heap has room for few copies of so long a line."""

@@ -42,4 +42,4 @@ class Network:
                 self._fault_s = tracker.seconds
             self._told_s, self._was_up, self._faults = tracker.seconds, link.is_up, link.faults
             if tracker.console:
-                tracker.console.on_network(self.state())
+                tracker.console.tell("NETWORK", self.state())

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
     from geofix.receiver import Fix
 
+_LONGEST_NOTICE = 60
 _HEX = b"0123456789ABCDEF"
 
 
@@ -94,7 +95,7 @@ class Console:
 
     def _notice(self, text: str) -> None:
         plain = "".join(c if " " <= c <= "}" and c not in "$*,!\\^" else " " for c in text)
-        body = ("GNTXT,01,01,02," + plain[:60]).encode()
+        body = ("GNTXT,01,01,02," + plain[:_LONGEST_NOTICE]).encode()
         self._port.queue(b"$" + body + f"*{checksum(body, 0, len(body)):02X}\r\n".encode())
 
     def complain(self, message: str) -> None:
@@ -103,8 +104,12 @@ class Console:
     def on_fence(self, name: str, is_inside: bool) -> None:
         self._notice(("ENTERED " if is_inside else "LEFT ") + name)
 
-    def on_network(self, state: "dict[str, Any]") -> None:
-        told = (f"{name} {state[name]}" for name in ("link", "waiting", "age") if name in state)
-        self._notice("NETWORK " + " ".join(told))
-        if "fault" in state:
-            self._notice("FAULT " + state["fault"])
+    def tell(self, kind: str, fields: "dict[str, Any]") -> None:
+        """In as many sentences as it takes."""
+        text = kind
+        for name in sorted(fields):
+            if len(text + name + str(fields[name])) + 2 > _LONGEST_NOTICE and text != kind:
+                self._notice(text)
+                text = kind
+            text += f" {name} {fields[name]}"
+        self._notice(text)
