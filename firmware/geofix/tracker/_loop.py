@@ -80,6 +80,7 @@ class Tracker:
         """The most needed first, so that a lack of memory costs the least."""
         settings = self.settings
         self.watchdog = self._load_output("watchdog", _parts.watchdog, settings["WATCHDOG_S"])
+        self._load_output("mode", _parts.receiver_mode, settings["RECEIVER_MODE"])
         self.log = self._load_output("log", _parts.log, settings["LOG_KB"])
         self.fences = self._load_output("fences", _parts.fences, settings["FENCES"])
         uses_a_network = settings["WIFI"] or settings["REPORT_TO"] or settings["NTRIP"]
@@ -101,6 +102,7 @@ class Tracker:
             pages.insert(1, "network")
         for page in pages if self.display else ():
             self._add_page(page)
+        self.search = self._load_output("search", _parts.search, self.display or self.console)
         if self.display and self.left_out:
             self.display.notify("Parts left out")
 
@@ -182,12 +184,14 @@ class Tracker:
         """Call off the watchdog, and save the log."""
         self._call_each(self._closers, None)
 
-    def mark(self) -> bool:
-        """Put the present position in the log as a marked point, and report it."""
-        is_reported = self.has_fix and self.reporter and self.reporter.report(self.fix, "mark")
-        if self.has_fix and self.log:
-            self.log.mark(self.fix)
-        return bool(is_reported or (self.has_fix and self.log))
+    def mark(self, name: "str | None" = None, mean: "Any" = None) -> bool:
+        """Log the present position, or a Mean, as a marked point, and report it."""
+        if not self.has_fix:
+            return False
+        is_reported = self.reporter and self.reporter.report(self.fix, "mark", name)
+        if self.log:
+            self.log.mark(self.fix, name, mean)
+        return bool(is_reported or self.log)
 
     def step(self) -> "Fix | None":
         """Do what is due, without waiting. Returns a new fix, valid or not, if there is one."""

@@ -108,3 +108,15 @@ def sky_watch(tracker: "Any") -> "Any":
     from geofix.tracker._sky_watch import SkyWatch
 
     return SkyWatch(tracker)
+
+
+def receiver_mode(tracker: "Any") -> "Any":
+    from geofix.tracker._mode import Mode
+
+    return Mode(tracker)
+
+
+def search(tracker: "Any") -> "Any":
+    from geofix.tracker._search import Search
+
+    return Search(tracker)

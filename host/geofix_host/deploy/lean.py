@@ -13,11 +13,12 @@ from geofix_host.compiler import build
 from geofix_host.deploy import profiles, project
 
 # The loop, the reader of any geoid on the board, and what the known answers are checked with.
-_ALWAYS = "tracker._loop geoid precise._text receiver.protocols.nmea receiver.protocols.ubx"
+_ALWAYS = "tracker._loop tracker._search geoid precise._text receiver.protocols.nmea receiver.protocols.ubx"
 _NETWORK = "tracker.outputs.network tracker.pages.network"
 # What the tracker loads only if a setting is on, and what then comes with it.
 _BY_SETTING = {
     "WATCHDOG_S": "tracker._watchdog",
+    "RECEIVER_MODE": "tracker._mode",
     "LOG_KB": "tracker.outputs.log",
     "LOG_EVERY_M": "local",
     "FENCES": "tracker.outputs.fences",

@@ -77,6 +77,18 @@ _RULES: dict[str, tuple[str, Callable[[Any], object]]] = {
     "GEOID": _one_of(None, True, False),
     "CONSOLE": _one_of("json", "nmea", None),
     "CONSOLE_SKY": _one_of(True, False),
+    "RECEIVER_MODE": _one_of(
+        None, "portable", "stationary", "pedestrian", "automotive", "sea", "airborne"
+    ),
+    "REMEMBER": _one_of(True, False),
+    "NMEA_UART": (
+        "a UART's number, its TX and RX pins and a baud rate, such as (1, 8, 9, 4800)",
+        lambda value: value is None or (len(value) == 4 and all(map(_whole(0, 10**6), value))),
+    ),
+    "NMEA_PORT": (
+        "a TCP port, such as 10110",
+        lambda value: value is None or _whole(1, 65535)(value),
+    ),
     "LEAN": _one_of(None, True, False),
     "UNITS": _one_of("metric", "imperial", "nautical"),
     "COORDINATES": _one_of("degrees", "dm", "dms", "utm", "mgrs"),

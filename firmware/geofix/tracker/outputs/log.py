@@ -53,7 +53,7 @@ class Log:
         if self._has_waited(_SAVE_BY_MS):
             self.flush()
 
-    def mark(self, fix: Fix) -> None:
+    def mark(self, fix: Fix, name: "str | None" = None, mean: "Any" = None) -> None:
         if self.file.is_nearly_full():
             self.flush()
         self._add(fix, MARK)
