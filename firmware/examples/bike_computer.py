@@ -9,6 +9,7 @@ BUTTON = 15
 PAGE_SECONDS = 0
 LOG_EVERY_M = 10
 WATCHDOG_S = 5
+REMEMBER = True  # hold the button on the speed page to start a new trip
 _NOISE_MM = 3000  # a smaller rise may be the receiver's own wander
 
 

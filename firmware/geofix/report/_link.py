@@ -40,6 +40,10 @@ class Link:
             }
             self._wlan.active(True)  # which takes a second, and on an ESP32 much memory
 
+    def address(self) -> "str | None":
+        """The board's own, on the Wi-Fi."""
+        return self._wlan.ifconfig()[0] if self._networks and self.is_up else None
+
     def complain(self, error: Exception) -> None:
         self.fault = (str(error) if isinstance(error, Fault) else repr(error))[:_LONGEST_FAULT]
         self.faults += 1

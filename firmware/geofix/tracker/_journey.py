@@ -17,6 +17,8 @@ class Journey:
         self.trip, self._survey = Trip(), Survey()
         self.mean = self._survey.mean
         several, only = tracker.settings["WAYPOINTS"], tracker.settings["WAYPOINT"]
+        if isinstance(several, str):
+            raise ValueError("a file of waypoints is read by `geofix deploy`")
         self.waypoints = Waypoints(([only[:2]] if only else ()) if several is None else several)
 
     def on_fix(self, fix: "Fix") -> None:

@@ -82,15 +82,23 @@ class Tracker:
         self.watchdog = self._load_output("watchdog", _parts.watchdog, settings["WATCHDOG_S"])
         self._load_output("mode", _parts.receiver_mode, settings["RECEIVER_MODE"])
         self.log = self._load_output("log", _parts.log, settings["LOG_KB"])
-        self.fences = self._load_output("fences", _parts.fences, settings["FENCES"])
+        self.fences = self._load_output("fences", _parts.fences, settings["FENCES"] is not None)
+        memory = self._load_output("memory", _parts.memory, settings["REMEMBER"])
         uses_a_network = settings["WIFI"] or settings["REPORT_TO"] or settings["NTRIP"]
         link = self.network = self._load_output("network", _parts.network, uses_a_network)
         self.reporter = self._load_output(
             "reports", _parts.reporter, link and settings["REPORT_TO"]
         )
         self.ntrip = self._load_output("NTRIP", _parts.ntrip, link and settings["NTRIP"])
+        self._load_output("NMEA_UART", _parts.nmea_uart, settings["NMEA_UART"])
+        self._load_output("NMEA_PORT", _parts.nmea_port, settings["NMEA_PORT"])
         self._load_output("button", _parts.button, settings["BUTTON"] is not None)
-        self._room_bytes = _AMPLE_ROOM_BYTES
+        self._load_what_shows(is_lean)
+        if memory:
+            self._guard("memory", memory.restore)
+
+    def _load_what_shows(self, is_lean: bool) -> None:
+        settings, self._room_bytes = self.settings, _AMPLE_ROOM_BYTES
         has_display = settings["make_display"] or (self.i2c and settings["DISPLAY"])
         self.display = self._load_output("display", _parts.display, has_display)
         if not is_lean:
@@ -98,7 +106,7 @@ class Tracker:
         if settings["CONSOLE_SKY"] or (self.display and not is_lean):
             self._load_sky()
         pages = list(settings["PAGES"])
-        if link and not hasattr(self.board, "PAGES"):
+        if self.network and not hasattr(self.board, "PAGES"):
             pages.insert(1, "network")
         for page in pages if self.display else ():
             self._add_page(page)

@@ -42,17 +42,27 @@ def log(tracker: "Any") -> "Any":
 def fences(tracker: "Any") -> "Any":
     from geofix.tracker.outputs.fences import Fences
 
-    def tell(name: str, is_inside: bool) -> None:
-        try:
-            if tracker.reporter:
-                tracker.reporter.report(tracker.fix, "enter" if is_inside else "leave", name)
-            if tracker.console:
-                tracker.console.on_fence(name, is_inside)
-        finally:  # the alarm must sound even if those have no memory
-            if tracker.settings["on_fence"]:
-                tracker.settings["on_fence"](name, is_inside)
+    return Fences(tracker)
 
-    return Fences(tracker.settings["FENCES"], tell)
+
+def memory(tracker: "Any") -> "Any":
+    from geofix.tracker._memory import Memory
+
+    return Memory(tracker)
+
+
+def nmea_uart(tracker: "Any") -> "Any":
+    from geofix.tracker.outputs._nmea_ports import UartPort
+    from geofix.tracker.outputs.nmea import Sentences
+
+    return Sentences(UartPort(*tracker.settings["NMEA_UART"]), is_short=True)
+
+
+def nmea_port(tracker: "Any") -> "Any":
+    from geofix.tracker.outputs._nmea_ports import TcpPort
+    from geofix.tracker.outputs.nmea import Sentences
+
+    return Sentences(TcpPort(tracker.settings["NMEA_PORT"]))
 
 
 def network(tracker: "Any") -> "Any":

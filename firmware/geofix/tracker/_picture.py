@@ -6,7 +6,7 @@ from geofix._viper import const
 from geofix.tracker._canvas import Canvas
 
 PICTURE_WIDTH = const(128)
-_PICTURE_HEIGHT = const(64)
+PICTURE_HEIGHT = const(64)
 _CELL = const(8)
 _PITCH = const(9)
 _FIRST_ROW_Y = const(11)
@@ -25,9 +25,9 @@ def _top(row: int) -> int:
 
 class Picture(Canvas):
     def __init__(self) -> None:
-        self.pixels = bytearray(PICTURE_WIDTH * _PICTURE_HEIGHT // 8)
+        self.pixels = bytearray(PICTURE_WIDTH * PICTURE_HEIGHT // 8)
         self.graphics = framebuf.FrameBuffer(
-            self.pixels, PICTURE_WIDTH, _PICTURE_HEIGHT, framebuf.MONO_VLSB
+            self.pixels, PICTURE_WIDTH, PICTURE_HEIGHT, framebuf.MONO_VLSB
         )
 
     def clear(self) -> None:

@@ -33,6 +33,13 @@ class Trip:
         self.top_speed_mm_s: int | None = None
         self.start: array | None = None
         self._count = self._moving = self._doubts = self._believed_s = 0
+        self._has_anchor = False
+
+    def resume(self, distance_mm: int, top_speed_mm_s: "int | None", crumbs: "list[array]") -> None:
+        """After a restart. The way that it went while it was off is not counted."""
+        self.distance_mm, self.top_speed_mm_s = distance_mm, top_speed_mm_s
+        self._crumbs[: len(crumbs)], self._count = crumbs, len(crumbs)
+        self.start = crumbs[0] if crumbs else None
 
     def crumbs(self) -> "list[array]":
         """Places along the way, from its start. They thin out as the trip grows."""
@@ -52,11 +59,12 @@ class Trip:
             self._count += 1
         self._strides += 1
         copy_words(fix.llh, self._anchor)
+        self._has_anchor = True
 
     def advance(self, fix: "Fix", seconds: int) -> bool:
         """Call this about once a second while there is a fix. True if the trip grew."""
         speed = fix.speed_mm_s or 0
-        moved_mm = distance_mm(self._anchor, fix) if self._count else 0
+        moved_mm = distance_mm(self._anchor, fix) if self._has_anchor else 0
         possible_m = max(_FASTEST_M_S, speed // 500) * (seconds - self._believed_s + 1)
         if moved_mm // 1000 > possible_m:
             self._doubts += 1
@@ -64,7 +72,7 @@ class Trip:
                 return False
             self._count = moved_mm = 0  # it is the earlier place that was wrong
         self._doubts, self._believed_s = 0, seconds
-        if not self._count:
+        if not (self._count and self._has_anchor):
             self._set_anchor(fix)
         self._moving = min(self._moving + 1, _LASTING) if speed >= MOVING_MM_S else 0
         if fix.speed_mm_s is not None:

@@ -13,12 +13,17 @@ from geofix_host.compiler import build
 from geofix_host.deploy import profiles, project
 
 # The loop, the reader of any geoid on the board, and what the known answers are checked with.
-_ALWAYS = "tracker._loop tracker._search geoid precise._text receiver.protocols.nmea receiver.protocols.ubx"
+_ALWAYS = "tracker._loop tracker._search geoid precise._text"
+_ALWAYS += " receiver.protocols.nmea receiver.protocols.ubx"
+_NMEA_OUT = "tracker.outputs.nmea tracker.outputs._nmea_ports"
 _NETWORK = "tracker.outputs.network tracker.pages.network"
 # What the tracker loads only if a setting is on, and what then comes with it.
 _BY_SETTING = {
     "WATCHDOG_S": "tracker._watchdog",
     "RECEIVER_MODE": "tracker._mode",
+    "REMEMBER": "tracker._memory",
+    "NMEA_UART": _NMEA_OUT,
+    "NMEA_PORT": _NMEA_OUT,
     "LOG_KB": "tracker.outputs.log",
     "LOG_EVERY_M": "local",
     "FENCES": "tracker.outputs.fences",
@@ -29,8 +34,9 @@ _BY_SETTING = {
     "REPORT_EVERY_M": "local",
     "NTRIP": _NETWORK + " report._ntrip",
     "CA_CERTIFICATE": "report._tls",
-    "make_display": "tracker.outputs.display tracker.outputs._text_display",
+    "make_display": "tracker.outputs.display tracker.outputs._own_display",
 }
+_ON_UNLESS_NONE = ("BUTTON", "FENCES")
 _CONSOLES = {"json": "tracker.outputs.console", "nmea": "tracker.outputs.nmea"}
 _OLED = "tracker.outputs.display tracker.outputs._oled"
 _FOR_PAGES = {"NEEDS_TRIP": "tracker._journey", "NEEDS_SKY": "tracker._sky_watch tracker.pages.sky"}
@@ -57,7 +63,7 @@ def _value(name: str, board_file: str) -> Any:
 
 def _chosen(given: dict[str, Any], users_code: str) -> Iterator[str]:
     for setting, modules in _BY_SETTING.items():
-        if given[setting] or (setting == "BUTTON" and given[setting] == 0):
+        if given[setting] or (setting in _ON_UNLESS_NONE and given[setting] is not None):
             yield modules
     yield from (module for kind, module in _CONSOLES.items() if given["CONSOLE"] in (kind, ...))
     if given["REPORT_TO"]:

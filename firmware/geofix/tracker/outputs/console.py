@@ -126,8 +126,15 @@ class Console:
     def complain(self, message: str) -> None:
         self.tell("ERROR", {"message": message})
 
-    def on_fence(self, name: str, is_inside: bool) -> None:
-        self.tell("FENCE", {"name": name, "inside": is_inside})
+    def on_fence(self, name: str, is_inside: bool, fix: "Fix", is_first: bool = False) -> None:
+        """A first state has a class of its own, so that no program takes it for a crossing."""
+        fields = {"name": name, "inside": is_inside}
+        if time := fix.iso_time():
+            fields["time"] = time
+        lat, lon = fix.degrees()
+        kind = "FENCE_STATE" if is_first else "FENCE"
+        start = f'{{"class":"{kind}","lat":{lat},"lon":{lon},'
+        self._port.queue((start + json.dumps(fields)[1:]).encode())
 
     def on_sky(self, sky: "Any") -> None:
         """Joined from small pieces, since a used heap has room for few copies of so long a line."""

@@ -20,9 +20,9 @@ _PICTURES_A_COLLECTION = const(6)
 
 def _driver(settings: "Any", i2c: "Any") -> "Any":
     if settings["make_display"]:
-        from geofix.tracker.outputs._text_display import TextDisplay
+        from geofix.tracker.outputs._own_display import OwnDisplay
 
-        return TextDisplay(settings["make_display"])
+        return OwnDisplay(settings["make_display"])
     from geofix.tracker.outputs._oled import Oled
 
     return Oled(i2c, settings["DISPLAY"], settings["DISPLAY_ADDRESS"])
@@ -51,8 +51,8 @@ class Display:
         self._page_seconds, self._is_due = 0, True
         self.number = (self.number + 1) % (len(self.pages) or 1)
 
-    def notify(self, text: str) -> None:
-        self._notice, self._notice_s, self._is_due = text, self._tracker.seconds, True
+    def notify(self, text: str, seconds: int = _NOTICE_S) -> None:
+        self._notice, self._notice_s, self._is_due = text, self._tracker.seconds + seconds, True
 
     def on_fix(self, fix: "Fix") -> None:
         self._is_busy = True  # so that no one step has both a fix and a picture to see to
@@ -89,7 +89,7 @@ class Display:
         if seconds - self._refreshed_s >= _REFRESH_S:
             self._refreshed_s = seconds
             self._driver.forget()
-        if seconds - self._notice_s >= _NOTICE_S:
+        if seconds >= self._notice_s:
             self._notice = ""
 
     def _draw(self, canvas: "Any", tracker: "Any") -> None:

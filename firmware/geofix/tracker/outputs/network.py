@@ -23,6 +23,8 @@ class Network:
         """What is unknown, or not in use, is left out."""
         tracker, link = self._tracker, self.link
         state: dict[str, Any] = {"link": "up" if link.is_up else "down"}
+        if address := link.address():
+            state["address"] = address
         if reporter := tracker.reporter:
             state.update(
                 waiting=reporter.waiting, sent=reporter.sent, dropped=reporter.queue.dropped

@@ -1,4 +1,4 @@
-"""GGA and RMC on the console, so that the tracker is itself a receiver."""
+"""GGA and RMC, so that the tracker is itself a receiver."""
 
 from array import array
 
@@ -21,10 +21,13 @@ _LONGEST_NOTICE = 60
 _HEX = b"0123456789ABCDEF"
 
 
-class Console:
-    def __init__(self) -> None:
-        self._port = Port(b"\n")
-        self.tick = self._port.pump
+class Sentences:
+    """`is_short` keeps to NMEA's 82 characters and to the talker GP, for an old chart plotter."""
+
+    def __init__(self, port: "Any", is_short: bool = False) -> None:
+        self._port, self._talker = port, b"$GP" if is_short else b"$GN"
+        self._fewer_places = 2 * is_short
+        self._coarser = 10**self._fewer_places
         self._line, self._at = self._port.line, 0
         self._parts = array("i", [0] * 3)
 
@@ -39,17 +42,20 @@ class Console:
 
     def _open(self, address: bytes, fix: "Fix") -> None:
         self._start = self._at + 1
+        self._text(self._talker)
         self._text(address)
         if fix.time_ms is not None:
             self._at = put_clock(self._line, self._at, fix.time_ms, b"")
 
     def _position(self, fix: "Fix") -> None:
-        parts = self._parts
+        parts, fewer = self._parts, self._fewer_places
         for axis in range(2 if fix.llh else 0):
             split(fix.llh, axis, FINE_PER_COARSE, DEGREE_E7, parts)
             self._field(parts[1], 0, 2 + axis)
             minutes_e7 = parts[2] // 5 * 3 + (parts[2] % 5 * 3 + 2) // 5
-            self._at = put_number(self._line, self._at, b"", minutes_e7, 7, 9)
+            self._at = put_number(
+                self._line, self._at, b"", minutes_e7 // self._coarser, 7 - fewer, 9 - fewer
+            )
             self._text((b",N", b",S", b",E", b",W")[2 * axis + parts[0]])
         self._text(b"" if fix.llh else b",,,,")
 
@@ -63,7 +69,7 @@ class Console:
             return
         self._at = 0
         quality = min(fix.quality or PLAIN, len(QUALITY_LETTERS) - 1) if fix.valid else INVALID
-        self._open(b"$GNRMC,", fix)
+        self._open(b"RMC,", fix)
         self._text(b",A" if fix.valid else b",V")
         self._position(fix)
         speed, date = fix.speed_mm_s, fix.date
@@ -81,17 +87,26 @@ class Console:
         self._port.send(self._at)
 
     def _gga(self, fix: "Fix", quality: int) -> None:
-        self._open(b"$GNGGA,", fix)
+        self._open(b"GGA,", fix)
         self._position(fix)
         self._field(quality, 0, 1)
         self._field(fix.satellites, 0, 2)
         self._field(fix.hdop_x100, 2, 1)
         height, msl = fix.height_mm, fix.msl_mm
-        self._field(msl, 3, 1)
-        self._text(b",M")
-        self._field(None if height is None or msl is None else height - msl, 3, 1)
-        self._text(b",M,,")
+        self._height(msl)
+        self._height(None if height is None or msl is None else height - msl)
+        self._text(b",,")
         self._close()
+
+    def _height(self, mm: "int | None") -> None:
+        self._field(mm and (mm + self._coarser // 2) // self._coarser, 3 - self._fewer_places, 1)
+        self._text(b",M")
+
+
+class Console(Sentences):
+    def __init__(self) -> None:
+        super().__init__(Port(b"\n"))
+        self.tick = self._port.pump
 
     def _notice(self, text: str) -> None:
         plain = "".join(c if " " <= c <= "}" and c not in "$*,!\\^" else " " for c in text)
@@ -101,8 +116,12 @@ class Console:
     def complain(self, message: str) -> None:
         self._notice("ERROR " + message)
 
-    def on_fence(self, name: str, is_inside: bool) -> None:
-        self._notice(("ENTERED " if is_inside else "LEFT ") + name)
+    def on_fence(self, name: str, is_inside: bool, fix: "Fix", is_first: bool = False) -> None:
+        if is_first:
+            self._notice(("INSIDE " if is_inside else "OUTSIDE ") + name)
+        else:
+            self._notice(("ENTERED " if is_inside else "LEFT ") + name)
+            self._notice(" ".join(("AT", fix.clock() or "") + fix.degrees()))
 
     def tell(self, kind: str, fields: "dict[str, Any]") -> None:
         """In as many sentences as it takes."""

@@ -20,6 +20,8 @@ def draw(canvas: "Any", tracker: "Any") -> None:
         canvas.row(2, "RTCM age", span(state["age"]) if "age" in state else "none")
     elif tracker.reporter:
         canvas.row(2, "Sent", state["sent"])
+    else:
+        canvas.row(2, state.get("address", ""))
     if "fault" not in state:
         canvas.row(3, "No fault")
         return
