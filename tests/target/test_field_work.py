@@ -127,13 +127,13 @@ def test_any_frame_buffer_gets_the_picture(quick_board, form, width, height, siz
 def test_the_anchor_alarm_sounds_after_a_restart_adrift(tracker):
     plotter = tracker.board.uart(1)
     board = tracker((ROOT / "firmware/examples/anchor_alarm.py").read_text() + "BAUD = 115200\n")
-    board.receiver.play((46.5, 8.0, 10))
+    board.receiver.play((46.5, 8.0, 10), uart=0)
     await_screen(board, "Anchor up")
     board.press(BUTTON, 1.3)
     await_screen(board, "Anchor holding")
     board.sleep(6)
     assert not board.pin(16).level
-    board.receiver.play((46.501, 8.0, 10))
+    board.receiver.play((46.501, 8.0, 10), uart=0)
     for told in ("Left anchor", "ADRIFT"):
         board.power_cut()
         board.sleep(3)
@@ -171,7 +171,7 @@ def test_gpsd_reads_the_tcp_port_beside_a_client_that_stalls(tracker):
         finally:
             daemon.terminate()
     assert (report["lat"], report["lon"]) == pytest.approx((46.5, 8.0), abs=2e-9)
-    tenths = [round(10 * float(each["time"][17:-1])) for each in reports(board, "TPV")][10:]
+    tenths = [round(10 * float(each["time"][17:-1])) for each in reports(board, "TPV")[10:]]
     assert tenths == list(range(tenths[0], tenths[0] + len(tenths)))
 
 

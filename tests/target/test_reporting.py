@@ -15,13 +15,20 @@ from support import ROOT
 
 EXAMPLES = ROOT / "firmware/examples"
 NOON = 1_780_315_200  # 2026-06-01T12:00:00Z, when the simulated receiver starts
-ROUTE = [(46.5, 8.0), (46.52, 8.0)]
 
 
 @pytest.fixture
 def server():
     with traccar() as running:
         yield running
+
+
+@pytest.fixture
+def route(tmp_path):
+    """Northward at 3 m/s, for twelve minutes."""
+    rows = "2026-06-01T12:00:00Z,46.5,8,100\n2026-06-01T12:12:00Z,46.52,8,100\n"
+    (tmp_path / "route.csv").write_text("time,lat,lon,height\n" + rows)
+    return tmp_path / "route.csv"
 
 
 def example(url):
@@ -33,12 +40,12 @@ def seconds_of(taken):
     return [int(report["timestamp"]) - NOON for report in taken]
 
 
-def test_reports_wait_out_an_outage_and_the_page_tells(tracker, server):
+def test_reports_wait_out_an_outage_and_the_page_tells(tracker, server, route):
     url, taken = server
-    fence = "FENCES = {'a & b': ('46.5', '8', 6)}\nPAGES, PROTOCOLS = ['network'], ['nmea']\n"
+    fence = "FENCES = {'a & b': ('46.5', '8', 20)}\nPAGES, PROTOCOLS = ['network'], ['nmea']\n"
     tracker.board.network.offer({"home": "another password"})
     board = tracker(example(url) + "REPORT_EVERY_S = 2\n" + fence)
-    board.receiver.play(ROUTE, messages="RMC GGA")
+    board.receiver.play(route, messages="RMC GGA")
     assert "Link down" in await_screen(board, "password", 9)
     board.wait_for('"FENCE"')
     board.network.offer({"home": "secret"})
@@ -59,11 +66,11 @@ def test_reports_wait_out_an_outage_and_the_page_tells(tracker, server):
 
 @pytest.mark.slow
 @pytest.mark.timeout(1800)
-def test_ten_minutes_with_two_outages_and_a_power_cut(tracker, server):
+def test_ten_minutes_with_two_outages_and_a_power_cut(tracker, server, route):
     url, taken = server
     hook = "def report_fields(fix):\n    print('made', fix.unix_time())\n"
     board = tracker(example(url) + "REPORT_EVERY_S, DISPLAY, WATCHDOG_S = 10, None, 2\n" + hook)
-    board.receiver.play(ROUTE, messages="RMC GGA")
+    board.receiver.play(route, messages="RMC GGA")
     network = board.network
     for seconds, event in [
         (60, network.down),
@@ -163,7 +170,7 @@ def test_the_lora_example(tracker):
 
     modem = tracker.board.uart(1)
     board = tracker((EXAMPLES / "lora_tracker.py").read_text() + "BAUD = 115200\n")
-    board.receiver.play((46.5, -8.25, 100))
+    board.receiver.play((46.5, -8.25, 100), uart=0)
     board.wait_for("did not send", 9)  # the modem has not answered
     sent = modem.read().splitlines()[0]
     place, volts = LppFrame.from_bytes(bytes.fromhex(sent.partition(b":")[2].decode()))
