@@ -3,6 +3,8 @@
 Its board file must name WIFI, REPORT_TO and DEVICE_ID.
 """
 
+import time
+
 import geofix_board
 import machine
 
@@ -23,4 +25,5 @@ setup.ublox_standby(reader)
 reporter.flush(30_000)  # what does not go now waits on the flash
 print(machine.RTC().datetime()[:3], "sent", reporter.sent, "waiting", reporter.waiting)
 reporter.close()  # with its Wi-Fi on, a Pico W would wake at once
+time.sleep_ms(200)  # so would a line that is still going out by USB
 machine.deepsleep(SLEEP_MS)
