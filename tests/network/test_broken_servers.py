@@ -72,8 +72,20 @@ def test_a_stall_ends_at_the_time_limit(device, serve, start, scheme, said):
     server = serve(saying(said))
     start(scheme, server.port)
     device.tick_until(server.stalling.is_set)
+    if scheme == "ntrip":
+        device.hear(epoch())
     assert_it_gives_up_at_the_limit(device)
     assert scheme == "ntrip" or device("client.waiting") == 1
+
+
+def test_a_caster_may_be_silent_until_the_first_fix(device, serve, start):
+    server = serve(saying(b"ICY 200 OK\r\n"))
+    start("ntrip", server.port)
+    device.tick_until(server.stalling.is_set)
+    for _ in range(3):
+        device.tick(30)
+        device.pass_ms(LIMIT_MS - 1)
+    assert device.fault is None
 
 
 def test_so_does_a_stall_after_the_handshake(device, serve, start, authority):
@@ -192,6 +204,7 @@ def test_nonsense_is_a_fault(device, serve, start, scheme, first, endless, fault
 def test_a_stream_without_frames_is_not_kept_and_times_out(device, serve, start, first):
     start("ntrip", serve(saying(first, b"noise")).port)
     device.tick_until(f"client._relay.skipped > {HEAP_KB * 1024}", rest_us=0)
+    device.hear(epoch())
     assert_it_gives_up_at_the_limit(device)
     assert device("uart.written") == b""
 

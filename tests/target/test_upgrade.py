@@ -111,7 +111,8 @@ def pico_w(release, log_files):
 def files_in(flash):
     firmware = pico_parts.firmware()
     disk = UserContext(buffer=bytearray(flash[firmware.files_offset :][: firmware.files_bytes]))
-    system = LittleFS(disk, block_size=BLOCK_BYTES, block_count=0, read_size=32, prog_size=256)
+    as_on_a_pico = {"read_size": 32, "prog_size": 256, "cache_size": 1024}
+    system = LittleFS(disk, block_size=BLOCK_BYTES, block_count=0, **as_on_a_pico)
     found = {}
     for folder, _, names in system.walk("/"):
         for path in (f"{folder.rstrip('/')}/{name}" for name in names):

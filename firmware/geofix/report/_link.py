@@ -17,6 +17,7 @@ _JOIN_MS = const(20_000)
 _FIRST_PAUSE_MS = const(2000)
 _LONGEST_PAUSE_MS = const(60_000)
 _LONGEST_FAULT = const(80)
+_ABSENT = "not in range"
 
 
 class Link:
@@ -36,7 +37,7 @@ class Link:
             self._wlan = network.WLAN(network.STA_IF)
             self._refusals = {
                 network.STAT_WRONG_PASSWORD: "wrong password",
-                network.STAT_NO_AP_FOUND: "not in range",
+                network.STAT_NO_AP_FOUND: _ABSENT,
             }
             self._wlan.active(True)  # which takes a second, and on an ESP32 much memory
 
@@ -62,12 +63,14 @@ class Link:
     def _stay_joined(self) -> "Steps":
         wlan = self._wlan
         wlan.active(True)
+        faults = []
         for name, password in self._networks:
             trouble = None if wlan.isconnected() else (yield from self._join(name, password))
             if not trouble:
                 break
-        else:
-            raise Fault(f"Wi-Fi {name}: {trouble}")
+            faults.append(f"Wi-Fi {name}: {trouble}")
+        else:  # all but one of a list are out of range, so any other fault tells more
+            raise Fault(([fault for fault in faults if not fault.endswith(_ABSENT)] or faults)[-1])
         self._job.succeeded()
         self.is_up = True
         try:

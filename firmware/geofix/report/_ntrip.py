@@ -64,7 +64,7 @@ class Ntrip:
         self._job = Job(self._listen, self.link.complain, _FIRST_PAUSE_MS, _LONGEST_PAUSE_MS)
         self._frame_at: int | None = None
         self._gga_at: int | None = None
-        self._unsent_gga, self._began_at = b"", 0
+        self._unsent_gga, self._began_at, self._has_had_a_fix = b"", 0, False
 
     @property
     def frames(self) -> int:
@@ -79,6 +79,7 @@ class Ntrip:
     def on_fix(self, fix: "Fix") -> None:
         if fix.valid and (self._gga_at is None or has_passed(_GGA_EVERY_MS, self._gga_at)):
             self._unsent_gga, self._gga_at = _gga(fix), time.ticks_ms()
+            self._has_had_a_fix = True
             self._connection.on_fix(fix)
 
     def tick(self) -> None:
@@ -155,4 +156,6 @@ class Ntrip:
         if self._unsent_gga:
             gga, self._unsent_gga = self._unsent_gga, b""
             yield from self._connection.send(gga)
+        if not self._has_had_a_fix:  # so its silence is no fault
+            self._connection.begin()
         yield from self._connection.wait()

@@ -75,8 +75,9 @@ class Reporter:
         name = settings["REPORT_FORMAT"] or ("owntracks" if protocol == "mqtt" else "traccar")
         if name not in FORMATS:
             raise ValueError("REPORT_FORMAT must be one of " + ", ".join(FORMATS))
-        if device is None and (url or name != "cayenne"):
+        if device is None and url:
             raise ValueError("REPORT_TO needs a DEVICE_ID")
+        device = "geofix" if device is None else device
         user = (url and url.user) or "geofix"
         topic = f"owntracks/{_topic_level(user)}/{_topic_level(str(device))}"
         self._format = geofix._imported("geofix.report._" + name).Format(str(device), user, topic)

@@ -10,6 +10,7 @@ from geofix.report._url import Url, unquote
 
 SECRET = ("WIFI", "REPORT_TO", "NTRIP")
 _WITH_TLS = ("https:", "mqtts:", "ntrips:")
+_ESCAPES = ". In a password, write / and ? as %2F and %3F"
 _LONGEST_NAME = 32
 _LONGEST_PASSWORD = 64
 
@@ -36,7 +37,7 @@ RULES: dict[str, tuple[str, Callable[[Any], object]]] = {
         _are_networks,
     ),
     "REPORT_TO": (
-        'a function, or such as "http://host:5055", with http, https, mqtt or mqtts',
+        'a function, or such as "http://host:5055", with http, https, mqtt or mqtts' + _ESCAPES,
         _is_a_server,
     ),
     "REPORT_FORMAT": (" or ".join(map(repr, FORMATS)), lambda value: value in FORMATS),
@@ -46,7 +47,7 @@ RULES: dict[str, tuple[str, Callable[[Any], object]]] = {
     "REPORT_QUEUE_KB": ("8 or more", lambda value: type(value) is int and value >= 8),
     "CA_CERTIFICATE": ("a file's name, or bytes", lambda value: isinstance(value, str | bytes)),
     "NTRIP": (
-        'such as "ntrip://user:password@host:2101/MOUNT"',
+        'such as "ntrip://user:password@host:2101/MOUNT"' + _ESCAPES,
         lambda value: Url(str.strip(value), NTRIP_SCHEMES).path != "/",
     ),
 }
@@ -65,6 +66,8 @@ def conflicts(
     given: Mapping[str, Any], own_files: Mapping[str, bytes]
 ) -> Iterator[tuple[str, str]]:
     """Settings that are right by themselves but lack another, each with what is wrong."""
+    if given.get("report_fields", ...) not in (None, ...):
+        yield "report_fields", "must be a function that takes a fix"
     if isinstance(given.get("REPORT_TO"), str) and given.get("DEVICE_ID") is None:
         yield "REPORT_TO", "needs a DEVICE_ID, by which the server knows the tracker"
     authority = given.get("CA_CERTIFICATE")

@@ -41,6 +41,12 @@ def make_way(displaced: "list[str]", new: "list[str]") -> None:
         os.rename("/main.py", _KEPT)
 
 
+def forget_reports() -> None:
+    if "geofix_reports" in os.listdir("/"):
+        for name in os.listdir("/geofix_reports"):
+            os.remove("/geofix_reports/" + name)
+
+
 def font() -> bytes:
     """Eight columns for each character from the space to the tilde."""
     import framebuf

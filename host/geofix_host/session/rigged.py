@@ -36,7 +36,7 @@ class RiggedBoard(Board):
         self._uarts: dict[int, OtherUart] = {}
         self._font: Font = {}
         self._written: set[str] = set()
-        self._is_running = False
+        self._is_running = self._has_run_firmware = False
         self._printed, self._matched = b"", 0
         super().__init__(*args, **named)
 
@@ -100,6 +100,7 @@ class RiggedBoard(Board):
         if self.adapter or self.rig.wire:
             _ = self.receiver  # which listens from now on
         self._lend(own)
+        self._has_run_firmware = True
         super().write_file("/main.py", source + program.MARK)
         self._printed, self._matched, self._is_running, self._confused = b"", 0, True, True
         if self.rig.power:
@@ -250,6 +251,8 @@ class RiggedBoard(Board):
                 self.stop()
             elif self.rig.power or not self.emulated:  # QEMU has nothing of the kind
                 self._reset_the_chip()
-            self._printed, self._matched = b"", 0
+            if self.rig.network and self._has_run_firmware:
+                self.remote(program.forget_reports)()
+            self._printed, self._matched, self._has_run_firmware = b"", 0, False
             if self.rig.power:
                 self.rig.power.tidy()

@@ -7,7 +7,7 @@ if TYPE_CHECKING:
     from typing import Any
 
 ANY_TIME = True  # once the button has chosen it, it shows even without a fix
-_FAULT_ROWS = 3
+_FAULT_ROWS, _WIDTH = 3, 16
 
 
 def draw(canvas: "Any", tracker: "Any") -> None:
@@ -26,7 +26,11 @@ def draw(canvas: "Any", tracker: "Any") -> None:
         canvas.row(3, "No fault")
         return
     canvas.row(3, "Fault", span(state["faultAge"]) + " ago")
+    rows = [""]
+    for word in state["fault"].split():
+        if len(rows[-1] + word) > _WIDTH and rows[-1]:
+            rows.append("")
+        rows[-1] += word + " "
     # The end of a fault tells more than the server's name at its start.
-    text = state["fault"][-16 * _FAULT_ROWS :]
-    for row in range(_FAULT_ROWS):
-        canvas.row(4 + row, text[16 * row : 16 * row + 16].strip())
+    for row, text in enumerate(rows[-_FAULT_ROWS:]):
+        canvas.row(4 + row, text.strip())
