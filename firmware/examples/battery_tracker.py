@@ -18,10 +18,10 @@ reader = Reader(open_uart(9600))
 setup.ublox_wake(reader)
 fix = reader.wait(90_000, hdop=2.5, satellites=5)
 reporter = Reporter(geofix_board)
+setup.ublox_standby(reader)
 if fix:
     reporter.report(fix)
-    reader.set_clock()
-setup.ublox_standby(reader)
+    reader.set_clock(fix=fix)  # it allows for the fix's age, so the receiver can be asleep
 reporter.flush(30_000)  # what does not go now waits on the flash
 print(machine.RTC().datetime()[:3], "sent", reporter.sent, "waiting", reporter.waiting)
 reporter.close()  # with its Wi-Fi on, a Pico W would wake at once

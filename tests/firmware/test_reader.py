@@ -109,6 +109,25 @@ def test_setting_the_clock(ticks, has_pulse, late_ms):
     assert not Reader(FakeUart()).set_clock(500, rtc=rtc)
 
 
+@pytest.mark.parametrize(("asleep_ms", "second"), [(0, 1), (7500, 8)])
+def test_setting_the_clock_from_a_fix_in_hand(ticks, asleep_ms, second):
+    rtc, reader = MagicMock(), Reader(Receiver(ticks, dated))
+    fix = reader.wait(1000)
+    reader.uart = FakeUart()
+    ticks[0] += asleep_ms
+    assert reader.set_clock(fix=fix, rtc=rtc)
+    rtc.datetime.assert_called_once_with((2026, 12, 24, 3, 12, 0, second, 0))
+    assert ticks[0] == 1000 * second + 145
+
+
+def test_a_fix_with_no_date_does_not_set_the_clock(ticks):
+    rtc, reader = MagicMock(), Reader(FakeUart(gga()))
+    fix = reader.wait(1000)
+    assert fix.valid
+    assert not reader.set_clock(500, fix=fix, rtc=rtc)
+    assert not rtc.datetime.called
+
+
 def test_a_ublox_on_i2c(ticks):
     class Bus(FakeUart):
         def readfrom_mem_into(self, address, register, buffer):

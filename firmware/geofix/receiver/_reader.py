@@ -146,21 +146,29 @@ class Reader(Decoder):
                 nap(_NAP_MS)
 
     def set_clock(
-        self, timeout_ms: int = 5000, pps: "Any" = None, utc_offset_min: int = 0, rtc: "Any" = None
+        self,
+        timeout_ms: int = 5000,
+        pps: "Any" = None,
+        utc_offset_min: int = 0,
+        rtc: "Any" = None,
+        fix: "Fix | None" = None,
     ) -> bool:
-        """Set the RTC from a fresh fix; given the Pin of the receiver's pulse, to that pulse."""
+        """Set the RTC from a fix; given the Pin of the receiver's pulse, to that pulse.
+
+        It waits for a fresh fix, unless `fix` is one that tells the time.
+        """
         if rtc is None:
             from machine import RTC
 
             rtc = RTC()
         started = time.ticks_ms()
-        while True:
+        while not (
+            fix and fix.valid and fix.date and fix.time_ms is not None and fix.age_ms() is not None
+        ):
             left_ms = timeout_ms - _ms_since(started)
             fix = self.wait(left_ms) if left_ms > 0 else None
             if fix is None:
                 return False
-            if fix.date is not None and fix.time_ms is not None:
-                break
         # The clock is set as a second begins, because a Pico's takes no fractions.
         if pps is None:
             now_ms = fix.time_ms + (fix.age_ms() or 0)
