@@ -55,6 +55,32 @@ def test_events():
     assert b",161006," in simulated(ROUTE, "--rollover")  # 1024 weeks before 1 June 2026
 
 
+@pytest.mark.parametrize(
+    ("maker", "command", "ceiling_m"),
+    [
+        ("ublox", b"", 12_000),
+        ("ublox", UBXMessage("CFG", "CFG-NAV5", SET, dyn=1, dynModel=4).serialize(), 6000),
+        ("ublox", UBXMessage("CFG", "CFG-NAV5", SET, dyn=0, dynModel=6).serialize(), 12_000),
+        ("ublox", UBXMessage.config_set(1, 0, [("CFG_NAVSPG_DYNMODEL", 8)]).serialize(), 50_000),
+        ("mediatek", nmea("PMTK886,2"), 10_000),
+        ("mediatek", nmea("PMTK886,3"), 80_000),
+    ],
+)
+def test_there_is_no_fix_above_the_modes_ceiling(maker, command, ceiling_m):
+    for above_m, quality in ((-100, 1), (100, 0)):
+        performance = Performance((46.5, 8, ceiling_m + above_m), maker)
+        performance.hear(command)
+        assert ggas(performance.next_epoch())[0].gps_qual == quality
+
+
+def test_the_mode_and_the_antenna_can_be_chosen():
+    data = simulated("46.5,8,30000", "--mode", "airborne", "--antenna", "short", "--seconds", 1)
+    assert ggas(data)[0].gps_qual == 1
+    assert nmea("GPTXT,01,01,02,ANTSTATUS=SHORT") in data
+    assert "no mode orbit: choose portable" in geofix("simulate", "--mode", "orbit").stderr
+    assert "choose ok, open, short" in geofix("simulate", "--antenna", "bent").stderr
+
+
 def test_noise_and_damage_are_seeded():
     noisy = ("0.001,8", "--noise", 3, "--seconds", 300)
     assert simulated(*noisy) == simulated(*noisy) != simulated(*noisy, "--seed", 1)

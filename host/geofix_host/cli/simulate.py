@@ -31,6 +31,8 @@ def _span_option(flag: str, name: str, text: str, form: str = "FROM,TO") -> Any:
 @click.option("--rate", "rate_hz", type=float, default=1, metavar="HZ", help="Fixes a second (1).")
 @click.option("--baud", type=click.IntRange(300), metavar="N", help="Of --port (9600).")
 @click.option("--messages", metavar="NAMES", help='Such as "GGA PVT HPPOSECEF".')
+@click.option("--mode", default="portable", metavar="NAME", help="At the start, such as airborne.")
+@click.option("--antenna", metavar="STATE", help="Report it as ok, open or short.")
 @click.option("--seconds", type=options.SECONDS, metavar="S", help="By default the whole route.")
 @click.option("--cold-start", type=float, default=0, metavar="S", help="No fix for so long.")
 @_span_option("--outage", "outages", "No fix between these seconds.")

@@ -1,5 +1,6 @@
 """What every simulated receiver has: settings, and a way to take commands."""
 
+import dataclasses
 import datetime
 import math
 from collections.abc import Callable, Iterable, Mapping
@@ -26,12 +27,17 @@ class Device:
 
     MESSAGES: ClassVar[Mapping[str, Callable[[Instant], bytes]]] = sentences.MESSAGES
     SHORTEST_PERIOD_MS = 100
+    ANTENNA_TEXT = "01,01,01,ANTENNA "
+    # By mode, the height above sea level past which it gives no fix.
+    CEILINGS_M: ClassVar[Mapping[str, float]] = {"portable": math.inf}
 
     def __init__(self, rate_hz: float, baud: int | None, messages: Iterable[str] | None) -> None:
         if not 0 < rate_hz <= 1000 / self.SHORTEST_PERIOD_MS:
             raise GeofixError(f"this receiver's top rate is {1000 // self.SHORTEST_PERIOD_MS} Hz")
         self.period_ms = round(1000 / rate_hz)
         self.baud = baud  # None is whatever the board's UART has
+        self.mode = "portable"
+        self.antenna: str | None = None  # what it says of it, if anything
         self.standby_s = 0.0  # how much longer it sleeps, unless it is woken
         names = messages.split() if isinstance(messages, str) else messages
         # A message goes out every so many epochs.
@@ -46,7 +52,12 @@ class Device:
             return b""
         due = [name for name, every in self.every.items() if every and not self._epochs % every]
         self._epochs += 1
-        return b"".join(make(now) for name, make in self.MESSAGES.items() if name in due)
+        if now.llh[2] - now.separation_m > self.CEILINGS_M[self.mode]:
+            now = dataclasses.replace(now, quality=0)
+        data = b"".join(make(now) for name, make in self.MESSAGES.items() if name in due)
+        if self.antenna:
+            data += sentences.sentence(f"GPTXT,{self.ANTENNA_TEXT}{self.antenna.upper()}")
+        return data
 
     def obey(self, command: Frame) -> bytes:
         """Returns its answer, if it has one."""
@@ -56,6 +67,10 @@ class Device:
         if period_ms >= self.SHORTEST_PERIOD_MS:
             self.period_ms = period_ms
         return period_ms == self.period_ms
+
+    def _set_mode(self, mode: str | None) -> bool:
+        self.mode = mode or self.mode
+        return bool(mode)
 
     def _set_message(self, name: str | None, every: int) -> bool:
         if name:

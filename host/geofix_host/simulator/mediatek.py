@@ -6,9 +6,12 @@ from geofix_host.simulator.sentences import sentence
 
 _UNSUPPORTED, _FAILED, _DONE = 1, 2, 3
 _FIELDS_OF_314 = {0: "GLL", 1: "RMC", 2: "VTG", 3: "GGA", 4: "GSA", 5: "GSV", 17: "ZDA"}
+_MODES = {0: "portable", 1: "pedestrian", 2: "aviation", 3: "airborne", 4: "stationary"}
 
 
 class Mediatek(Device):
+    CEILINGS_M = dict.fromkeys(_MODES.values(), 10_000) | {"airborne": 80_000}
+
     def obey(self, command: Frame) -> bytes:
         if not command.data.startswith(b"$PMTK"):
             return b""
@@ -24,6 +27,8 @@ class Mediatek(Device):
             outcome = _DONE if self._set_period(values[0]) else _FAILED
         elif number == "314" and len(values) >= len(_FIELDS_OF_314) - 1:
             self.every = {name: values[at] for at, name in _FIELDS_OF_314.items() if values[at:]}
+        elif number == "886" and values:
+            outcome = _DONE if self._set_mode(_MODES.get(values[0])) else _FAILED
         elif number == "161":
             self._stand_by(0)
         elif number != "000":

@@ -18,6 +18,7 @@ from geofix_host.simulator.ublox import Ublox
 
 MAKERS = {"ublox": Ublox, "mediatek": Mediatek, "casic": Casic}
 _LONGEST_COMMAND = 512
+_ANTENNA_STATES = ("ok", "open", "short")
 Source = str | os.PathLike[str] | bytes | Sequence[float] | None
 
 
@@ -31,11 +32,21 @@ class Performance:
         rate_hz: float = 1,
         baud: int | None = None,
         messages: Iterable[str] | None = None,
+        mode: str = "portable",
+        antenna: str | None = None,
         **events: Any,
     ) -> None:
         if maker not in MAKERS:
             raise GeofixError(f"there is no maker {maker}: choose {', '.join(MAKERS)}")
         self.device: Device = MAKERS[maker](rate_hz, baud, messages)
+        if mode not in self.device.CEILINGS_M:
+            modes = ", ".join(self.device.CEILINGS_M)
+            raise GeofixError(f"a {maker} has no mode {mode}: choose {modes}")
+        if antenna not in (None, *_ANTENNA_STATES):
+            raise GeofixError(
+                f"an antenna cannot be {antenna}: choose {', '.join(_ANTENNA_STATES)}"
+            )
+        self.device.mode, self.device.antenna = mode, antenna
         self.scenario = Scenario(**events)
         self.due_s = 0.0
         self._heard = b""

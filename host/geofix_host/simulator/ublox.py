@@ -11,7 +11,7 @@ from geofix_host.simulator.device import Device, gps_time
 from geofix_host.simulator.scenario import Instant
 
 _NAV, _ACK, _CFG, _NMEA = 0x01, 0x05, 0x06, 0xF0
-_PRT, _MSG, _RATE, _VALSET = 0x00, 0x01, 0x08, 0x8A
+_PRT, _MSG, _RATE, _NAV5, _VALSET = 0x00, 0x01, 0x08, 0x24, 0x8A
 _PMREQ, _MON_VER = (0x02, 0x41), (0x0A, 0x04)
 _NAV_IDS = {0x07: "PVT", 0x03: "STATUS", 0x01: "POSECEF", 0x13: "HPPOSECEF", 0x61: "EOE"}
 _NMEA_IDS = {0: "GGA", 1: "GLL", 2: "GSA", 3: "GSV", 4: "RMC", 5: "VTG", 7: "GST", 8: "ZDA"}
@@ -19,6 +19,17 @@ _BY_ID = {_NAV: _NAV_IDS, _NMEA: _NMEA_IDS}
 _KEYS = {key: name for name, (key, _) in UBX_CONFIG_DATABASE.items()}
 _FIX_FLAGS = {0: 0, 1: 0x01, 2: 0x03, 5: 0x43, 4: 0x83}  # by quality
 _NO_FIX_ACCURACY_M = 400_000
+_MODES = {0: "portable", 2: "stationary", 3: "pedestrian", 4: "automotive", 5: "sea"}
+_MODES |= dict.fromkeys((6, 7, 8), "airborne")  # under 1, 2 and 4 g
+_NAV5_SETS_THE_MODE = 0x01
+_CEILINGS_M = {
+    "portable": 12_000,
+    "stationary": 9000,
+    "pedestrian": 9000,
+    "automotive": 6000,
+    "sea": 500,
+    "airborne": 50_000,
+}
 
 
 def _frame(message_class: int, message_id: int, payload: bytes) -> bytes:
@@ -70,6 +81,8 @@ class Ublox(Device):
         | {"EOE": _eoe}
     )
     SHORTEST_PERIOD_MS = 25
+    ANTENNA_TEXT = "01,01,02,ANTSTATUS="
+    CEILINGS_M = _CEILINGS_M
 
     def obey(self, command: Frame) -> bytes:
         if command.protocol != "ubx":
@@ -89,6 +102,8 @@ class Ublox(Device):
             return self._set_message(_BY_ID.get(payload[0], {}).get(payload[1]), every)
         if message_id == _RATE and len(payload) == 6:
             return self._set_period(int.from_bytes(payload[:2], "little"))
+        if message_id == _NAV5 and len(payload) == 36:
+            return not payload[0] & _NAV5_SETS_THE_MODE or self._set_mode(_MODES.get(payload[2]))
         if message_id == _PRT and len(payload) == 20:
             self.baud = int.from_bytes(payload[8:12], "little") or self.baud
             return True
@@ -104,6 +119,9 @@ class Ublox(Device):
                 self.baud = value or self.baud
             elif name.startswith("CFG_MSGOUT") and message in self.MESSAGES:
                 self._set_message(message, value)
+            elif name == "CFG_NAVSPG_DYNMODEL":
+                if not self._set_mode(_MODES.get(value)):
+                    return False
             elif name != "CFG_RATE_MEAS" or not self._set_period(value):
                 return False
             pairs = pairs[end:]
