@@ -34,6 +34,8 @@ if TYPE_CHECKING:
     from geofix.receiver.setup._ublox import ublox_set_sentences as ublox_set_sentences
     from geofix.receiver.setup._ublox import ublox_standby as ublox_standby
     from geofix.receiver.setup._ublox import ublox_wake as ublox_wake
+    from geofix.receiver.setup.modes import mediatek_set_mode as mediatek_set_mode
+    from geofix.receiver.setup.modes import ublox_set_mode as ublox_set_mode
 else:
     __getattr__ = _on_first_use(
         __name__,
@@ -45,5 +47,6 @@ else:
             "_outbox": "Outbox",
             "_ublox": "ublox_set_rate ublox_set_baud ublox_set_sentences ublox_standby ublox_wake "
             "ublox_enable_ecef",
+            "modes": "ublox_set_mode mediatek_set_mode",
         },
     )
