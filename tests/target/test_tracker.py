@@ -27,7 +27,8 @@ RTK = [(0, math.inf, "fixed")]
 def test_every_page_and_state(tracker):
     board = tracker(FAST + "WAYPOINT = ('44.0', '-121.0')\nUTC_OFFSET_MIN = -420\n")
     await_screen(board, "No data from | the receiver: | check the wiring")
-    board.receiver.play(HERE, cold_start=4, rtk=RTK)
+    board.receiver.play(HERE, cold_start=7, rtk=RTK)
+    await_screen(board, "Heard 3 | Strongest 22 dB | > find open sky")
     await_screen(board, "Searching | 10 seen")
     assert await_screen(board, "HAE 1108.750 m").startswith("RTK 8 05:00:0")
     # The bearing is GeographicLib's.

@@ -8,6 +8,9 @@ if TYPE_CHECKING:
 
 _QUALITIES = ("", "", "DGPS", "PPS", "RTK", "FLT", "DR", "MAN", "SIM")
 _DAY_S = const(86_400)
+# While searching, the words and the sky take turns.
+_WORDS_S = const(5)
+_SKY_S = const(3)
 
 
 def bar(tracker: "Any") -> str:
@@ -35,15 +38,28 @@ def without_a_page(canvas: "Any", tracker: "Any") -> None:
     canvas.row(3, "be loaded")
 
 
+def _searching(canvas: "Any", tracker: "Any") -> None:
+    seconds, is_lost = tracker.seconds - tracker.fix_seconds, tracker.fix.valid
+    if tracker.sky and seconds % (_WORDS_S + _SKY_S) >= _WORDS_S:
+        remark = "Lost " + span(seconds) if is_lost else ""
+        tracker.display.draw_sky(canvas, tracker, "Searching", remark)
+        return
+    canvas.row(1, "Fix lost" if is_lost else "Searching", span(seconds))
+    found = tracker.search and tracker.search.found
+    if not found:
+        return
+    canvas.row(2, "Heard", found.get("heard"))
+    if "ss" in found:
+        canvas.row(3, "Strongest", found["ss"], "dB")
+    if "antenna" in found:
+        canvas.row(4, "Antenna", found["antenna"])
+    canvas.row(6, "> " + found["remedy"])
+
+
 def without_a_fix(canvas: "Any", tracker: "Any") -> None:
     line, lost = tracker.line, tracker.fix.valid and span(tracker.seconds - tracker.fix_seconds)
     if not line.is_senseless():
-        remark = "Lost " + lost if lost else ""
-        if tracker.sky is None:
-            canvas.row(2, "Searching")
-            canvas.row(4, remark)
-        else:
-            tracker.display.draw_sky(canvas, tracker, "Searching", remark)
+        _searching(canvas, tracker)
         return
     cause = f"Only noise from|the receiver at|{line.baud} baud"
     cause = "No data from|the receiver:|check the wiring" if line.is_silent() else cause
