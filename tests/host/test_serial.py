@@ -10,7 +10,8 @@ import serial
 from fake_receiver import FakeReceiver
 from geofix_host.link import ports
 from geofix_host.simulator import simulation
-from support import geofix, gga, rows_of, start_geofix
+from geofix_host.simulator.performance import Performance
+from support import geofix, gga, rows_of, start_geofix, ubx
 
 TRACK = [data for _, data in simulation.track(5)]
 TPV = b'{"class":"TPV","mode":3,"status":3,"time":"T\\u001b[2J","lat":-0.5,"lon":1,"altMSL":2}\r\n'
@@ -59,6 +60,29 @@ def test_monitor_shows_the_satellites_and_the_scatter(tmp_path):
     assert b"23 in view" in shown
     assert "█".encode() in shown
     assert b"Scatter of 5 fixes: 2.1" in shown  # five places 1.5 m apart
+
+
+@pytest.mark.parametrize(
+    ("said", "expected"),
+    [
+        (
+            b'{"class":"SEARCH","seconds":95,"heard":7,"ss":44,"remedy":"wait"}\r\n' + TPV,
+            "No fix for 95 s: 7 satellites heard, the strongest at 44 dB-Hz.\nThe signals are",
+        ),
+        (
+            Performance(cold_start=9, antenna="open").next_epoch(),
+            "3 satellites heard, the strongest at 22 dB-Hz, antenna open.\nMove the antenna",
+        ),
+        (
+            ubx("MON-HW", aStatus=3) + ubx("NAV-STATUS"),
+            "lists no satellites, antenna short.\nCheck the antenna",
+        ),
+    ],
+    ids=["tracker", "nmea", "ubx"],
+)
+def test_monitor_says_why_there_is_no_fix(tmp_path, said, expected):
+    with FakeReceiver(tmp_path / "gps", [said]) as port:
+        assert expected in geofix("monitor", "--port", port, "--count", 1, "--seconds", 20).stderr
 
 
 def test_monitor_at_a_terminal(tmp_path):

@@ -30,6 +30,13 @@ _VALUES = (
     ("eph", "Horizontal accuracy", "eph", 3, "m"),
     ("uSat", "Satellites", "sats", 0, ""),
 )
+_REMEDIES = {
+    "find open sky": "Move the antenna to open sky, away from the board and other electronics.",
+    "wait": "The signals are good. Keep still while the receiver learns the orbits.",
+    "check antenna": "Check the antenna, its cable and its plug.",
+    "set airborne": "The last fix was high up. Check that the receiver's mode is airborne.",
+}
+_REMIND_S = 30
 _STALE_S = 3
 _SCATTERED_FIXES = 120
 
@@ -95,6 +102,21 @@ def _values(report: Report) -> list[tuple[str, str, str | None, str]]:
     return rows
 
 
+def _why_no_fix(search: Report) -> str:
+    """What is known in one sentence, and the remedy on a line of its own."""
+    seconds, heard, strongest = map(search.get, ("seconds", "heard", "ss"))
+    facts = ["the receiver lists no satellites"]
+    if is_number(heard):
+        facts = [f"{heard} satellite{'s' * (heard != 1)} heard"]
+    if is_number(strongest):
+        facts.append(f"the strongest at {strongest} dB-Hz")
+    if "antenna" in search:
+        facts.append(f"antenna {printable(str(search['antenna']))}")
+    remedy = printable(str(search.get("remedy", "")))
+    span = f" for {seconds} s" if is_number(seconds) else ""
+    return f"No fix{span}: {', '.join(facts)}.\n{_REMEDIES.get(remedy, remedy)}"
+
+
 class MonitorView:
     def __init__(self, port: str, count: int | None, seconds: float | None) -> None:
         self.reports = 0
@@ -105,6 +127,8 @@ class MonitorView:
         self._last: Report | None = None
         self._trouble: str | None = None
         self._satellites: object = None
+        self._search: Report | None = None
+        self._reminded_at = 0.0
         self._places: deque[tuple[float, float]] = deque(maxlen=_SCATTERED_FIXES)
         self._live = Live(auto_refresh=False) if sys.stdout.isatty() else None
 
@@ -126,8 +150,14 @@ class MonitorView:
             note(f"{crossing} {printable(str(report.get('name')))}")
         if report.get("class") == "SKY":
             self._satellites = report.get("satellites")
+        if report.get("class") == "MODE":
+            note(f"The receiver's mode is {printable(str(report.get('name')))}")
+        if report.get("class") == "SEARCH":
+            self._take_search(report)
         if report.get("class") != "TPV":
             return
+        if "lat" in report:
+            self._search = None
         if is_number(report.get("lat")) and is_number(report.get("lon")):
             self._places.append((report["lat"], report["lon"]))
         self._last, self._heard_at = report, time.monotonic()
@@ -137,6 +167,14 @@ class MonitorView:
             print(printable(str(report.get("time") or "-")), _state(report), *known, flush=True)
         if self.reports == self._count:
             raise Finished
+
+    def _take_search(self, search: Report) -> None:
+        """A pipe is told when the advice changes, and now and then."""
+        last, self._search, now = self._search, search, time.monotonic()
+        is_new = not last or last.get("remedy") != search.get("remedy")
+        if not self._live and (is_new or now - self._reminded_at > _REMIND_S):
+            self._reminded_at = now
+            note(_why_no_fix(search))
 
     def tick(self, shut: str | None) -> None:
         now = time.monotonic()
@@ -164,6 +202,8 @@ class MonitorView:
         else:
             state = _state(report) if report else "Listening"
             text.append(f"{state}\n", "not dim bold " + ("green" if "lat" in report else "yellow"))
+            if self._search:
+                text.append(f"{_why_no_fix(self._search)}\n", "not dim yellow")
         style = "dim" if self._trouble else "not dim"
         text.append(f"{'UTC':<20} {printable(str(report.get('time') or '-')):>24}\n", style)
         for label, _, value, unit in _values(report):

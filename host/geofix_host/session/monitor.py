@@ -15,6 +15,7 @@ from geofix_host.formats.readers.frames import frames, has_messages
 from geofix_host.formats.readers.timeline import Epoch
 from geofix_host.geodesy import reference
 from geofix_host.session import live
+from geofix_host.session.search import Search
 
 Report = dict[str, Any]  # with the names of gpsd's reports
 _GSV = re.compile(rb"\$[A-Z]{2}GSV,[\d,.A-F-]*\*[\dA-F]{2}")
@@ -56,12 +57,19 @@ class _SkyFromGsv:
 
     def __init__(self) -> None:
         self._seen: dict[tuple[str, int], tuple[float, Report]] = {}
+        self._has_list = False
+
+    def signals(self) -> list[int] | None:
+        """Of the satellites that are heard, or None if there is no list."""
+        heard = [satellite["ss"] for _, satellite in self._seen.values() if satellite.get("ss")]
+        return heard if self._has_list else None
 
     def take(self, lines: list[bytes], on_report: Callable[[Report], None]) -> None:
         now, listings = time.monotonic(), filter(None, map(_GSV.search, lines))
         for listing in listings:
             with suppress(ValueError):
                 gsv = pynmea2.parse(listing[0].decode(), check=True)
+                self._has_list = True
                 for at in range(3, len(gsv.data) - 3, 4):
                     row = zip(("PRN", "el", "az", "ss"), gsv.data[at : at + 4], strict=True)
                     if "PRN" in (satellite := {name: int(text) for name, text in row if text}):
@@ -78,11 +86,11 @@ def watch(
     on_tick: Callable[[str | None], None],
 ) -> None:
     """Runs until a callback raises. `on_tick` comes often, with the error if the port is shut."""
-    opened = False
+    opened, sentences, search = False, _SkyFromGsv(), Search()
 
     def chunks() -> Iterator[bytes]:
         nonlocal opened
-        rest, sentences = b"", _SkyFromGsv()
+        rest = b""
         for chunk in live.listen(port, baud, _understood):
             opened = True
             if record:
@@ -92,12 +100,15 @@ def watch(
             for report in filter(None, map(_console_report, lines)):
                 on_report(report)
             sentences.take(lines, on_report)
+            search.overhear(chunk)
             on_tick(None)
             yield chunk
 
     while True:
         try:
             for epoch in epochs(frames(chunks())):
+                if why := search.report(epoch, sentences.signals()):
+                    on_report(why)
                 on_report(_report_of(epoch))
         except GeofixError as error:
             if not opened:
