@@ -1,5 +1,7 @@
 """GPX: a track in segments, or waypoints."""
 
+import datetime
+import itertools
 import tempfile
 from collections.abc import Iterator
 
@@ -10,6 +12,9 @@ _OPENING = (
     '<?xml version="1.0" encoding="UTF-8"?>\n<gpx version="1.1" creator="geofix" '
     'xmlns="http://www.topografix.com/GPX/1/1" xmlns:g="urn:geofix:gpx:1">\n'
 )
+
+# A night's pause parts two outings. The date would not, since UTC's changes by day in many places.
+_BETWEEN_OUTINGS = datetime.timedelta(hours=6)
 
 
 def _point(tag: str, row: Row) -> str:
@@ -44,6 +49,25 @@ def _track(table: Table, marks: list[str]) -> Iterator[str]:
     yield "</trkseg></trk>\n"
 
 
+def _outings(table: Table, marks: list[str]) -> Iterator[str]:
+    """A track for each, named by when it began."""
+    last, closing = None, ""
+    for row in itertools.chain.from_iterable(table.rows()):
+        if row.is_mark:
+            marks.append(_point("wpt", row))
+            continue
+        now = datetime.datetime.fromisoformat(row.time) if row.time else None
+        is_after_a_night = now and last and abs(now - last) >= _BETWEEN_OUTINGS
+        if not closing or (row.starts_segment and is_after_a_night):
+            name = f"<name>{now:%Y-%m-%d %H:%M} UTC</name>" if now else ""
+            yield f"{closing}<trk>{name}<trkseg>\n"
+        elif row.starts_segment:
+            yield "</trkseg><trkseg>\n"
+        yield _point("trkpt", row)
+        last, closing = now or last, "</trkseg></trk>\n"
+    yield closing
+
+
 def as_gpx(table: Table) -> Iterator[str]:
     yield _OPENING
     marks: list[str] = []
@@ -53,7 +77,7 @@ def as_gpx(table: Table) -> Iterator[str]:
         yield from _track(table, marks)
     else:
         with tempfile.TemporaryFile("w+", encoding="utf-8") as track:  # waypoints must come first
-            track.writelines(_track(table, marks))
+            track.writelines((_outings if table.has_outings else _track)(table, marks))
             yield from marks
             yield from spilled(track)
     yield "</gpx>\n"

@@ -83,6 +83,7 @@ class Table:
     decimals: tuple[int, int] = (11, 6)  # of a degree and of a metre: a micrometre
     added_names: list[str] = field(default_factory=list)
     is_live: bool = False
+    has_outings: bool = False  # it may span many days, as a tracker's log does
 
     def names(self) -> list[str]:
         """The carried columns' names, changed where they would clash, and then the added ones."""
