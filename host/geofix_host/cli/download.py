@@ -15,13 +15,18 @@ from geofix_host.messages import note
 @options.output
 @options.output_format
 @click.option("--erase", is_flag=True, help="Erase the log once --output is written and verified.")
-def download(port: str, output: Path | None, format_name: str | None, erase: bool) -> None:
+@click.option("--marks", is_flag=True, help="Save only the marked points, with UTM.")
+def download(
+    port: str, output: Path | None, format_name: str | None, erase: bool, marks: bool
+) -> None:
     """Save a tracker's log. The tracker stops meanwhile, and then starts again."""
     from geofix_host.formats import tracklog
     from geofix_host.formats.writers.formats import FORMATS
     from geofix_host.session.connect import connect
 
     format_name = format_for(output, format_name)
+    if erase and marks:
+        raise GeofixError("--marks does not save the track: use --erase on a whole download")
     if erase and (not output or str(output) == "-" or output.exists()):
         # An earlier download may be the only copy of what it erased.
         raise GeofixError("--erase needs --output with the name of a new file")
@@ -31,10 +36,14 @@ def download(port: str, output: Path | None, format_name: str | None, erase: boo
         if not log.records:
             damage = f", only {log.damaged_bytes} damaged bytes" if log.damaged_bytes else ""
             raise GeofixError(f"{board.port} has no fixes in its log{damage}")
-        saved = "".join(FORMATS[format_name](tracklog.as_table(log.records))).encode()
+        points = [record for record in log.records if record["is_mark"]]
+        if marks and not points:
+            raise GeofixError(f"{board.port} has no marked points in its log")
+        table = tracklog.as_points(points) if marks else tracklog.as_table(log.records)
+        saved = "".join(FORMATS[format_name](table)).encode()
         with replacing(output) as file:
             file.write(saved)
-        note(f"Saved {len(log.records)} fixes.")
+        note(f"Saved {len(points)} marked points." if marks else f"Saved {len(log.records)} fixes.")
         if log.damaged_bytes:
             note(f"{log.damaged_bytes} bytes of the log are damaged, and were passed over.")
         if not (erase and output):

@@ -37,6 +37,7 @@ class LogFile:
         self._now = array("i", [0] * (2 * LOG_FIELDS))
         self._last = self._now[:]
         self._end = _HEADER
+        self._details = b""  # of the block's marked points, ready to be written after it
 
     def is_empty(self) -> bool:
         return self._end == _HEADER
@@ -64,6 +65,15 @@ class LogFile:
         self._end = put_record(self._block, start + 2, self._now, fix.llh, self._last, known)
         return True
 
+    def describe(self, details: "tuple[object, ...]") -> None:
+        """Give details of the record that was added last. docs/survey.md has the format."""
+        text = str(self._end - _HEADER)
+        for detail in details:
+            text += "," if detail is None else "," + str(detail)
+        body = text.encode()
+        block = struct.pack("<2sBH", b"GM", _VERSION, len(body)) + body
+        self._details += block + struct.pack("<I", crc32(block))
+
     def _path(self, number: int) -> str:
         return f"{self._folder}/{number:08d}.gfx"
 
@@ -84,15 +94,18 @@ class LogFile:
         block = memoryview(self._block)
         struct.pack_into("<2sBH", block, 0, b"GF", _VERSION, end - _HEADER)
         struct.pack_into("<I", block, end, crc32(block[:end]))
+        block = block[: end + _CRC]
+        if self._details:  # in one write, so that a power cut cannot part a point from its name
+            block = memoryview(bytes(block) + self._details)
         while True:
             sizes, self._sizes = self._sizes or self._listing(), None  # trusted only on success
             try:
-                self._append(sizes, block[: end + _CRC])
+                self._append(sizes, block)
                 break
             except OSError as error:
                 if error.errno != _NO_SPACE or not self.make_room():
                     raise
-        self._sizes, self._end = sizes, _HEADER
+        self._sizes, self._end, self._details = sizes, _HEADER, b""
 
     def make_room(self) -> bool:
         """On a full flash. True if the oldest file may go, and has."""

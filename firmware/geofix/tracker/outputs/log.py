@@ -16,6 +16,19 @@ if TYPE_CHECKING:
 _SAVE_FROM_MS = const(6000)
 _SAVE_BY_MS = const(8000)
 _SHORTEST_LOSS_S = const(3)
+_LONGEST_NAME = const(64)
+
+
+def _moved(fix: Fix, llh: "Any") -> Fix:
+    """A copy that is at rest at a mean's position."""
+    if not llh:
+        raise ValueError("the mean has no fixes")
+    moved = fix.copy()
+    moved.llh, moved.height_mm = llh, llh[2]
+    moved.msl_mm = moved.speed_mm_s = moved.course_mdeg = None
+    if fix.msl_mm is not None and fix.height_mm is not None:
+        moved.msl_mm = llh[2] - fix.height_mm + fix.msl_mm
+    return moved
 
 
 class Log:
@@ -56,7 +69,16 @@ class Log:
     def mark(self, fix: Fix, name: "str | None" = None, mean: "Any" = None) -> None:
         if self.file.is_nearly_full():
             self.flush()
-        self._add(fix, MARK)
+        details = (
+            fix.horizontal_accuracy_mm or fix.accuracy_mm,
+            fix.vertical_accuracy_mm,
+            fix.correction_age_ms,
+            mean and mean.count,
+            mean and mean.spread_mm(),
+            None if name is None else str(name)[:_LONGEST_NAME],
+        )
+        self._add(_moved(fix, mean.llh()) if mean else fix, MARK)
+        self.file.describe(details)
         self.flush()
 
     def flush(self) -> None:
