@@ -15,7 +15,7 @@ from geofix.tracker.outputs.fences import fence_of
 from geofix_host.checks import footprint
 from geofix_host.checks.footprint import Fit
 from geofix_host.compiler import build
-from geofix_host.deploy import network_settings, project
+from geofix_host.deploy import network_settings, places, project
 from geofix_host.errors import BoardError, GeofixError
 from geofix_host.formats import tracklog
 from geofix_host.formats.readers import text
@@ -101,11 +101,12 @@ _RULES: dict[str, tuple[str, Callable[[Any], object]]] = {
     ),
     "OUTPUTS": ("a list", lambda value: isinstance(value, list | tuple)),
     "WAYPOINTS": (
-        'a list of text, such as [("44.0687", "-121.3127", "Home")]',
+        'a list of text, such as [("44.0687", "-121.3127", "Home")], or a file\'s name in quotes',
         lambda value: all(llh_from_text(*each[:2]) and len(each) < 4 for each in value),
     ),
     "FENCES": (
-        'such as {"yard": ("44.0687", "-121.3127", 50)}, with a list of corners for a polygon',
+        'such as {"yard": ("44.0687", "-121.3127", 50)}, with a list of corners for a polygon, '
+        "or a file's name in quotes",
         lambda value: isinstance(value, dict) and all(map(fence_of, value.values())),
     ),
     "LOG_FOLDER": ('a path such as "/sd/log"', lambda value: str.startswith(value, "/")),
@@ -237,11 +238,11 @@ def try_on(board: Board, source: str, with_tracker: bool) -> Fit | None:
 
 def own_files(name: str) -> dict[str, bytes]:
     """What a user's board file takes along, by its paths on the board."""
-    return {} if name in built_in() else project.files_beside(Path(name))
+    return {} if name in built_in() else project.files_beside(Path(name), is_board_file=True)
 
 
 def load(name: str) -> str:
-    """The source of a built-in board, or of a user's file."""
+    """The source of a built-in board, or of a user's file with its places written in."""
     known = built_in()
     path = known.get(name, Path(name))
     if not path.is_file():
@@ -250,9 +251,11 @@ def load(name: str) -> str:
     wide = text.wide_encoding(data)
     source = "".join(text.lines(name, text.as_utf8([data], wide) if wide else [data]))
     try:
-        given = settings(source)
+        ast.parse(source)
     except (SyntaxError, ValueError) as error:
         raise GeofixError(f"{name} is not Python: {error}") from error
+    source = places.written_in(name, source, path.parent)
+    given = settings(source)
     own = own_files(name)
     _check_names(name, source, project.sources_in(own))
     _check_values(name, source, given)

@@ -7,20 +7,43 @@ from pathlib import Path, PurePosixPath
 
 _IMPORTED_FROM = ("", "lib")  # as on a board
 _NOT_TAKEN = ("main.py", "boot.py", "geofix", "lib/geofix")
+_PLACES = ("WAYPOINTS", "FENCES")
 
 
-def files_beside(start: Path) -> dict[str, bytes]:
+def files_beside(start: Path, is_board_file: bool = False) -> dict[str, bytes]:
     """By their paths on the board. Nothing outside the folder of `start` is taken."""
     folder = start.parent
     found: dict[str, bytes] = {}
     unread = [PurePosixPath(start.name)]
     while unread:
         module = unread.pop()
-        for path in _mentioned((folder / module).read_bytes(), module):
+        nodes = nodes_of((folder / module).read_bytes())
+        if is_board_file and nodes and str(module) == start.name:
+            read_here = [node for _, node in places_files(nodes[0])]
+            nodes = [node for node in nodes if node not in read_here]
+        for path in _mentioned(nodes, module):
             if f"/{path}" not in found and str(path) != start.name and _is_a_file(folder, path):
                 found[f"/{path}"] = (folder / path).read_bytes()
                 unread += [path] * (path.suffix == ".py")
     return found
+
+
+def places_files(board_file: ast.AST) -> Iterator[tuple[str, ast.Constant]]:
+    """Each setting that names a file of places, which stays on the host, and that name's node."""
+    for statement in ast.iter_child_nodes(board_file):
+        match statement:
+            case ast.Assign(targets=[ast.Tuple(elts=targets)], value=ast.Tuple(elts=values)):
+                pairs = list(zip(targets, values, strict=False))
+            case ast.Assign(targets=[target], value=value):
+                pairs = [(target, value)]
+            case ast.AnnAssign(target=annotated, value=ast.Constant() as constant):
+                pairs = [(annotated, constant)]
+            case _:
+                continue
+        for pair in pairs:
+            match pair:
+                case ast.Name(id=key), ast.Constant(str(name)) as node if key in _PLACES and name:
+                    yield key, node
 
 
 def is_code(path: str) -> bool:
@@ -53,9 +76,9 @@ def nodes_of(source: str | bytes) -> list[ast.AST]:
     return []
 
 
-def _mentioned(source: bytes, module: PurePosixPath) -> Iterator[PurePosixPath]:
+def _mentioned(nodes: list[ast.AST], module: PurePosixPath) -> Iterator[PurePosixPath]:
     """Each file that it may mean, whether or not there is one."""
-    for node in nodes_of(source):
+    for node in nodes:
         if isinstance(node, ast.Constant) and isinstance(node.value, str):
             yield PurePosixPath(node.value.lstrip("/"))
         elif isinstance(node, ast.Import):

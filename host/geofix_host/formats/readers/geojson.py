@@ -8,13 +8,11 @@ from typing import Any
 from geofix_host.errors import GeofixError
 from geofix_host.formats.readers import records
 from geofix_host.formats.readers.json_lines import as_cells
-from geofix_host.formats.readers.model import Options, Positions
+from geofix_host.formats.readers.model import HOLE, LINE, OUTLINE, POINT, SHAPE, Options, Positions
 from geofix_host.formats.readers.records import Record, finite
 from geofix_host.formats.readers.text import Stream
 
 SIGNATURE = re.compile(rb'(?s)(\xef\xbb\xbf)?[\s\x1e]*\{.*?"(coordinates|features)"\s*:\s*\[')
-# How many lists deep a geometry's runs of points lie.
-_DEPTHS = {"MultiPoint": 0, "LineString": 0, "MultiLineString": 1, "Polygon": 1, "MultiPolygon": 2}
 _OTHER_CRS = re.compile(rb'"crs"\s*:[^}]*?EPSG:+(?!4326|4979|4258|4269|4937)(\d+)')
 
 
@@ -38,15 +36,21 @@ def _features(name: str, head: bytes, chunks: Iterator[bytes]) -> Iterator[Any]:
         raise GeofixError(f"{name} is not whole GeoJSON: {str(error).splitlines()[0]}") from error
 
 
-def _runs(geometry: Any) -> Iterator[list[Any]]:
-    if geometry["type"] == "GeometryCollection":
+def _runs(geometry: Any) -> Iterator[tuple[str, list[Any]]]:
+    """Each run of positions, with its shape."""
+    kind = geometry["type"]
+    if kind == "GeometryCollection":
         for part in geometry["geometries"]:
             yield from _runs(part)
         return
-    runs = [[geometry["coordinates"]] if geometry["type"] == "Point" else geometry["coordinates"]]
-    for _ in range(_DEPTHS.get(geometry["type"], 0)):
-        runs = [run for group in runs for run in group]
-    yield from runs
+    given = geometry["coordinates"]
+    if kind in ("Polygon", "MultiPolygon"):
+        for rings in [given] if kind == "Polygon" else given:
+            yield from ((HOLE if index else OUTLINE, ring) for index, ring in enumerate(rings))
+    elif kind in ("LineString", "MultiLineString"):
+        yield from ((LINE, line) for line in ([given] if kind == "LineString" else given))
+    else:
+        yield POINT, [given] if kind == "Point" else given
 
 
 def _records(name: str, features: Iterator[Any], options: Options) -> Iterator[Record]:
@@ -55,17 +59,19 @@ def _records(name: str, features: Iterator[Any], options: Options) -> Iterator[R
     for number, feature in enumerate(features, 1):
         with checker.at(number):
             try:
-                yield from list(_points(number, feature))
+                yield from list(_points(number, feature, options))
             except (KeyError, TypeError, AttributeError, IndexError, RecursionError) as error:
                 raise ValueError(f"feature {number} is not laid out as GeoJSON") from error
 
 
-def _points(number: int, feature: Any) -> Iterator[Record]:
+def _points(number: int, feature: Any, options: Options) -> Iterator[Record]:
     geometry = feature.get("geometry", feature)
     properties = dict(feature.get("properties") or {})
     times = iter(properties.pop("coordTimes", None) or ())
     cells = as_cells(properties)
-    for run in _runs(geometry) if geometry else ():
+    for shape, run in _runs(geometry) if geometry else ():
+        if options.with_shapes:
+            cells = cells | {SHAPE: shape}
         for index, (lon, lat, *height) in enumerate(run):
             point = (*records.place(lat, lon), finite(height[0]) if height else None)
             time = next(times, None)

@@ -5,13 +5,14 @@ from collections.abc import Iterator
 from xml.etree.ElementTree import Element
 
 from geofix_host.formats.readers import records
-from geofix_host.formats.readers.model import Cell, Options, Positions
+from geofix_host.formats.readers.model import POINT, ROUTE, SHAPE, Cell, Options, Positions
 from geofix_host.formats.readers.records import Record, finite
 from geofix_host.formats.readers.xml_events import elements, local_name, text_of
 
 SIGNATURE = re.compile(rb"(?s)(\xef\xbb\xbf)?\s*(<[?!].*?)?<(\w+:)?gpx[\s>]")
 ON_THE_ELLIPSOID = "ele is above the ellipsoid, not sea level"  # geofix's own comment
 _POINTS = ("trkpt", "rtept", "wpt")
+ROUTE_NAME = "geofix:route"  # a column that comes with the shapes
 
 
 def read(name: str, head: bytes, chunks: Iterator[bytes], options: Options) -> Positions:
@@ -24,18 +25,24 @@ def _records(
 ) -> Iterator[Record]:
     checker = records.RowChecker(name, options)
     number, starts_segment = 0, False
-    for element in elements(name, chunks, _POINTS, ("trkseg", "rte")):
-        if local_name(element) not in _POINTS:
-            starts_segment = True
+    route_name, before = None, ""
+    whole = (*_POINTS, "name") if options.with_shapes else _POINTS
+    for element in elements(name, chunks, whole, ("trk", "trkseg", "rte")):
+        tag, follows_opening = local_name(element), before in ("trk", "rte")
+        before = tag
+        if tag in ("trk", "rte") or (tag == "name" and follows_opening):
+            route_name = element.text if tag == "name" else None
+        if tag not in _POINTS:
+            starts_segment |= tag != "name"
             continue
         number += 1
         with checker.at(number):
             angles = records.place(element.get("lat"), element.get("lon"))
             height, msl = _heights(element, options)
-            is_mark = is_track and local_name(element) == "wpt"
-            yield Record(
-                number, (*angles, height), _cells(element), msl, False, starts_segment, is_mark
-            )
+            is_mark, cells = is_track and tag == "wpt", _cells(element)
+            if options.with_shapes:
+                cells |= {SHAPE: POINT} if tag == "wpt" else {SHAPE: ROUTE, ROUTE_NAME: route_name}
+            yield Record(number, (*angles, height), cells, msl, False, starts_segment, is_mark)
             starts_segment = False
 
 

@@ -5,14 +5,23 @@ from collections.abc import Iterator
 from xml.etree.ElementTree import Element
 
 from geofix_host.formats.readers import records
-from geofix_host.formats.readers.model import Cell, Options, Positions
+from geofix_host.formats.readers.model import (
+    HOLE,
+    LINE,
+    OUTLINE,
+    POINT,
+    SHAPE,
+    Cell,
+    Options,
+    Positions,
+)
 from geofix_host.formats.readers.records import Record, finite
 from geofix_host.formats.readers.xml_events import elements, local_name, text_of
 
 SIGNATURE = re.compile(rb"(?s)(\xef\xbb\xbf)?\s*(<[?!].*?)?<(\w+:)?kml[\s>]")
 # In geofix's own files these hold a value for each vertex, with - for none.
 HEIGHTS, TIMES = "geofix:height_m", "geofix:time"
-_SHAPES = ("Point", "LineString", "LinearRing", "Track")
+_SHAPES = {"Point": POINT, "LineString": LINE, "LinearRing": OUTLINE, "Track": LINE}
 
 
 def read(name: str, head: bytes, chunks: Iterator[bytes], options: Options) -> Positions:
@@ -56,6 +65,9 @@ def _points(
     cells = _cells(placemark)
     heights, times = (iter(str(cells.pop(key, None) or "").split()) for key in (HEIGHTS, TIMES))
     for shape in (each for each in placemark.iter() if local_name(each) in _SHAPES):
+        if options.with_shapes:
+            is_hole = shape in placemark.findall(".//{*}innerBoundaryIs/*")
+            cells = cells | {SHAPE: HOLE if is_hole else _SHAPES[local_name(shape)]}
         vertices = [(values, time) for values, time in _vertices(shape) if values]
         is_absolute = text_of(shape, "altitudeMode") == "absolute"
         is_above_ground = "relative" in (text_of(shape, "altitudeMode") or "")

@@ -15,6 +15,9 @@ from geofix_host.messages import note
 LONGEST_LINE = 65_536  # characters
 MOST_COLUMNS = 1024
 Cell = str | int | float | None
+# The column that `Options.with_shapes` adds, and its values: what each position is a part of.
+SHAPE = "geofix:shape"
+POINT, LINE, ROUTE, OUTLINE, HOLE = "point", "line", "route", "outline", "hole"
 
 
 @dataclass(frozen=True)
@@ -35,6 +38,7 @@ class Options:
     earliest_date: datetime.date | None = None
     zone: str | None = None
     needs_height: bool = True  # False if the output can do without
+    with_shapes: bool = False  # for GPX, KML and GeoJSON
 
 
 @dataclass
