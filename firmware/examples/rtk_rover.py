@@ -1,4 +1,8 @@
-"""A board file for a rover. A radio on UART 1 brings corrections, which go on to the receiver."""
+"""A board file for a rover. A radio on UART 1 brings corrections, which go on to the receiver.
+
+On the survey page, hold the button to start a point, and hold it again to store it.
+`geofix download --port auto --marks -o points.csv` then saves the points, with UTM.
+"""
 
 from machine import UART as Uart
 from machine import Pin
@@ -12,6 +16,7 @@ I2C, SDA, SCL = 0, 4, 5
 BUTTON = 15
 PAGES = ["navigation", "survey", "position"]
 PAGE_SECONDS = 0
+# Or name a file beside this one: WAYPOINTS = "pegs.gpx"
 WAYPOINTS = [("46.512345678", "7.987654321", "Peg 1"), ("46.512400000", "7.987700000", "Peg 2")]
 
 
