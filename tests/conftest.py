@@ -24,6 +24,8 @@ if hasattr(signal, "SIGHUP"):
 def pytest_itemcollected(item):
     if "board" in item.fixturenames:
         item.add_marker("on_board")
+    if item.get_closest_marker("slow_on_the_pico") and "emu:pico" in item.callspec.params.values():
+        item.add_marker("slow")
 
 
 @pytest.fixture(autouse=True)

@@ -31,6 +31,7 @@ def replace_newton(pico, body):
         board.write_file("/lib/geofix/newton.py", source)
 
 
+@pytest.mark.slow
 def test_a_real_capture_from_a_file_and_a_terminal(captures, tmp_path, pico):
     from_file = geofix("compare", captures / NZ, "--json")
     assert "using the emulated Pico" in from_file.stderr

@@ -98,7 +98,7 @@ def test_a_bare_pico_becomes_a_tracker(downloads, drive, monkeypatch):
             plugged_in[pico.url] = pico
 
         threading.Thread(target=restart, daemon=True).start()
-        result = geofix("flash", "--board", "pico")
+        result = geofix("flash", "--board", "pico", "--lean")
         assert result.exit_code == 0, result.output
         (pico,) = plugged_in.values()
         flash = pico.flash()

@@ -13,6 +13,7 @@ from geofix_host.onboard import geometry as onboard
 POLES = [(90, 0), (-90, 0), (89.9999, 10), (-89.999, -170)]
 
 
+@pytest.mark.slow_on_the_pico
 def test_against_proj_and_geographiclib(board, is_quick):
     """The host's UTM and geoid are held to PROJ's in tests/firmware/test_grids.py."""
     awkward = [(*place, 0) for place in POLES + local_checks.ZONE_EDGES]
@@ -141,6 +142,7 @@ def test_a_place_in_line_with_an_edge_is_not_on_it(board, is_quick):
     assert not any(is_inside for is_inside, _, _ in answers)
 
 
+@pytest.mark.slow_on_the_pico
 def test_the_longest_edges_fit_beside_a_tracker(pico_board):
     """Each side of the square is nearly 2000 km, and only 40 kB of the heap is free."""
     corners = [(-9, 0), (9, 0), (9, 18), (-9, 18)]

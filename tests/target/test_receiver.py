@@ -15,6 +15,7 @@ PICO_HEAP_BYTES = 230_000
 FILL_THE_HEAP = "import gc\nkept = []\nwhile gc.mem_free() > 15000: kept.append(bytes(2000))\n"
 
 
+@pytest.mark.slow_on_the_pico
 def test_field_cases(board):
     for name, (data, _, _) in field_cases.CASES.items():
         board.helper("decoding", "begin", 20190407, field_cases.options(name))
@@ -51,6 +52,7 @@ def test_whole_captures(board, captures):
         assert check_capture(board, (captures / name).read_bytes()) == valid, name
 
 
+@pytest.mark.slow_on_the_pico
 def test_viper_matches_the_twin_on_cut_and_damaged_input(board, is_quick):
     """The twin would raise on any index outside a buffer, so agreement clears viper of that too."""
     rng = random.Random(1)
@@ -79,6 +81,7 @@ def test_viper_matches_the_twin_on_cut_and_damaged_input(board, is_quick):
     assert sum(row[2] for row in rows) > 10
 
 
+@pytest.mark.slow_on_the_pico
 def test_no_heap_once_running(board):
     lost = gga(quality=0, clock="130000.00") + gga("1.0,N,-1.0,W") + b"\xff" * 300
     each = b"".join(

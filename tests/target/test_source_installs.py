@@ -22,7 +22,9 @@ SOURCES = {f"/lib/geofix/{name}": text.encode() for name, text in build.sources(
 COMPILERS = ["1.23.0", "1.24.1", "1.25.0", "1.26.1", "1.27.0", "1.28.0", "1.29.0"]
 
 
-@pytest.mark.parametrize("port", [slow("emu:pico"), *QEMU_PORTS])
+@pytest.mark.parametrize(
+    "port", ["emu:xtensa", slow("emu:pico"), slow("emu:m33"), slow("emu:rv32")]
+)
 def test_mip(port):
     with started(port, {}) as running:
         command = [sys.executable, "-m", "mpremote", "connect", running.url]

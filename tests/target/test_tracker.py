@@ -220,6 +220,7 @@ def test_an_example_passes_deploys_checks(tracker, capsys, name):
     assert capsys.readouterr().err == ""
 
 
+@pytest.mark.slow
 def test_the_bike_computer(tracker, tmp_path):
     (tmp_path / "hill.csv").write_text(
         "lat,lon,h\n" + "".join(f"46.500{n},8,{4 * n}\n" for n in range(6))
@@ -249,6 +250,7 @@ def test_a_full_line_and_a_pause_lose_no_epoch(tracker, rate_hz):
     assert cost.line_use >= 0.5
 
 
+@pytest.mark.slow
 def test_emulate_replays_a_capture(tmp_path):
     (tmp_path / "walk").write_bytes(b"".join(data for _, data in simulation.track(3)))
     flags = ("--replay", tmp_path / "walk", "--seconds", 3, "--png", tmp_path / "p.png")

@@ -25,7 +25,7 @@ class Port:
         self._padding = padding * _PIECE
         self._pieces = [memoryview(self.line)[at : at + _PIECE] for at in range(0, _ROOM, _PIECE)]
         self._sent = self._count = self._queue_at = 0
-        self._queue: list[bytes] = []
+        self._queue: list[list[bytes]] = []
         self._write: Any = getattr(sys.stdout, "buffer", sys.stdout).write
         self._poll: Any = select.poll()
         self._poll.register(sys.stdout, select.POLLOUT)
@@ -41,10 +41,16 @@ class Port:
         self.pump()
 
     def queue(self, *parts: bytes) -> None:
-        """For a rare line, or a long one. It waits for its turn."""
+        """For a rare line, or a long one. It waits in pieces, since a used heap has no wide gap."""
         if len(self._queue) < _MOST_QUEUED:
             padding = self._padding[: (-2 - sum(map(len, parts))) % _PIECE]
-            self._queue.append(b"".join(parts + (padding, b"\r\n")))
+            pieces, rest = [], b""
+            for part in parts + (padding, b"\r\n"):
+                rest += part
+                while len(rest) >= _PIECE:
+                    pieces.append(rest[:_PIECE])
+                    rest = rest[_PIECE:]
+            self._queue.append(pieces)
         self.pump()
 
     def _has_room(self) -> bool:
@@ -58,8 +64,8 @@ class Port:
                 self._sent += 1
                 self._write(self._pieces[self._sent - 1])
                 continue
-            at, data = self._queue_at, self._queue[0]
-            self._queue_at = (at + _PIECE) % len(data)
+            at, pieces = self._queue_at, self._queue[0]
+            self._queue_at = (at + 1) % len(pieces)
             if not self._queue_at:
                 self._queue.pop(0)
-            self._write(data[at : at + _PIECE])
+            self._write(pieces[at])

@@ -137,7 +137,6 @@ class Console:
         self._port.queue((start + json.dumps(fields)[1:]).encode())
 
     def on_sky(self, sky: "Any") -> None:
-        """Joined from small pieces, since a used heap has room for few copies of so long a line."""
         names = ("gnssid", "svid", "PRN", "el", "az", "ss", "used")
         satellites: list[bytes] = []
         for system, number, elevation, azimuth, signal, used in sky:
