@@ -35,12 +35,12 @@ def rover(machine, ticks, monkeypatch, tmp_path):
             self.stand(100, 100)
             return self.tracker
 
-        def stand(self, *altitudes, date="241226", hour=12):
+        def stand(self, *altitudes, date="241226", hour=12, quality=4):
             for altitude in altitudes:
                 self.second += 1
                 clock = f"{hour:02}00{self.second:02}.00"
                 uart.waiting += rmc(clock, date, PEG) + nmea(
-                    f"GNGGA,{clock},{PEG},4,12,0.6,{altitude:.3f},M,20.000,M,1.5,0007",
+                    f"GNGGA,{clock},{PEG},{quality},12,0.6,{altitude:.3f},M,20.000,M,1.5,0007",
                     f"GNGST,{clock},0.1,0.012,0.009,0.0,0.012,0.009,0.021",
                 )
                 for _ in range(20):
@@ -81,6 +81,15 @@ def test_the_second_hold_stores_the_mean_with_its_details(rover):
     }  # fmt: skip
     assert {key: row[key] for key in expected} == expected
     assert float(row["height_m"]) == pytest.approx(120.02, abs=2e-4)
+
+
+def test_a_mean_has_the_quality_of_its_least_exact_fix(rover):
+    rover.start()
+    rover.hold()
+    rover.stand(100, 100, quality=1)
+    rover.stand(100)
+    assert rover.hold() == "Stored 1"
+    assert [row["quality"] for row in rows_of(rover.download("--marks").stdout)] == ["1"]
 
 
 def test_running_numbers_outlast_a_restart(rover):

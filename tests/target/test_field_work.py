@@ -79,17 +79,22 @@ def test_the_trip_the_waypoint_and_the_fences_outlast_a_power_cut(quick_board):
     board.run(COUNT_WRITES)
     (first,) = go(board, [0] * 8)
     assert first == {"class": "FENCE_STATE", "name": "home", "inside": True, "lat": 44, "lon": -121}
-    go(board, [n / 40 for n in range(21)], 8)
+    go(board, [n / 40 for n in range(21)] + [0.5] * 2, 8)
     board.run("t.fences.add('anchor', t.fix, 30)")
-    go(board, [0.5] * 7, 29)
+    go(board, [0.5] * 7, 31)
     assert board.run("print(len(writes) <= 5); writes.clear()").strip() == "True"
-    go(board, [0.5] * 70, 36)
+    go(board, [0.5] * 70, 38)
     assert board.run("print(writes)").strip() == "[]"  # at rest
 
     board.reset()  # with no close
     board.run(STAND_INS + START, timeout=60)
     told = [(line["class"], line["name"]) for line in go(board, [3] * 4)]
-    assert sorted(told) == [("FENCE", "anchor"), ("FENCE_STATE", "home"), ("hook", "anchor")]
+    assert sorted(told) == [
+        ("FENCE", "anchor"),
+        ("FENCE_STATE", "home"),
+        ("hook", "anchor"),
+        ("hook", "home"),  # which it had left before
+    ]
     said = board.run(
         "print(t.trip.distance_mm, t.waypoints.current()[0], t.trip.start[0], t.errors)"
     )
@@ -98,6 +103,18 @@ def test_the_trip_the_waypoint_and_the_fences_outlast_a_power_cut(quick_board):
         pytest.approx(926_000, rel=0.002),
         ["North", "440000000", "0"],
     )
+
+
+@pytest.mark.emulator("emu:xtensa")
+def test_an_anchor_holds_from_the_first_instant_and_a_moved_fence_is_forgotten(quick_board):
+    board = quick_board(REMEMBERS)
+    go(board, [0] * 3)
+    board.run("t.fences.add('anchor', t.fix, 30)\nt.close()")
+    board.reset()
+    board.write_file("/geofix_board.py", PROFILE + REMEMBERS.replace('"-121", 100', '"-120", 100'))
+    board.run(STAND_INS + START, timeout=60)
+    told = [(line["class"], line["name"]) for line in go(board, [1] * 3)]
+    assert sorted(told) == [("FENCE", "anchor"), ("FENCE_STATE", "home"), ("hook", "anchor")]
 
 
 @pytest.mark.emulator("emu:xtensa")

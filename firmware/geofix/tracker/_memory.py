@@ -2,6 +2,7 @@
 
 import json
 from array import array
+from binascii import crc32
 
 from geofix._viper import const
 
@@ -31,11 +32,7 @@ class Memory:
             return
         tracker = self._tracker
         if tracker.fences:
-            for name, shape in state.get("added", ()):
-                tracker.fences.add(name, shape)
-            for name, is_inside in state.get("inside", ()):
-                if name in tracker.fences.inside:
-                    tracker.fences.inside[name] = is_inside
+            self._restore_fences(tracker.fences, state)
         if tracker.trip and "trip" in state:
             distance_mm, top_speed_mm_s, crumbs = state["trip"]
             tracker.trip.resume(distance_mm, top_speed_mm_s, [array("i", each) for each in crumbs])
@@ -43,6 +40,23 @@ class Memory:
             if [place[0] for place in tracker.waypoints.places[index : index + 1]] == [name]:
                 tracker.waypoints.index = index
         self._note_as_saved()
+
+    def _restore_fences(self, fences: "Any", state: "dict[str, Any]") -> None:
+        # What was known of the board file's fences is void once it has other ones.
+        void = () if state.get("fences") == self._board_fences() else list(fences.inside)
+        for name, shape in state.get("added", ()):
+            if name not in void:
+                fences.add(name, shape)
+        for name, is_inside in state.get("inside", ()):
+            if name in fences.inside and name not in void:
+                fences.inside[name] = is_inside
+
+    def _board_fences(self) -> int:
+        shapes, total = self._tracker.settings["FENCES"], 0
+        for name in sorted(shapes):
+            if isinstance(shapes[name], (tuple, list)):
+                total = crc32(repr(shapes[name]).encode(), total)
+        return total
 
     def tick(self) -> None:
         tracker = self._tracker
@@ -79,6 +93,7 @@ class Memory:
         self._saved_s = tracker.seconds
         if fences := tracker.fences:
             state.update(added=list(fences.added.items()), inside=list(fences.inside.items()))
+            state["fences"] = self._board_fences()
         if trip := tracker.trip:
             crumbs = [list(crumb) for crumb in trip.crumbs()]
             state["trip"] = trip.distance_mm, trip.top_speed_mm_s, crumbs

@@ -16,9 +16,13 @@ _USUAL_STRAY_MM = const(40_000)
 _ACCURACIES = const(5)
 
 
+class _Mean(Mean):
+    quality: "int | None" = None  # of the least exact fix in it
+
+
 class Survey:
     def __init__(self) -> None:
-        self.mean = Mean()
+        self.mean = _Mean()
         self._first = words()
         self._has_strayed = False
 
@@ -35,4 +39,9 @@ class Survey:
         self._has_strayed = False
         if not self.mean.count:
             copy_words(fix.llh, self._first)
+        usual = _USUAL_STRAY_MM
+        if not self.mean.count or (
+            _STRAY_MM.get(fix.quality or 0, usual) > _STRAY_MM.get(self.mean.quality or 0, usual)
+        ):
+            self.mean.quality = fix.quality
         self.mean.add(fix)

@@ -116,7 +116,9 @@ def _fences(path: Path) -> dict[str, Any]:
         try:
             fence_of(shape)
         except ValueError as error:
-            raise GeofixError(f"{path.name}: {name!r} is no fence: {error}") from error
+            raise GeofixError(
+                f"{path.name}: {name!r} is no fence: {error}. A single point needs a radius_m"
+            ) from error
         fences[name] = shape
     return fences
 

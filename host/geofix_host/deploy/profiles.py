@@ -83,7 +83,14 @@ _RULES: dict[str, tuple[str, Callable[[Any], object]]] = {
     "REMEMBER": _one_of(True, False),
     "NMEA_UART": (
         "a UART's number, its TX and RX pins and a baud rate, such as (1, 8, 9, 4800)",
-        lambda value: value is None or (len(value) == 4 and all(map(_whole(0, 10**6), value))),
+        lambda value: (
+            value is None
+            or (
+                len(value) == 4
+                and all(map(_whole(0, 255), value[:3]))
+                and _whole(1200, 10**6)(value[3])
+            )
+        ),
     ),
     "NMEA_PORT": (
         "a TCP port, such as 10110",
@@ -259,6 +266,8 @@ def load(name: str) -> str:
     own = own_files(name)
     _check_names(name, source, project.sources_in(own))
     _check_values(name, source, given)
+    if isinstance(out := given.get("NMEA_UART"), tuple | list) and out[0] == given["UART"]:
+        raise GeofixError(f"{_place(name, source, 'NMEA_UART')}: NMEA_UART is the receiver's UART")
     imported = {
         alias.name: ... for alias in project.nodes_of(source) if isinstance(alias, ast.alias)
     }

@@ -19,6 +19,8 @@ def fence_of(shape: "Any") -> "Any":
         return shape
     if isinstance(shape[0], str):
         return Fence.circle(llh_from_text(shape[0], shape[1]), round(1000 * shape[2]))
+    if isinstance(shape[0], (int, float)):
+        raise ValueError("write a fence's latitude and longitude as text")
     return Fence([llh_from_text(lat, lon) for lat, lon in shape])
 
 
@@ -43,7 +45,9 @@ class Fences:
         fence = fence_of(shape)
         self.remove(name)
         self._fences = self._fences + [(name, fence)]
-        self.inside[name] = self._seen[name] = None
+        # So that to leave it at once, or while the power is off, is a crossing.
+        is_here = self._tracker.has_fix and fence.contains(self._tracker.fix)
+        self.inside[name], self._seen[name] = is_here or None, None
         self._untold.append(name)
         if fence is not shape:
             self.added[name] = shape
@@ -71,17 +75,14 @@ class Fences:
         self.changes += is_inside != before
         if name in self._untold:
             self._untold.remove(name)
-        if before is None or before == is_inside:
-            if tracker.console:
-                tracker.console.on_fence(name, is_inside, fix, is_first=True)
-            return
+        is_crossing = before is not None and before != is_inside
         try:
-            if tracker.reporter:
+            if is_crossing and tracker.reporter:
                 tracker.reporter.report(fix, "enter" if is_inside else "leave", name)
             if tracker.console:
-                tracker.console.on_fence(name, is_inside, fix)
-            if tracker.display:
+                tracker.console.on_fence(name, is_inside, fix, is_first=not is_crossing)
+            if is_crossing and tracker.display:
                 tracker.display.notify(("In " if is_inside else "Left ") + str(name), _NOTICE_S)
-        finally:  # the alarm must sound even if those have no memory
-            if tracker.settings["on_fence"]:
+        finally:  # the alarm must sound even if those have no memory, and again after a restart
+            if tracker.settings["on_fence"] and (is_crossing or before is False):
                 tracker.settings["on_fence"](name, is_inside)

@@ -19,11 +19,13 @@ _SHORTEST_LOSS_S = const(3)
 _LONGEST_NAME = const(64)
 
 
-def _moved(fix: Fix, llh: "Any") -> Fix:
+def _moved(fix: Fix, mean: "Any") -> Fix:
     """A copy that is at rest at a mean's position."""
+    llh = mean.llh()
     if not llh:
         raise ValueError("the mean has no fixes")
     moved = fix.copy()
+    moved.quality = getattr(mean, "quality", fix.quality)
     moved.llh, moved.height_mm = llh, llh[2]
     moved.msl_mm = moved.speed_mm_s = moved.course_mdeg = None
     if fix.msl_mm is not None and fix.height_mm is not None:
@@ -77,7 +79,7 @@ class Log:
             mean and mean.spread_mm(),
             None if name is None else str(name)[:_LONGEST_NAME],
         )
-        self._add(_moved(fix, mean.llh()) if mean else fix, MARK)
+        self._add(_moved(fix, mean) if mean else fix, MARK)
         self.file.describe(details)
         self.flush()
 
