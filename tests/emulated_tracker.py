@@ -29,7 +29,7 @@ class Part:
         return count
     def ipoll(self, ms): return (1,)
     def text(self, text, *where): Part.drawn.append(text)
-    value = register = fill = show = writeto = writevto = lambda *args: 1
+    value = txdone = write = register = fill = show = writeto = writevto = lambda *args: 1
 Part.UART = Part.I2C = Part.Pin = Part.poll = Part
 sys.modules.update(machine=Part, select=Part, time=clock)
 def epoch(data):

@@ -52,15 +52,15 @@ def memory(tracker: "Any") -> "Any":
 
 
 def nmea_uart(tracker: "Any") -> "Any":
-    from geofix.tracker.outputs._nmea_ports import UartPort
     from geofix.tracker.outputs.nmea import Sentences
+    from geofix.tracker.outputs.nmea_ports import UartPort
 
     return Sentences(UartPort(*tracker.settings["NMEA_UART"]), is_short=True)
 
 
 def nmea_port(tracker: "Any") -> "Any":
-    from geofix.tracker.outputs._nmea_ports import TcpPort
     from geofix.tracker.outputs.nmea import Sentences
+    from geofix.tracker.outputs.nmea_ports import TcpPort
 
     return Sentences(TcpPort(tracker.settings["NMEA_PORT"]))
 

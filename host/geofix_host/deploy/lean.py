@@ -15,7 +15,7 @@ from geofix_host.deploy import profiles, project
 # The loop, the reader of any geoid on the board, and what the known answers are checked with.
 _ALWAYS = "tracker._loop tracker._search geoid precise._text"
 _ALWAYS += " receiver.protocols.nmea receiver.protocols.ubx"
-_NMEA_OUT = "tracker.outputs.nmea tracker.outputs._nmea_ports"
+_NMEA_OUT = "tracker.outputs.nmea tracker.outputs.nmea_ports"
 _NETWORK = "tracker.outputs.network tracker.pages.network"
 # What the tracker loads only if a setting is on, and what then comes with it.
 _BY_SETTING = {
