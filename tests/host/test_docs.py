@@ -43,7 +43,7 @@ def test_commands_and_links_exist(page):
         flags = [word for word in words if word.startswith("--")]
         if flags and name != "COMMAND":
             assert set(flags) <= {o for each in commands.commands[name].params for o in each.opts}
-    for path, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", text):
+    for path, anchor in re.findall(r"\]\((?!https:)([^)#]*)#?([^)]*)\)", text):
         target = page.parent / path if path else page
         assert target.exists()
         if anchor:

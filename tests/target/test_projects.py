@@ -145,7 +145,7 @@ def test_start_lends_a_programs_files(pico_board, tmp_path):
         ),
         (PROFILE + "PAGES, FENCES, REMEMBER, RECEIVER_MODE = ['ecef'], {}, True, 'sea'\n", 80),
         (PROFILE + "DISPLAY, NMEA_UART = None, (1, 8, 9, 4800)\n", 62),
-        (PROFILE + "DISPLAY, REPORT_TO, REPORT_FORMAT = None, bool, 'cayenne'\n", 75),
+        (PROFILE + "DISPLAY, REPORT_FORMAT = None, 'cayenne'\nREPORT_TO = bool\n", 75),
         (PROFILE + "PAGES = ['ecef']\nFENCES = {'a': ('44', '-121', 50)}\n", 75),
         (PROFILE + "PAGES = ['ecef']\nfrom geofix import halley, utm\nutm.mgrs\n", 80),
     ],
