@@ -3,6 +3,7 @@
 import ast
 import difflib
 import re
+import tokenize
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from pathlib import Path
@@ -18,7 +19,6 @@ from geofix_host.compiler import build
 from geofix_host.deploy import network_settings, places, project
 from geofix_host.errors import BoardError, GeofixError
 from geofix_host.formats import tracklog
-from geofix_host.formats.readers import text
 from geofix_host.link.board import Board
 from geofix_host.messages import note
 from geofix_host.onboard import preview, tracking
@@ -254,9 +254,11 @@ def load(name: str) -> str:
     path = known.get(name, Path(name))
     if not path.is_file():
         raise GeofixError(f"there is no board or file {name!r}: the boards are {', '.join(known)}")
-    data = path.read_bytes()
-    wide = text.wide_encoding(data)
-    source = "".join(text.lines(name, text.as_utf8([data], wide) if wide else [data]))
+    try:
+        with tokenize.open(path) as file:
+            source = file.read().removesuffix("\n") + "\n"
+    except (SyntaxError, UnicodeError) as error:
+        raise GeofixError(f"{name} is not in UTF-8, as Python must be: save it as UTF-8") from error
     try:
         ast.parse(source)
     except (SyntaxError, ValueError) as error:
