@@ -112,6 +112,14 @@ def geoid_for_a_board(name: str | None, middle: tuple[float, float] | None) -> b
     return board_file(name, middle) if name else None
 
 
+def _encoding(ctx: click.Context, param: click.Parameter, name: str | None) -> str | None:
+    try:
+        "".encode(name or "utf-8")
+    except (LookupError, UnicodeError):
+        raise click.BadParameter("give a name such as utf-8, cp1251 or shift-jis") from None
+    return name
+
+
 _READING = (
     click.option(
         "--columns", metavar="NAMES", help="A table's columns in order: name,x,y,z or -,lon,lat,h."
@@ -149,6 +157,7 @@ _READING = (
         help="A capture's earlier dates are moved on by 1024 weeks.",
     ),
     click.option("--zone", metavar="ZONE", help="Of a UTM table that names none: 32T or 56south."),
+    click.option("--encoding", callback=_encoding, metavar="NAME", help="Of text, such as cp1251."),
     click.option("--skip-bad-rows", is_flag=True, help="Report bad rows and go on."),
     baud,
     click.option(

@@ -37,6 +37,7 @@ class Options:
     altitude: str | None = None  # "sea-level" or "ellipsoid", for one that could be either
     earliest_date: datetime.date | None = None
     zone: str | None = None
+    encoding: str | None = None
     needs_height: bool = True  # False if the output can do without
     with_shapes: bool = False  # for GPX, KML and GeoJSON
 

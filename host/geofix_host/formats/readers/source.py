@@ -1,5 +1,6 @@
 """Opens a file or standard input, and finds its kind from its content."""
 
+import codecs
 import gzip
 import itertools
 import os
@@ -97,11 +98,9 @@ def _peek(chunks: Iterator[bytes]) -> tuple[bytes, Iterator[bytes]]:
 def open_file(name: str) -> tuple[bytes, Iterator[bytes]]:
     """The first bytes, and all of them, unpacked."""
     head, chunks = _peek(_file_chunks(name))
-    if encoding := text.wide_encoding(head):
-        head, chunks = _peek(text.as_utf8(chunks, encoding))
-        # What an XML file says of its encoding is no longer true.
-        head = re.sub(rb"""\A(<\?xml[^>]*?) encoding=["'][^"']*["']""", rb"\1", next(chunks))
-        chunks = itertools.chain([head], chunks)
+    if (wide := text.wide_encoding(head)) and is_capture(head.decode(wide).encode()):
+        # As PowerShell saves what it is piped. A receiver's messages are parsed as bytes.
+        head, chunks = _peek(map(str.encode, codecs.iterdecode(chunks, wide, "replace")))
     if not head.strip(b" \t\r\n\xef\xbb\xbf"):
         raise GeofixError(f"{label(name)} is empty")
     for signature, what in _OTHER_FORMATS.items():
@@ -130,33 +129,37 @@ def _line_reader(head: bytes) -> _LineReader | None:
 def _read(name: str, head: bytes, chunks: Iterator[bytes], options: Options) -> Positions:
     if head.startswith(b"PK\x03\x04"):
         return archives.read(name, chunks, options)
+    if wide := text.wide_encoding(head):
+        head = head.decode(wide).encode()  # for the signatures below
+    lines = text.lines(name, chunks, options.encoding or wide)
     for module in (gpx, kml):
         if module.SIGNATURE.match(head[:8192]):
             return module.read(name, head, chunks, options)
     if geojson.SIGNATURE.match(head):
-        return geojson.read(name, head, chunks, options)
+        utf8 = map(str.encode, codecs.iterdecode(chunks, wide, "replace")) if wide else chunks
+        return geojson.read(name, head, utf8, options)
     if tracklog.is_log(head):
         return tracklog.read(name, chunks, options)
     if reader := _line_reader(head):
-        return reader(name, text.lines(name, chunks), options)
+        return reader(name, lines, options)
     if is_capture(head):
         return capture.read(name, chunks, options)
     if json_lines.REPORTS.search(head):
-        return json_lines.read_reports(name, text.lines(name, chunks), options)
+        return json_lines.read_reports(name, lines, options)
     if json_lines.ROWS.match(head[:65536].partition(b"\n")[0]):
-        return json_lines.read_rows(name, text.lines(name, chunks), options)
+        return json_lines.read_rows(name, lines, options)
     if base_station.is_rtcm(head):
         return base_station.read(name, chunks, options)
     for signature, what in _OTHER_RECEIVERS.items():
         if re.search(signature, head, re.DOTALL):
             raise GeofixError(f"{name} is {what}")
-    if b"\0" in head.rstrip(b"\0"):
+    if b"\0" in head and re.search(rb"[\x01-\x08]", head):  # NULs alone may be padding
         raise GeofixError(
             f"{name} is binary (it has zero bytes), with no known message in its first 128 kB"
         )
     if re.match(rb"(\xef\xbb\xbf)?\s*(<[?!a-zA-Z]|[{\[]\s*[\"{])", head):
         raise GeofixError(f"{name} is XML, HTML or JSON of some kind, but not GPX, KML or GeoJSON")
-    return table.read(name, text.lines(name, chunks), options)
+    return table.read(name, lines, options)
 
 
 def positions_in(

@@ -3,49 +3,68 @@
 import codecs
 import io
 import itertools
+import re
 from collections.abc import Iterable, Iterator
 from typing import Any
 
 from geofix_host.errors import GeofixError
 from geofix_host.formats.readers.model import LONGEST_LINE
+from geofix_host.messages import note
+
+_WIDE = ["utf_16", "utf_16_le", "utf_16_be", "utf_32"]
+_NARROW = ["utf_8", "cp1252"]
+# Invalid, or phonetic letters, as É’ of Windows-1252 is. Asked about any other UTF-8, the library
+# at times prefers Windows-1252, and garbles a lone € or −.
+_DOUBTFUL_UTF8 = re.compile("[\ufffd\u0250-\u02af]")
+_PADDING = re.compile(r"(?m)^\0+|(?<!\0)\0++(?=[,;\t]|$)")  # loggers fill cells with NULs
 
 
-def _as_windows(error: UnicodeError) -> tuple[str, int]:
-    assert isinstance(error, UnicodeDecodeError)
-    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+def _likeliest(sample: bytes, encodings: list[str]) -> str | None:
+    from charset_normalizer import from_bytes
 
-
-codecs.register_error("geofix-cp1252", _as_windows)
+    # By its usual threshold, a table of numbers is too untidy to be text.
+    found = from_bytes(sample, cp_isolation=encodings, threshold=1, preemptive_behaviour=False)
+    return best.encoding if (best := found.best()) else None
 
 
 def wide_encoding(head: bytes) -> str | None:
-    if head.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        return "utf-32"
-    if head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return "utf-16"
-    even, odd = head[:400:2], head[1:400:2]
-    for high, low, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
-        if high.count(0) > 0.9 * len(high) > 0 and not low.count(0):
-            return encoding
-    return None
+    """UTF-16 or UTF-32. Binary data can pass for those too, but then it spells no numbers."""
+    found = _likeliest(head, _WIDE) if b"\0" in head else None
+    return found if found and re.search("[0-9][ .,;\t][0-9]", head.decode(found)) else None
 
 
-def as_utf8(chunks: Iterable[bytes], encoding: str) -> Iterator[bytes]:
-    return (text.encode() for text in codecs.iterdecode(chunks, encoding, "replace"))
+def lines(name: str, chunks: Iterable[bytes], encoding: str | None = None) -> Iterator[str]:
+    """Every line ends in a line feed."""
+    return itertools.chain.from_iterable(_batches(name, _decoded(name, iter(chunks), encoding)))
 
 
-def lines(name: str, chunks: Iterable[bytes]) -> Iterator[str]:
-    """UTF-8, or Windows-1252 where it is not. Every line ends in a line feed."""
-    return itertools.chain.from_iterable(_batches(name, chunks))
+def _decoded(name: str, chunks: Iterator[bytes], encoding: str | None) -> Iterator[str]:
+    for chunk in chunks:
+        if chunk.isascii() and not encoding:  # which tells nothing yet
+            yield chunk.decode()
+            continue
+        if not encoding:
+            chunk += next(chunks, b"")
+            sample = chunk[: chunk.rfind(b"\n") + 1]  # so that no character is cut in two
+            sample = (chunk if sample.isascii() else sample).replace(b"\0", b"")
+            is_doubtful = _DOUBTFUL_UTF8.search(sample.decode(errors="replace"))
+            encoding = (_likeliest(sample, _NARROW) or "cp1252") if is_doubtful else "utf_8"
+            if encoding == "cp1252":
+                note(f"{name}: taking its text as Windows-1252; --encoding names another")
+        try:
+            yield from codecs.iterdecode(itertools.chain([chunk], chunks), encoding)
+        except UnicodeError as error:
+            raise GeofixError(
+                f"{name} is not all in {encoding}: "
+                "name its encoding with --encoding, such as --encoding cp1251"
+            ) from error
 
 
-def _batches(name: str, chunks: Iterable[bytes]) -> Iterator[list[str]]:
-    decoder = io.IncrementalNewlineDecoder(
-        codecs.getincrementaldecoder("utf-8-sig")("geofix-cp1252"), translate=True
-    )
-    rest, count = "", 0
-    for chunk in itertools.chain(chunks, [None]):
-        batch = io.StringIO(rest + decoder.decode(chunk or b"", final=chunk is None)).readlines()
+def _batches(name: str, texts: Iterator[str]) -> Iterator[list[str]]:
+    newlines, rest, count = io.IncrementalNewlineDecoder(None, translate=True), "", 0
+    for text in itertools.chain(texts, [None]):
+        whole = (rest + newlines.decode(text or "", final=text is None)).removeprefix("\ufeff")
+        batch = io.StringIO(_PADDING.sub("", whole) if "\0" in whole else whole).readlines()
         if batch and max(map(len, batch)) > LONGEST_LINE:
             line = count + next(n for n, text in enumerate(batch, 1) if len(text) > LONGEST_LINE)
             raise GeofixError(f"{name}, line {line}: longer than {LONGEST_LINE:,} characters")
