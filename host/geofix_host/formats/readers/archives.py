@@ -67,12 +67,12 @@ def _sheet_lines(name: str, file: IO[bytes]) -> Iterator[str]:
     import openpyxl  # which refuses XML entities, since defusedxml is installed
 
     try:
-        sheets = openpyxl.load_workbook(file, read_only=True, data_only=True).worksheets
-        sheet: Any = next(filter(_has_a_position, sheets), sheets[0])
+        sheets: Any = openpyxl.load_workbook(file, read_only=True, data_only=True).worksheets
+        for each in sheets:
+            each.reset_dimensions()  # the size that a sheet states may be stale
+        sheet = next(filter(_has_a_position, sheets), sheets[0])
         if len(sheets) > 1:
             note(f"{name}: reading the sheet {sheet.title!r}")
-        if not sheet.max_column or sheet.max_column == 1:  # some programs do not write the size
-            sheet.reset_dimensions()
         width = 0
         for row in sheet.iter_rows(values_only=True):
             cells = [_text(cell) for cell in row]
@@ -81,6 +81,6 @@ def _sheet_lines(name: str, file: IO[bytes]) -> Iterator[str]:
             width = max(width, len(cells))
             line = io.StringIO()
             csv.writer(line, lineterminator="\n").writerow(cells + [""] * (width - len(cells)))
-            yield from line.getvalue().splitlines(True)
+            yield from io.StringIO(line.getvalue())
     except Exception as error:  # openpyxl lets whatever its parsers raise come through
         raise GeofixError(f"{name} is a damaged xlsx file ({str(error)[:80]})") from error
