@@ -125,7 +125,9 @@ def test_ambiguity_names_the_flag_that_settles_it(content, flag, value):
 
 def test_order_and_height_are_not_guessed():
     assert "--columns lat,lon,h" in convert("50.1 4.3 150\n").stderr
-    assert "--height" in convert("lat,lon\n50.1,4.3\n").stderr
+    heightless = convert("lat,lon\n50.1,4.3\n")
+    assert "--height" in heightless.stderr
+    assert rows_of(heightless.stdout)[0]["height_m"] == ""
     assert (
         rows_of(convert("lat,lon\n50.1,4.3\n", "--height", "7").stdout)[0]["height_m"] == "7.000000"
     )
@@ -209,8 +211,7 @@ def test_quoted_line_ends_hold_across_blocks():
 )
 def test_the_quick_split_agrees_with_the_csv_reader(rows, separator):
     lines = [separator.join(row) + "\n" for row in rows]
-    width = max(len(dialect.split(lines[0], separator)), 2)
-    if found := dialect.plain_columns(lines, separator, width):
+    if found := dialect.unquoted_columns(lines, separator):
         assert list(map(list, zip(*found, strict=True))) == list(dialect.reader(lines, separator))
 
 

@@ -56,7 +56,8 @@ Fix = dict[str, Any]  # the board's, by attribute
 
 
 def sample_of(positions: Positions) -> Sample:
-    forms = [both_forms(block) for block in positions.blocks]
+    with_heights = (block.where(~np.isnan(block.points[:, 2])) for block in positions.blocks)
+    forms = [both_forms(block) for block in with_heights if len(block.points)]
     if not forms:
         raise GeofixError(f"{positions.name} has no valid position: nothing to compare")
     return Sample(np.vstack([ecef for _, ecef in forms]), np.vstack([llh for llh, _ in forms]))

@@ -79,11 +79,10 @@ def converted(
         for block in positions.blocks:
             llh, ecef = both_forms(block, ellipsoid)
             if method:
-                if method.forward:
-                    ecef = _by_method(method, llh, ellipsoid)
-                else:
-                    llh = _by_method(method, ecef, ellipsoid)
-                kept = ~np.isnan(llh + ecef).any(axis=1)
+                has_height = ~np.isnan(block.points[:, 2])
+                given, found = (llh, ecef) if method.forward else (ecef, llh)
+                found[has_height] = _by_method(method, given[has_height], ellipsoid)
+                kept = ~np.isnan(llh + ecef).any(axis=1) | ~has_height
                 for line in itertools.compress(block.lines, ~kept):
                     reason = f"outside the domain of {method.name} ({method.domain})"
                     bad_row(positions.name, line, reason, options, bool(kept.any()))

@@ -7,8 +7,8 @@ from geofix_host.formats.readers.headers import UNITS
 _PART = r"(\d+(?:[.,]\d*)?)"
 _ANGLE = re.compile(
     rf"""\s*([-+−NSEW])?\s*{_PART}
-    (?:(?:\s*[°º˚d:]\s*|\s+){_PART}
-       (?:(?:\s*['′’m:]\s*|\s+){_PART}\s*(?:''|["″”]|′′|’’|s(?![a-z]))?|\s*['′’m])?
+    (?:(?:\s*(?:deg|[-°º˚d:])\s*|\s+){_PART}
+       (?:(?:\s*[-'′’m:]\s*|\s+){_PART}\s*(?:''|["″”]|′′|’’|s(?![a-z]))?|\s*['′’m])?
     |\s*[°º˚d])?
     \s*([NSEW])?\s*""",
     re.VERBOSE,

@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
+import numpy as np
+
 from geofix_host.formats.readers.headers import names_a_position
 
 _SEPARATORS = ("\t", ";", ",", "|", " ")
@@ -54,26 +56,24 @@ def reader(lines: Iterable[str], separator: str) -> Any:
     return csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
 
 
-def plain_columns(lines: list[str], separator: str, width: int) -> list[list[str]] | None:
-    """What `reader` would give, as columns and several times faster.
+def unquoted_columns(lines: list[str], separator: str) -> list[list[str]] | None:
+    """What `reader` would give, as columns and three times as fast.
 
-    None unless every line has `width` cells, with no quote or comment.
+    None if a line is empty, has another width, or may hold a quote or a comment.
     """
     text = "".join(lines)
-    if '"' in text or any(mark in text and f"\n{mark}" in f"\n{text}" for mark in "#%/"):
+    if any(mark in text for mark in '"#%') or "//" in text or not text.strip():
         return None
-    if separator == " ":
-        text = text.replace("\t", " ")
-        if not text.replace("\n", "").isprintable():  # a blank that only some would split at
-            return None
-        cells = list(filter(None, text.replace("\n", " \n ").split(" ")))
-    else:
-        cells = text.replace("\n", f"{separator}\n{separator}").split(separator)[:-1]
-        if " " in text:
-            cells = [cell.lstrip(" ") for cell in cells]
-    if cells[width :: width + 1] != ["\n"] * len(lines):
+    if separator == " " and not text.isascii():  # numpy would split at a no-break space too
         return None
-    return [cells[index :: width + 1] for index in range(width)]
+    try:
+        cells = np.loadtxt(lines, object, None, separator.strip(" ") or None, ndmin=2)
+    except ValueError:
+        return None
+    columns = cells.T.tolist()
+    if " " in text and separator != " ":
+        columns = [[cell.lstrip(" ") for cell in column] for column in columns]
+    return columns if len(cells) == len(lines) else None
 
 
 def split(line: str, separator: str) -> list[str]:
@@ -117,8 +117,9 @@ def _first_row(head: list[str], separator: str, first_full: int) -> int:
     for index, line in enumerate(head[:first_full]):
         cells = split(line, separator)
         with_digits = sum(bool(re.search(r"\d", cell)) for cell in cells)
-        is_shaped = len(cells) == width or with_digits == len(list(filter(None, cells)))
-        if is_shaped and with_digits >= 2 and _numbers(line, separator) and not is_remark(line):
+        all_digits = with_digits == len(list(filter(None, cells))) and not is_remark(line)
+        is_shaped = len(cells) == width or all_digits
+        if is_shaped and with_digits >= 2 and _numbers(line, separator):
             return index
     return first_full
 
@@ -140,6 +141,11 @@ def detect(head: list[str]) -> Dialect | None:
     if not full:
         return None
     first = _first_row(head, best, full[0])
+    # Words above each column are a header, though geofix does not know them.
+    above = max((row for row in rows if row < first), default=first)
+    header = _header_cells(head[above], best)
+    if len(header) == len(split(head[full[0]], best)) and not any(map(is_number, header)):
+        return Dialect(best, header, above + 1, _titles(head[:above]))
     return Dialect(best, None, first, _titles(head[:first]))
 
 

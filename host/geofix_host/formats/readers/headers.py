@@ -6,7 +6,7 @@ import re
 from dataclasses import dataclass
 
 LENGTHS = {"m": 1.0, "km": 1e3, "cm": 1e-2, "mm": 1e-3, "ft": 0.3048, "usft": 1200 / 3937}
-_ANGLES = {"deg": 1.0, "rad": 180 / math.pi}
+_ANGLES = {"deg": 1.0, "dms": 1.0, "rad": 180 / math.pi}
 _SPELLINGS = {
     "m": "m metre metres meter meters",
     "km": "km kilometre kilometres kilometer kilometers",
@@ -24,12 +24,11 @@ _NAMES = {
     "z": "z",
     "lat": "lat latitude phi φ",
     "lon": "lon lng long longitude lambda λ",
-    "h": "h height hgt ht hae althae heighthae hell ellh ellipsoidheight ellipsoidalheight "
-    "heightellipsoid ellheight heightaboveellipsoid ellipsoidal ellipsoid "
-    "heightellipsoidal ellht ellipsht altellipsoidal altitudehae altitudeellipsoidal",
+    "h": "h height hgt ht hae hell ellh ellipsoidheight ellipsoidalheight ellheight ellipsoidal "
+    "ellipsoid ellht ellipsht",
     "alt": "alt altitude",
-    "msl": "msl altmsl hmsl heightmsl mslheight altitudemsl ele elev elevation orthometricheight "
-    "heightabovesealevel orthometric heightorthometric orthoheight altitudeorthometric",
+    "msl": "msl hmsl mslheight ele elev elevation orthometricheight orthometric orthoheight",
+    "minutes": "latmin latminutes latitudemin latitudeminutes",
     "east": "easting east utme utmx utmeasting",
     "north": "northing north utmn utmy utmnorthing",
     "zone": "zone utmzone",
@@ -37,57 +36,74 @@ _NAMES = {
 }
 _ROLES = {word: role for role, words in _NAMES.items() for word in words.split()}
 _DECORATION = re.compile(
-    r"ecef|wgs84|wgs|84|itrf\d*|geodetic|geocentric(?=[xyz])|position|pos|coord|gps"
+    r"ecef|wgs84|wgs|84|itrf\d*|geodetic|geocentric(?=[xyz])|position|pos|coord|gps|current|field"
 )
+_DATUMS = dict.fromkeys("msl amsl asl sea orthometric egm96 egm2008 navd88".split(), "msl")
+_DATUMS |= dict.fromkeys("hae ellipsoid ellipsoidal".split(), "h")
+_SIDES = {"lat": ({"n", "north"}, {"s", "south"}), "lon": ({"e", "east"}, {"w", "west"})}
+_FILLERS = "in above mean level decimal signed".split()
+_QUALIFIERS = {*UNITS, *_DATUMS, *_FILLERS, *"n north s south e east w west".split()}
+_SEXAGESIMAL = re.compile(r"\b(d+ ?m+ ?(m+|s*)|deg\w* min\w*( sec\w*)?)s*\b( s+\b)?")
+_US_FEET = re.compile(r"\bus (survey )?f[eo]*t\b|\bft us\b|\bsurvey f[eo]*t\b")
+_BRACKETS = re.compile(r"[(\[](.*?)[)\]]")
+_LONGEST_HEADING = 200  # characters
 
 
 @dataclass(frozen=True)
 class Heading:
     role: str  # a key of _NAMES
-    unit: str | None  # as written, if it is not one that is known
-    remark: str | None = None  # in brackets, and neither a unit nor a datum
+    unit: str | None = None  # "dms" for degrees with minutes, and perhaps seconds
+    sign: int = 1  # -1 for degrees south or west
+    unknown: str = ""  # the words in brackets that are not understood
 
     @property
     def scale(self) -> float | None:
         """To metres or degrees. None if the unit is missing or does not suit."""
-        return (_ANGLES if self.role in ("lat", "lon") else LENGTHS).get(self.unit or "")
+        size = (_ANGLES if self.role in _SIDES else LENGTHS).get(self.unit or "")
+        return size and size * self.sign
 
 
-_DATUMS = ("msl", "hae", "ellipsoidal", "ellipsoid", "orthometric")
-_OTHER_UNITS = re.compile(
-    r"(?i).{1,4}|furlong.?|mile.?|yard.?|inch.*|chain.?|grad.*|semicircle.?|.*\d.*"
-)
+def _words(text: str) -> list[str]:
+    text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text[:_LONGEST_HEADING]).lower()
+    text = re.sub(r"(?<=[a-z])(degrees|deg|meters|metres|feet|msl|hae)\b", r" \1", text)
+    return re.findall(r"[°º]|[^\W_º]+", text)
+
+
+def _respelt(word: str) -> str:
+    """A slip such as "elipsoidal". Short words differ too little to tell."""
+    close = difflib.get_close_matches(word, _QUALIFIERS, 1, 0.85) if len(word) > 4 else []
+    return close[0] if close else word
 
 
 def interpret(text: str) -> Heading | None:
-    text = text.strip().lstrip("#%")[:200]
-    # A name in camel case is taken whole if that is a known one, and otherwise word by word.
-    by_capitals = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text)
-    by_unit = re.sub(r"(?i)(?<=[a-z])(degrees|deg|meters|metres)$", r" \1", text)
-    return (
-        _interpret(text.lower()) or _interpret(by_capitals.lower()) or _interpret(by_unit.lower())
-    )
+    """None if it names no coordinate."""
+    words = _words(_BRACKETS.sub(" ", text[:_LONGEST_HEADING]))
+    words = [word for word in words if _DECORATION.sub("", word)]
+    for name in (words, words[:1] + [word for word in words[1:] if word not in _QUALIFIERS]):
+        if role := _ROLES.get(_DECORATION.sub("", "".join(name))):
+            return qualified(role, text)
+    return None
 
 
-def _interpret(text: str) -> Heading | None:
-    brackets = re.findall(r"[(\[](.*?)[)\]]", text)
-    words = re.findall(r"[°º]|[^\W_º]+", re.sub(r"[(\[].*?[)\]]", " ", text))
-    unit = remark = None
-    if len(words) > 1 and words[-1] in UNITS:
-        unit = UNITS[words.pop()]
-        words = words[:-1] if words[-1] == "in" else words
-    for part in (each for bracket in brackets for each in bracket.split(",")):
-        inside = _DECORATION.sub("", part).strip()
-        if datum := difflib.get_close_matches(inside, _DATUMS, 1, 0.8):
-            words += datum * ("".join(words + datum) in _ROLES)
-        elif inside in UNITS or _OTHER_UNITS.fullmatch(inside):
-            unit = UNITS.get(inside, inside)
-        elif known := difflib.get_close_matches(inside, UNITS, 1, 0.8):
-            unit = UNITS[known[0]]
-        else:
-            remark = inside or remark
-    role = _ROLES.get(_DECORATION.sub("", "".join(words)))
-    return Heading(role, unit, remark) if role else None
+def qualified(role: str, text: str) -> Heading:
+    """What the words of `text` say of a column that is known to hold `role`."""
+
+    def terms(part: str) -> list[str]:
+        joined = _US_FEET.sub("usft", " ".join(map(_respelt, _words(part))))
+        return _SEXAGESIMAL.sub("dms", joined).split() if role in _SIDES else joined.split()
+
+    words = terms(text)
+    unit = next((UNITS[word] for word in reversed(words) if word in UNITS), None)
+    positive, negative = _SIDES.get(role, (set(), set()))
+    sign = -1 if negative & set(words) and not (positive | {"negative"}) & set(words) else 1
+    if role in _SIDES:
+        unit = "dms" if "dms" in words else unit or ("deg" if sign < 0 else None)
+    if role in ("h", "alt", "msl", "z"):
+        role = next((_DATUMS[word] for word in words if word in _DATUMS), role)
+    known = {*UNITS, *_DATUMS, *_FILLERS, *positive, *negative, "dms"}
+    remarks = terms(" ".join(_BRACKETS.findall(text[:_LONGEST_HEADING])))
+    unknown = [word for word in remarks if word not in known and _DECORATION.sub("", word)]
+    return Heading(role, unit, sign, " ".join(unknown))
 
 
 def names_a_position(cells: list[str]) -> bool:

@@ -5,27 +5,38 @@ import re
 import statistics
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from geofix_host.errors import GeofixError
 from geofix_host.formats.readers import cells as special
 from geofix_host.formats.readers import grid
 from geofix_host.formats.readers.dialect import is_number, ungrouped
-from geofix_host.formats.readers.headers import LENGTHS, UNITS, Heading, interpret
+from geofix_host.formats.readers.headers import (
+    LENGTHS,
+    UNITS,
+    Heading,
+    interpret,
+    names_a_position,
+    qualified,
+)
 from geofix_host.formats.readers.heights import SEA_LEVEL_FLAGS, knows_sea_level
 from geofix_host.formats.readers.model import Options
+from geofix_host.geodesy import reference
 from geofix_host.messages import note
 
 # From the centre. The Earth's surface in km, cm or mm falls outside.
 _PLAUSIBLE_M = (1e6, 1e8)
+_AGREEMENT_M = 1000  # of two forms, which may be rounded, or on different datums
 _EXAMPLE = "--columns, such as --columns name,x,y,z or --columns lon,lat,h"
+_Found = dict[str, list[tuple[int, Heading]]]  # for each role, the columns that claim it
 
 
 @dataclass(frozen=True)
 class Layout:
     names: list[str]
     is_ecef: bool
-    indices: list[int]  # two if the height comes from a flag
+    indices: list[int]  # two if there is no height
     scales: list[float]
-    missing_height: float  # for a table that has none
     decimal_comma: bool | None  # None until a row shows which
     is_sea_level: bool = False
     cell_units: tuple[str | None, ...] = (None, None, None)  # written after each number
@@ -56,7 +67,7 @@ def _guess_names(name: str, rows: list[list[str]], options: Options) -> list[str
     sample = _sample(rows, numeric) if numeric else []
     if len(numeric) not in (2, 3) or not sample:
         raise GeofixError(
-            f"{name} has {len(numeric)} columns of numbers and no header that names the position: "
+            f"{name} has {len(numeric)} columns of numbers, and no headings that geofix knows: "
             f"name them with {_EXAMPLE}"
         )
     first, second = (max(abs(point[i]) for point in sample) for i in (0, 1))
@@ -67,26 +78,58 @@ def _guess_names(name: str, rows: list[list[str]], options: Options) -> list[str
         roles = ["lon", "lat", "h"] if first > 90 else ["lat", "lon", "h"]
     else:
         raise GeofixError(
-            f"{name} has no header, and its numbers do not show whether latitude or longitude "
-            "comes first: say so with --columns lat,lon,h or --columns lon,lat,h"
+            f"{name} has no headings that geofix knows, and its numbers do not show whether "
+            "latitude or longitude comes first: say so with --columns lat,lon,h or lon,lat,h"
         )
-    note(
-        f"{name} has no header that names the position: reading {', '.join(roles[: len(numeric)])}"
-    )
+    note(f"{name} has no headings that geofix knows: reading {', '.join(roles[: len(numeric)])}")
     return [roles[numeric.index(i)] if i in numeric else "" for i in range(width)]
 
 
-def _pick(name: str, names: list[str], options: Options) -> list[tuple[int, Heading]]:
-    found: dict[str, list[tuple[int, Heading]]] = {}
-    for index, text in enumerate(names):
-        if heading := interpret(text):
-            found.setdefault(heading.role, []).append((index, heading))
+def _headings(name: str, given: list[str], own: list[str]) -> _Found:
+    """`given` names the columns, and what their `own` headings say beyond that still holds."""
+    found: _Found = {}
+    for index, (text, title) in enumerate(zip(given, own, strict=True)):
+        if not (heading := interpret(text)):
+            continue
+        if text != title:
+            said = qualified(heading.role, title)
+            if said.unknown:
+                note(f"{name}: reading {title!r} as {text}, whatever {said.unknown!r} means")
+            heading = replace(heading, role=said.role, sign=heading.sign * said.sign)
+            heading = replace(heading, unit=heading.unit or (said.unit if said.scale else None))
+        found.setdefault(heading.role, []).append((index, heading))
+    return found
+
+
+def _check_agreement(name: str, found: _Found, rows: list[list[str]], options: Options) -> None:
+    """X, Y and Z beside a latitude are as often a map's grid, or an accelerometer."""
+    picked = [found[role][0] for role in ("x", "y", "z", "lat", "lon")]
+    angles = {index: heading.role for index, heading in picked[3:]}
+    plain = [
+        [str(special.degrees(c, angles[i]) or c) if i in angles else c for i, c in enumerate(row)]
+        for row in rows
+    ]
+    if sample := _sample(plain, [index for index, _ in picked]):
+        values = np.array(sample) * [_scale(heading, options) for _, heading in picked]
+        ecef, heights = values[:, :3], reference.ecef2geodetic(values[:, :3])[:, 2]
+        stated = reference.geodetic2ecef(np.column_stack([values[:, 3:], heights]))
+        if not np.median(np.linalg.norm(stated - ecef, axis=1)) < _AGREEMENT_M:
+            raise GeofixError(
+                f"{name}: its x, y and z, taken as ECEF, are not where its latitude and longitude "
+                "are: choose with --from llh or --from ecef"
+            )
+    note(f"{name} has both forms: reading x, y, z (--from llh reads the other)")
+
+
+def _pick(
+    name: str, names: list[str], found: _Found, rows: list[list[str]], options: Options
+) -> list[tuple[int, Heading]]:
     has_ecef, has_llh = found.keys() >= {"x", "y", "z"}, found.keys() >= {"lat", "lon"}
     heights = [role for role in ["h", "alt", "msl"] + ["z"] * (not has_ecef) if role in found][:1]
     if has_ecef and options.given in (None, "ecef"):
         roles = ["x", "y", "z"]
         if has_llh and not options.given:
-            note(f"{name} has both forms: reading x, y, z (--from llh reads the other)")
+            _check_agreement(name, found, rows, options)
     elif has_llh and options.given in (None, "llh"):
         roles = ["lat", "lon", *heights]
     elif found.keys() >= {"east", "north"} and options.given in (None, "utm"):
@@ -95,6 +138,12 @@ def _pick(name: str, names: list[str], options: Options) -> list[tuple[int, Head
         forms = {"ecef": "x, y and z", "llh": "lat and lon", "utm": "easting and northing"}
         wanted = forms.get(options.given or "", "a position")
         raise GeofixError(f"{name} has no columns for {wanted}: name them with {_EXAMPLE}")
+    if "minutes" in found and "lat" in roles:
+        title = names[found["minutes"][0][0]]
+        raise GeofixError(
+            f"{name}: if {title!r} holds minutes, add them to the degrees; "
+            f"if not, name the position with {_EXAMPLE}"
+        )
     for role in roles:
         if len(found[role]) > 1:
             both = " and ".join(repr(names[index]) for index, _ in found[role])
@@ -102,19 +151,22 @@ def _pick(name: str, names: list[str], options: Options) -> list[tuple[int, Head
     return [found[role][0] for role in roles]
 
 
-def _scales(
-    name: str, names: list[str], picked: list[tuple[int, Heading]], options: Options
-) -> list[float]:
-    scales = []
-    for index, heading in picked:
-        if heading.unit and heading.scale is None:
-            raise GeofixError(
-                f"{name}: the unit of {names[index]!r} is not one that geofix knows: "
-                "rename the columns with --columns, such as --columns x_km,y_km,z_km"
-            )
-        default = 1.0 if heading.role in ("lat", "lon") else LENGTHS[options.units or "m"]
-        scales.append(heading.scale or default)
-    return scales
+def _scale(heading: Heading, options: Options) -> float:
+    is_angle = heading.role in ("lat", "lon")
+    return heading.scale or (1.0 if is_angle else LENGTHS[options.units or "m"])
+
+
+def _check_understood(name: str, title: str, heading: Heading, cells: list[str]) -> None:
+    if heading.unknown or (heading.unit and heading.scale is None):
+        raise GeofixError(
+            f"{name}: geofix does not know what {heading.unknown or heading.unit!r} means in "
+            f"{title!r}: name the columns with their units, such as --columns x_km,y_km,z_km"
+        )
+    if heading.unit == "dms" and not any(re.search(r"\d[^\d.,]+\d", cell) for cell in cells):
+        raise GeofixError(
+            f"{name}: {title!r} has degrees and minutes run together: put spaces between them, "
+            "or if they are decimal degrees, name the columns as in --columns lat_deg,lon_deg"
+        )
 
 
 def _is_sea_level(name: str, title: str, role: str, options: Options) -> bool:
@@ -147,20 +199,16 @@ def _with_cell_units(
     return [(i, replace(h, unit=unit or h.unit)) for (i, h), unit in pairs], (*units, None)
 
 
-def _refuse_doubtful_feet(
-    name: str, names: list[str], picked: list[tuple[int, Heading]], rows: list[list[str]]
-) -> None:
-    """Survey programs name the unit once, in a column about the coordinate system."""
-    open_titles = [names[i] for i, h in picked if not h.unit and h.role not in ("lat", "lon")]
-    for title, cell in zip(names, rows[0], strict=False):
-        found = re.search(
-            r"(?i)\b(ftUS|us-?ft|US survey f[eo]+t)\b|\(ft\)|^ *(ft|feet|foot) *$", cell
+def _refuse_doubtful_feet(name: str, title: str, preamble: list[str], row: list[str]) -> None:
+    """Programs name the unit once: above the header, or in a column about the coordinate system."""
+    us_feet = r"(?i)\b(ftUS|us-?ft|US survey f[eo]+t)\b"
+    mentions = [re.search(rf"{us_feet}|\b(ft|feet)\b", line) for line in preamble]
+    mentions += [re.search(rf"{us_feet}|\(ft\)|^ *(ft|feet|foot) *$", cell) for cell in row]
+    for found in filter(None, mentions):
+        raise GeofixError(
+            f"{name}: {title!r} has no unit, and {found.string.strip()[:80]!r} mentions feet: "
+            f"give --units {'usft' if found[1] else 'ft'}, or --units m"
         )
-        if open_titles and found:
-            raise GeofixError(
-                f"{name}: {open_titles[-1]!r} has no unit, and {title!r} mentions feet: "
-                f"give --units {'usft' if found[1] else 'ft'}, or --units m"
-            )
 
 
 def _zone_indices(
@@ -190,30 +238,31 @@ def is_units_row(header: list[str], row: list[str]) -> bool:
     return any(word in UNITS for word in words) and not any(map(is_number, under))
 
 
-def decide(name: str, header: list[str] | None, rows: list[list[str]], options: Options) -> Layout:
-    """`rows` are the first of the data."""
+def decide(
+    name: str, header: list[str], preamble: list[str], rows: list[list[str]], options: Options
+) -> Layout:
+    """`preamble` is the lines before the data, and `rows` are the first of the data."""
     if options.columns:
-        names = [cell.strip() for cell in options.columns.split(",")]
-        width = len(header) if header else statistics.mode(map(len, rows))
-        names += ["-"] * (width - len(names))
-        own = (header or []) + [""] * len(names)
-        picked = _pick(name, names, options)
-        names = [own[i] if text in ("-", "") else text for i, text in enumerate(names)]
+        given = [cell.strip() for cell in options.columns.split(",")]
     else:
-        names = header or _guess_names(name, rows, options)
-        picked = _pick(name, names, options)
+        given = header if names_a_position(header) else _guess_names(name, rows, options)
+    width = max(len(given), len(header) or statistics.mode(map(len, rows)))
+    given, own = ((each + [""] * width)[:width] for each in (given, header))
+    names = [title if text in ("-", "") else text for text, title in zip(given, own, strict=True)]
+    picked = _pick(name, names, _headings(name, given, own), rows, options)
     indices = [index for index, _ in picked]
     used = max((i + 1 for row in rows for i, cell in enumerate(row) if cell.strip()), default=0)
     while not names[-1] and len(names) > used:
         names = names[:-1]  # a separator at the end of every line
     is_ecef = picked[0][1].role == "x"
     picked, cell_units = _with_cell_units(picked, rows)
-    if not options.units:
-        _refuse_doubtful_feet(name, names, picked, rows)
-    for index, heading in picked:
-        if heading.remark and not heading.unit:
-            note(f"{name}: {names[index]!r} names no unit, so it is read in the usual one")
-    scales = _scales(name, names, picked, options)
+    bare = [names[i] for i, h in picked if not h.unit and h.role not in ("lat", "lon")]
+    if bare and not options.units:
+        _refuse_doubtful_feet(name, bare[-1], preamble, rows[0])
+    whole = [row for row in rows if len(row) > max(indices)]
+    for i, heading in picked:
+        _check_understood(name, own[i] or names[i], heading, [row[i] for row in whole])
+    scales = [_scale(heading, options) for _, heading in picked]
     sample = _sample(rows, indices)
     if is_ecef and sample and not options.units and not all(h.unit for _, h in picked):
         radius = _radius([[v * s for v, s in zip(point, scales, strict=True)] for point in sample])
@@ -223,25 +272,19 @@ def decide(name: str, header: list[str] | None, rows: list[list[str]], options: 
                 "the Earth's centre: give --units m, km, cm or mm; "
                 "or, if they are not ECEF, --columns"
             )
-    cells = [ungrouped(row[i]) for row in rows if len(row) > max(indices) for i in indices]
+    cells = [ungrouped(row[i]) for row in whole for i in indices]
     commas, points = (sum(mark in cell for cell in cells) for mark in ",.")
     if len(picked) == 2 and options.height is None and options.needs_height:
-        likely = (text for text in names if re.search(r"(?i)h(eigh)?t|alt|elev|ellip|höhe", text))
-        if title := next(likely, None):
-            raise GeofixError(f"{name}: if {title!r} is the height, name it h with {_EXAMPLE}")
-        if others := [i for i, cell in enumerate(rows[0]) if i not in indices and is_number(cell)]:
+        for title in filter(re.compile(r"(?i)h(eigh)?t|alt|elev|ellip|höhe").search, names):
             raise GeofixError(
-                f"{name} has no column named as a height. If one of its {len(others)} other "
-                f"numbers is that, name it h with {_EXAMPLE}. "
-                "If none is, give one with --height METRES"
+                f"{name}: if {title!r} is the height, name it h with {_EXAMPLE}. "
+                "If not, give one with --height METRES"
             )
-        raise GeofixError(f"{name} has no height column: give one with --height METRES")
     return Layout(
         [text or f"column_{index + 1}" for index, text in enumerate(names)],
         is_ecef,
         indices,
         scales,
-        math.nan if options.height is None else options.height,
         commas > points if commas or points else None,
         len(picked) == 3 and _is_sea_level(name, names[indices[2]], picked[2][1].role, options),
         cell_units,

@@ -2,7 +2,6 @@
 
 import csv
 import itertools
-import re
 from collections.abc import Generator, Iterator, Sequence
 from dataclasses import replace
 from typing import Any
@@ -11,7 +10,7 @@ import numpy as np
 
 from geofix_host.errors import GeofixError
 from geofix_host.formats.readers import cells as special
-from geofix_host.formats.readers import dialect, grid
+from geofix_host.formats.readers import dialect, grid, qualifiers
 from geofix_host.formats.readers.headers import interpret
 from geofix_host.formats.readers.heights import separations_m
 from geofix_host.formats.readers.layout import Layout, decide, is_units_row
@@ -19,7 +18,8 @@ from geofix_host.formats.readers.model import MOST_COLUMNS, Block, Options, Posi
 from geofix_host.geodesy.reference import Points
 from geofix_host.messages import note
 
-_MOST_HEAD_LINES = 100_000
+_SAMPLE_ROWS = 200
+_MOST_HEAD_LINES, _MOST_HEAD_CHARACTERS = 100_000, 16_000_000
 _BLOCK_CHARACTERS = 250_000
 _FARTHEST_M = 1e12
 _Columns = Sequence[Sequence[str]]
@@ -27,11 +27,15 @@ _Columns = Sequence[Sequence[str]]
 
 def read(name: str, lines: Iterator[str], options: Options) -> Positions:
     head: list[str] = []
-    rows_seen = 0
-    for line in lines:  # however long the comments go on
-        head.append(line if len(head) < 200 or not dialect.is_remark(line) else "\n")
-        rows_seen += not dialect.is_remark(line)
-        if rows_seen == 200 or len(head) > _MOST_HEAD_LINES:
+    rows_seen = characters = 0
+    for line in lines:
+        head.append(line)
+        rows_seen, characters = rows_seen + (not dialect.is_remark(line)), characters + len(line)
+        if (
+            rows_seen == _SAMPLE_ROWS
+            or len(head) > _MOST_HEAD_LINES
+            or characters > _MOST_HEAD_CHARACTERS
+        ):
             break
     if any(
         max(map(line.count, ",;\t|")) > MOST_COLUMNS or len(line.split()) > 4 * MOST_COLUMNS
@@ -56,12 +60,21 @@ def read(name: str, lines: Iterator[str], options: Options) -> Positions:
             f"{a} ({b.strip(' ()[]')})" if interpret(a) and b.strip() else a for a, b in pairs
         ]
         form, body = replace(form, header=header, first_row=form.first_row + 1), body[1:]
-    rows = [dialect.split(line, form.separator) for line in body if not dialect.is_remark(line)]
+    # If every line is marked as a comment, the marks may begin names such as #12.
+    sample = [line for line in body if not dialect.is_remark(line)] or filter(str.strip, body)
+    rows = [dialect.split(line, form.separator) for line in itertools.islice(sample, _SAMPLE_ROWS)]
     if not rows:
         return Positions(name, [], iter(()))
-    layout = decide(name, form.header, rows, options)
+    headings, widest = len(list(filter(None, form.header or []))), max(map(len, rows))
+    if headings > widest and len(rows) > 1:
+        raise GeofixError(
+            f"{name} has {headings} headings, and only {widest} cells in a row: "
+            "mend the header, so that each heading is above its column"
+        )
+    layout = decide(name, form.header or [], head[: form.first_row], rows, options)
     carried = [text for index, text in enumerate(layout.names) if index not in layout.indices]
     table = _Table(name, layout, options, form.header)
+    table.hemispheres = qualifiers.hemisphere_columns(name, layout, rows)
     table.any_good = any(table.fault(row) is None for row in rows)
     return Positions(name, carried, table.blocks(itertools.chain(body, lines), form))
 
@@ -87,39 +100,52 @@ class _Table:
         self.name, self.layout, self.options, self.header = name, layout, options, header
         self.width = len(layout.names)
         self.any_good = True  # or else skipping bad rows would be no advice
-        self._without_a_fix = 0
+        self.hemispheres: dict[int, int] = {}
+        self._no_fix_marks = qualifiers.no_fix_marks(layout)
+        self._without_a_fix = self._without_a_height = 0
+        self._told_of_a_comment = False
 
-    def _uncommented(self, lines: Iterator[str], separator: str) -> Iterator[str]:
-        for line in lines:
-            # Before the csv reader, which a quote in a comment would lead astray.
-            if line[0] in "#%/" and dialect.is_remark(line) and not self._is_row(line, separator):
-                line = "\n"
-            yield line
-
-    def _is_row(self, line: str, separator: str) -> bool:
-        """A name such as #12 begins a row; "# " always begins a comment."""
-        if (re.match(r"(#+|%+|//)\s", line) and separator != "\t") or line.startswith("# "):
+    def _is_comment(self, line: str, separator: str, number: int) -> bool:
+        """A line that fits the table is a row, though its name begins as a comment does."""
+        if not line.lstrip(' \t"').startswith(dialect.COMMENT_MARKS):
             return False
-        return self.fault(dialect.split(line, separator)) is None
+        row = dialect.split(line, separator)
+        if self.fault(row) is None and not (separator == " " and row[0] in dialect.COMMENT_MARKS):
+            return False
+        if sum(map(dialect.is_number, row)) >= 2 and not self._told_of_a_comment:
+            self._told_of_a_comment = True
+            note(f"{self.name}, line {number}: left out as a comment, as are others like it")
+        return not line.startswith('"') or len(row) >= self.width  # or a quoted name goes on
 
     def blocks(self, lines: Iterator[str], form: dialect.Dialect) -> Iterator[Block]:
         done = form.first_row
         while batch := _next_batch(lines):
-            columns = dialect.plain_columns(batch, form.separator, self.width)
-            if columns and (points := self._points(columns)) is not None:
+            columns = dialect.unquoted_columns(batch, form.separator) or []
+            if len(columns) == self.width and (points := self._points(columns)) is not None:
                 yield self._assembled(points, columns, range(done + 1, done + 1 + len(batch)))
                 done += len(batch)
             else:
                 done += yield from self._row_by_row(batch, lines, form.separator, done)
         if self._without_a_fix:
-            note(f"{self.name}: {self._without_a_fix} rows have no position, and are left out")
+            note(f"{self.name}: {self._without_a_fix} rows have no fix, and are left out")
+        if self._without_a_height and self.options.needs_height:
+            count = self._without_a_height
+            note(f"{self.name}: {count} rows have no height, and so no ECEF: --height gives one")
 
     def _row_by_row(
         self, batch: list[str], later: Iterator[str], separator: str, done: int
     ) -> Generator[Block, None, int]:
         """Returns the count of lines used, which a quoted cell can carry on into `later`."""
-        lines = self._uncommented(itertools.chain(batch, later), separator)
-        reader, used = dialect.reader(lines, separator), 0
+
+        def uncommented() -> Iterator[str]:
+            """Before the csv reader, which a quote in a comment would lead astray."""
+            for count, line in enumerate(itertools.chain(batch, later)):
+                begins_a_row = count == used  # and is not inside a quoted cell
+                is_comment = begins_a_row and self._is_comment(line, separator, done + count + 1)
+                yield "\n" if is_comment else line
+
+        used: int = 0
+        reader = dialect.reader(uncommented(), separator)
         while used < len(batch):
             rows, numbers, fault = [], [], None
             try:
@@ -168,6 +194,9 @@ class _Table:
         if self.layout.is_sea_level:
             msl = points[:, 2].copy()
             points[:, 2] += separations_m(self.name, points[:, 0], points[:, 1], self.options)
+        if self.options.height is not None:
+            points[np.isnan(points[:, 2] if msl is None else msl), 2] = self.options.height
+        self._without_a_height += np.isnan(points[:, 2]).sum()
         return Block(points, np.full(len(points), self.layout.is_ecef), numbers, carried, msl=msl)
 
     def _keeps(self, row: list[str], line: int) -> bool:
@@ -176,11 +205,18 @@ class _Table:
         repeated_header = [cell.strip() for cell in row] == self.header  # files joined by `cat`
         if dialect.is_remark(" ".join(row)) or repeated_header:
             return False
-        if len(row) >= self.width and not any(row[i].strip() for i in self.layout.indices):
+        if len(row) >= self.width and (
+            not any(row[i].strip() for i in self.layout.indices)
+            or self._lacks_a_fix([(cell,) for cell in row])
+        ):
             self._without_a_fix += 1
         else:
             bad_row(self.name, line, fault, self.options, self.any_good)
         return False
+
+    def _lacks_a_fix(self, columns: _Columns) -> bool:
+        marks = self._no_fix_marks
+        return any(cell.strip().lower() in marks[i] for i in marks for cell in set(columns[i]))
 
     def fault(self, row: list[str]) -> str | None:
         layout = self.layout
@@ -189,22 +225,21 @@ class _Table:
             return f"{len(row)} cells where the table has {self.width}"
         for axis, index in enumerate(layout.indices):
             cell, title = row[index], layout.names[index]
-            if not cell.strip():
-                return f"{title!r} is empty"
             if self._numbers([cell], axis) is None:
-                return (
-                    f"{title!r} is {cell[:40]!r}, which is not a number as the other rows write it"
-                )
+                why = f"{cell[:40]!r}, which is not a number as the other rows write it"
+                return f"{title!r} is {why if cell.strip() else 'empty'}"
         if self._points([(cell,) for cell in row]) is None:
-            return (
-                "too far away"
-                if layout.is_ecef
-                else "the latitude, longitude or height is out of range"
-            )
+            amiss = "hemisphere, " * bool(self.hemispheres) + "latitude, longitude or height"
+            return "too far away" if layout.is_ecef else f"the {amiss} is out of range"
         return None
 
     def _numbers(self, cells: Any, axis: int) -> Points | None:
         """Cells are searched for separators of thousands only if they fail as they are."""
+        if axis == 2 and not self.layout.is_ecef and not all(map(str.strip, cells)):
+            known = [cell if cell.strip() else "0" for cell in cells]
+            heights = self._numbers(known, axis)
+            is_empty = [not cell.strip() for cell in cells]
+            return None if heights is None else np.where(is_empty, np.nan, heights)
         if unit := self.layout.cell_units[axis]:
             cells = [special.without_unit(cell, unit) for cell in cells]
         values = self._ungrouped_numbers(cells)
@@ -237,15 +272,20 @@ class _Table:
 
     def _points(self, columns: _Columns) -> Points | None:
         layout = self.layout
-        points = np.zeros((len(columns[0]), 3))
+        if self._lacks_a_fix(columns):
+            return None
+        points = np.full((len(columns[0]), 3), np.nan)
         for axis, (index, scale) in enumerate(zip(layout.indices, layout.scales, strict=True)):
-            if (values := self._numbers(columns[index], axis)) is None or abs(values).max() > 1e300:
+            values = self._numbers(columns[index], axis)
+            if values is None or (abs(values) > _FARTHEST_M / abs(scale)).any():
                 return None
             points[:, axis] = values * scale
-        if abs(points).max() > _FARTHEST_M:
-            return None
-        if len(layout.indices) == 2:
-            points[:, 2] = layout.missing_height
+        for axis, index in self.hemispheres.items():
+            letters = (cell.strip().lower() for cell in columns[index])
+            signs = np.array([qualifiers.SIGNS[axis].get(letter, 0) for letter in letters])
+            if not signs.all() or ((points[:, axis] < 0) & (signs > 0)).any():
+                return None
+            points[:, axis] = abs(points[:, axis]) * signs
         if layout.zone_indices is not None:
             parts = [columns[index] for index in layout.zone_indices]
             zones = list(map("".join, zip(*parts, strict=True))) or [self.options.zone or ""] * len(

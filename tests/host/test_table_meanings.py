@@ -1,0 +1,169 @@
+"""Whatever may change what a table's position means is understood, or the table is refused."""
+
+import zipfile
+
+import openpyxl
+import pytest
+
+from geofix_host.checks.compare import sample_of
+from geofix_host.errors import GeofixError
+from geofix_host.formats.readers import table
+from geofix_host.formats.readers.model import Options
+from support import CASE_FILES, columns, geofix, rows_of
+
+NO_SEPARATION = ("--geoid-separation", 0)
+
+
+def convert(source, *flags):
+    """Of one of the cases, or of a table's own text or bytes."""
+    if isinstance(source, str) and source.endswith(".csv"):
+        return geofix("convert", CASE_FILES / source, *flags)
+    return geofix("convert", "-", *flags, stdin=source)
+
+
+def rows(source, *flags):
+    result = convert(source, *flags)
+    assert result.exit_code == 0, result.stderr
+    return rows_of(result.stdout)
+
+
+def cells(source, heading, *flags):
+    return [row[heading] for row in rows(source, *flags)]
+
+
+@pytest.mark.parametrize(
+    ("source", "flags", "first"),
+    [
+        ("hemisphere-columns.csv", (), (-33.412345, -70.587654, 612.5)),
+        (
+            "GPSLatitudeRef,GPSLongitudeRef,GPSLatitude,GPSLongitude,h\nSouth,West,33.4,70.5,1\n",
+            (),
+            (-33.4, -70.5, 1),
+        ),
+        ("33.4,S,70.5,W,1\n", ("--columns", "lat,-,lon,-,h"), (-33.4, -70.5, 1)),
+        ("lat,N/S,lon,E/W,h\n-33.4,S,70.5,E,1\n", (), (-33.4, 70.5, 1)),
+        ("lat,lon,h,wind\n33.4,70.5,1,W\n", (), (33.4, 70.5, 1)),
+        ("lat (degrees north),lon (degrees west),h\n33.4,70.5,1\n", (), (33.4, -70.5, 1)),
+        ("feet-in-longer-brackets.csv", NO_SEPARATION, (36.123456, -79.654321, 304.8)),
+        ("lat,lon,alt_ft_msl\n1,2,1000\n", ("--geoid-separation", 10), (1, 2, 314.8)),
+        ("lat,lon,height (US survey feet)\n1,2,3937\n", (), (1, 2, 1200)),
+        (
+            "columns-flag-drops-feet.csv",
+            ("--columns", "-,lat,lon,h"),
+            (36.123456, -79.654321, 304.8),
+        ),
+        ("units-row-above-header.csv", ("--units", "ft"), (39.1234567, -106.7654321, 2438.4)),
+        ("grid-xyz-beside-lat-lon.csv", ("--from", "llh", "--height", 5), (46.512345, 7.987654, 5)),
+        ("headings-not-known.csv", (), (46.5123457, -7.9876543, 1235)),
+        ("CurrentLatitude,CurrentLongitude,CurrentAltitude\n1,2,3\n", (), (1, 2, 3)),
+        ("field.latitude,field.longitude,field.altitude\n1,2,3\n", (), (1, 2, 3)),
+        ("dms-spelt-otherwise.csv", (), (46.512345667, 7.987654333, 1234.6)),
+        ("lat (DD MM SS),lon (deg min),h\n46 deg 30' 36\" S,7-45W,1\n", (), (-46.51, -7.75, 1)),
+        ("table-padded-with-nul.csv", (), (46.512345, 7.987654, 1235)),
+    ],
+)
+def test_what_is_understood(source, flags, first):
+    found = columns(rows(source, *flags), "lat_deg", "lon_deg", "height_m")[0]
+    assert found == pytest.approx(first, abs=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("source", "flags", "cause"),
+    [
+        ("angle-form-in-brackets.csv", (), "run together"),
+        ("angle-form-in-brackets.csv", ("--columns", "-,lat,lon,h"), "run together"),
+        ("lat (ddmm.mmmm),lon (dddmm.mmmm),h\n0030.5N,00010.5E,1\n", (), "run together"),
+        ("lat_deg,lat_min,lon_deg,lon_min,h\n46,30.5,7,59.2,1\n", (), "'lat_min' holds minutes"),
+        ("lat,lon,height (above takeoff)\n1,2,3\n", (), "'takeoff'"),
+        ("feet-in-longer-brackets.csv", (), "above sea level"),
+        ("lat,lon,z above sea level\n1,2,3\n", (), "above sea level"),
+        ("a,b,over sea level\n1,2,3\n", ("--columns", "lat,lon,h"), "above sea level"),
+        ("units-row-above-header.csv", (), "mentions feet"),
+        ("grid-xyz-beside-lat-lon.csv", (), "--from"),
+        ("lat,lon,x,y,z\n46 30 N,7 59 E,422338.5,5151472.8,1234.5\n", (), "--from"),
+        ("flysight2-header-offset.csv", (), "13 headings, and only 12 cells"),
+        ("lat,N/S,lon,E/W,h\n-33.4,N,70.5,E,1\n", (), "hemisphere"),
+        ("lat,N/S,lon,E/W,h\n33.4,S,70.5,E,1\n33.4,,70.5,E,1\n", (), "line 3"),
+        (b"lat,lon,h\n46.5,7.9,12\0\0\x0034\n46.5,7.9,1\n", (), "line 2"),
+        (b"n,lat,lon,h\n\x81\x8d,1,2,3\n", (), "--encoding"),
+        ("windows-1251-name.csv", ("--encoding", "klingon"), "cp1251"),
+    ],
+)
+def test_what_is_refused(source, flags, cause):
+    result = convert(source, *flags)
+    assert result.exit_code == 2
+    assert cause in result.stderr
+
+
+def test_columns_keeps_headings_that_are_not_known():
+    row = rows("Punkt,Breite,Länge,Höhe (ft)\nA,46.5,7.9,1000\n", "--columns", "-,lat,lon,h")[0]
+    assert (row["Punkt"], row["height_m"]) == ("A", "304.800000")
+
+
+def test_a_name_may_begin_as_a_comment_does():
+    names = ["A", "# 2", "B"]
+    assert cells("name-begins-with-hash.csv", "name") == names
+    assert cells(convert("name-begins-with-hash.csv").stdout, "name") == names
+    assert cells("name,lat,lon,h\n" + "#1,1,2,3\n" * 300, "name") == ["#1"] * 300
+    assert cells("#1,44.5,100.5,2\nB,44.5,100.5,2\n", "column_1") == ["#1", "B"]
+    assert cells("hash-inside-quoted-cell.csv", "note") == ["first\n# 2 pin", "plain", 'nail 6"']
+
+
+def test_a_comment_that_looks_like_a_row_is_pointed_out():
+    assert "line 3: left out as a comment" in convert("lat,lon,h\n1,2,3\n#4,5,6\n").stderr
+
+
+def test_rows_marked_as_no_fix_are_left_out_and_counted():
+    assert cells("table-rows-marked-no-fix.csv", "INDEX") == ["2", "3"]
+    assert "1 rows have no fix" in convert("table-rows-marked-no-fix.csv").stderr
+    assert cells("n,valid,status,lat,lon,h\na,0,1,1,2,3\nb,1,0,1,2,3\n", "n") == ["b"]
+
+
+@pytest.mark.parametrize("flags", [(), NO_SEPARATION, ("--method", "precise")])
+def test_an_empty_height_stays_empty_or_is_filled(flags):
+    _, middle, _ = rows("table-some-heights-empty.csv", *flags)
+    assert (middle["lat_deg"], middle["height_m"], middle["x_m"]) == ("46.51235500000", "", "")
+    filled = columns(rows("table-some-heights-empty.csv", *flags, "--height", 7), "height_m")
+    assert filled[:, 0] == pytest.approx([1234.6, 7, 1234.8], abs=1e-3)
+
+
+def test_a_sheet_with_a_stale_size_and_odd_names(tmp_path):
+    names = ["# 2", "one\u2028two", *"abcdefgh"]
+    book = openpyxl.Workbook()
+    for row in (["name", "lat", "lon", "h"], *([name, 1, 2, 3] for name in names)):
+        book.active.append(row)
+    book.save(tmp_path / "true.xlsx")
+    with zipfile.ZipFile(tmp_path / "true.xlsx") as true:
+        members = {name: true.read(name) for name in true.namelist()}
+    assert b"A1:D11" in members["xl/worksheets/sheet1.xml"]
+    with zipfile.ZipFile(tmp_path / "stale.xlsx", "w") as stale:
+        for name, data in members.items():
+            stale.writestr(name, data.replace(b"A1:D11", b"A1:D3"))
+    assert cells((tmp_path / "stale.xlsx").read_bytes(), "name") == names
+
+
+def test_windows_code_pages():
+    assert cells("windows-1252-name.csv", "name") == ["CAFÉ’S YARD"]
+    assert "--encoding" in convert("windows-1251-name.csv").stderr
+    assert cells("windows-1251-name.csv", "name", "--encoding", "cp1251") == ["Причал"]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "cp1252", "utf-16-le", "utf-32"])
+@pytest.mark.parametrize("rows_before", [0, 20_000])
+def test_a_lone_sign_is_read_wherever_it_comes(encoding, rows_before):
+    text = "name,lat,lon,h\n" + "a,46.5,7.9,100\n" * rows_before + "€,46.5,7.9,100\n"
+    assert cells(text.encode(encoding), "name")[-1] == "€"
+
+
+@pytest.mark.parametrize("encoding", ["utf-16", "windows-1251"])
+def test_xml_names_its_own_encoding(encoding):
+    point = '<wpt lat="46.5" lon="7.9"><name>Причал</name></wpt>'
+    text = f'<?xml version="1.0" encoding="{encoding}"?><gpx>{point}</gpx>'
+    assert cells(text.encode(encoding), "name", "--height", 1) == ["Причал"]
+
+
+def test_compare_leaves_out_rows_with_no_height():
+    with pytest.raises(GeofixError, match="nothing to compare"):
+        sample_of(table.read("flat", iter(["lat,lon\n", "1,2\n"]), Options()))
+    lines = iter(["lat,lon,h\n", "1,2,\n", "4,5,6\n"])
+    assert sample_of(table.read("some", lines, Options())).llh.tolist() == [[4, 5, 6]]
