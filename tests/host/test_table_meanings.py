@@ -85,8 +85,8 @@ def test_what_is_understood(source, flags, first):
         ("lat,N/S,lon,E/W,h\n-33.4,N,70.5,E,1\n", (), "hemisphere"),
         ("lat,N/S,lon,E/W,h\n33.4,S,70.5,E,1\n33.4,,70.5,E,1\n", (), "line 3"),
         (b"lat,lon,h\n46.5,7.9,12\0\0\x0034\n46.5,7.9,1\n", (), "line 2"),
-        (b"n,lat,lon,h\n\x81\x8d,1,2,3\n", (), "--encoding"),
         ("windows-1251-name.csv", ("--encoding", "klingon"), "cp1251"),
+        ("windows-1251-name.csv", ("--encoding", "utf-16"), "is not in utf-16"),
     ],
 )
 def test_what_is_refused(source, flags, cause):
@@ -140,6 +140,12 @@ def test_a_sheet_with_a_stale_size_and_odd_names(tmp_path):
         for name, data in members.items():
             stale.writestr(name, data.replace(b"A1:D11", b"A1:D3"))
     assert cells((tmp_path / "stale.xlsx").read_bytes(), "name") == names
+
+
+def test_bytes_that_are_no_text_are_reported_and_cost_no_position():
+    result = convert(b"n,lat,lon,h\n\x81\x8d,1,2,3\n")
+    assert "are lost: check --encoding" in result.stderr
+    assert len(rows_of(result.stdout)) == 1
 
 
 def test_windows_code_pages():

@@ -11,7 +11,7 @@ _STATUS = re.compile(r"(?i)valid|fix|status|quality|mode|solution")
 _NO_FIX = {"no fix", "nofix", "no_fix", "no-fix", "invalid", "void"}
 # Under other headings 0 can mean a fix, as it does under ROS's "status".
 _VALIDITY = re.compile(r"(?i)(gps|is|has)?[ _]?(valid|fix|fix[ _]?(valid|type|quality|mode))")
-_FALSE = {"0", "false", "no", "none", "v"}
+_FALSE = {"0", "0.0", "false", "no", "none", "v"}
 
 
 def hemisphere_columns(name: str, layout: Layout, rows: list[list[str]]) -> dict[int, int]:

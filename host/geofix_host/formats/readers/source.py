@@ -1,6 +1,5 @@
 """Opens a file or standard input, and finds its kind from its content."""
 
-import codecs
 import gzip
 import itertools
 import os
@@ -100,7 +99,7 @@ def open_file(name: str) -> tuple[bytes, Iterator[bytes]]:
     head, chunks = _peek(_file_chunks(name))
     if (wide := text.wide_encoding(head)) and is_capture(head.decode(wide).encode()):
         # As PowerShell saves what it is piped. A receiver's messages are parsed as bytes.
-        head, chunks = _peek(map(str.encode, codecs.iterdecode(chunks, wide, "replace")))
+        head, chunks = _peek(text.as_utf8(chunks, wide))
     if not head.strip(b" \t\r\n\xef\xbb\xbf"):
         raise GeofixError(f"{label(name)} is empty")
     for signature, what in _OTHER_FORMATS.items():
@@ -131,13 +130,12 @@ def _read(name: str, head: bytes, chunks: Iterator[bytes], options: Options) -> 
         return archives.read(name, chunks, options)
     if wide := text.wide_encoding(head):
         head = head.decode(wide).encode()  # for the signatures below
-    lines = text.lines(name, chunks, options.encoding or wide)
+    lines = text.lines(name, chunks, wide or options.encoding)
     for module in (gpx, kml):
         if module.SIGNATURE.match(head[:8192]):
             return module.read(name, head, chunks, options)
     if geojson.SIGNATURE.match(head):
-        utf8 = map(str.encode, codecs.iterdecode(chunks, wide, "replace")) if wide else chunks
-        return geojson.read(name, head, utf8, options)
+        return geojson.read(name, head, text.as_utf8(chunks, wide) if wide else chunks, options)
     if tracklog.is_log(head):
         return tracklog.read(name, chunks, options)
     if reader := _line_reader(head):

@@ -11,7 +11,8 @@ from geofix_host.errors import GeofixError
 from geofix_host.formats.readers.model import LONGEST_LINE
 from geofix_host.messages import note
 
-_WIDE = ["utf_16", "utf_16_le", "utf_16_be", "utf_32"]
+_MARKED = ["utf_16", "utf_32"]  # by a byte order mark
+_WIDE = [*_MARKED, "utf_16_le", "utf_16_be"]
 _NARROW = ["utf_8", "cp1252"]
 # Invalid, or phonetic letters, as É’ of Windows-1252 is. Asked about any other UTF-8, the library
 # at times prefers Windows-1252, and garbles a lone € or −.
@@ -30,7 +31,12 @@ def _likeliest(sample: bytes, encodings: list[str]) -> str | None:
 def wide_encoding(head: bytes) -> str | None:
     """UTF-16 or UTF-32. Binary data can pass for those too, but then it spells no numbers."""
     found = _likeliest(head, _WIDE) if b"\0" in head else None
-    return found if found and re.search("[0-9][ .,;\t][0-9]", head.decode(found)) else None
+    is_text = found in _MARKED or (found and re.search(r"[0-9][ .,;\t][0-9]", head.decode(found)))
+    return found if is_text else None
+
+
+def as_utf8(chunks: Iterable[bytes], encoding: str) -> Iterator[bytes]:
+    return (text.encode() for text in codecs.iterdecode(chunks, encoding, "replace"))
 
 
 def lines(name: str, chunks: Iterable[bytes], encoding: str | None = None) -> Iterator[str]:
@@ -51,13 +57,15 @@ def _decoded(name: str, chunks: Iterator[bytes], encoding: str | None) -> Iterat
             encoding = (_likeliest(sample, _NARROW) or "cp1252") if is_doubtful else "utf_8"
             if encoding == "cp1252":
                 note(f"{name}: taking its text as Windows-1252; --encoding names another")
+        texts = codecs.iterdecode(itertools.chain([chunk], chunks), encoding, "replace")
         try:
-            yield from codecs.iterdecode(itertools.chain([chunk], chunks), encoding)
+            for text in texts:  # a serial line's noise must not stop a whole log from being read
+                yield text
+                if "\ufffd" in text:
+                    note(f"{name}: some bytes are not {encoding}, and are lost: check --encoding")
+                    yield from texts
         except UnicodeError as error:
-            raise GeofixError(
-                f"{name} is not all in {encoding}: "
-                "name its encoding with --encoding, such as --encoding cp1251"
-            ) from error
+            raise GeofixError(f"{name} is not in {encoding}: check --encoding") from error
 
 
 def _batches(name: str, texts: Iterator[str]) -> Iterator[list[str]]:
