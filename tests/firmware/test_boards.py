@@ -154,13 +154,7 @@ def test_mistakes_in_a_users_file(tmp_path, line, message):
         profiles.load(str(tmp_path / "mine.py"))
 
 
-@pytest.mark.parametrize("encoding", ["utf-16", "cp1252"])
-def test_a_users_file_in_another_encoding_is_told_to_be_utf8(tmp_path, encoding):
-    (tmp_path / "mine.py").write_bytes("UART, TX, RX = 0, 0, 1\n\n# Zürich\n".encode(encoding))
-    with pytest.raises(GeofixError, match="save it as UTF-8"):
-        profiles.load(str(tmp_path / "mine.py"))
-
-
-def test_a_users_file_as_windows_saves_it(tmp_path):
-    (tmp_path / "mine.py").write_bytes("# Zürich\r\nUART, TX, RX = 0, 0, 1\r\n".encode("utf-8-sig"))
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+def test_a_users_file_as_windows_saves_it(tmp_path, encoding):
+    (tmp_path / "mine.py").write_bytes("# Zürich\r\nUART, TX, RX = 0, 0, 1\r\n".encode(encoding))
     assert profiles.load(str(tmp_path / "mine.py")) == "# Zürich\nUART, TX, RX = 0, 0, 1\n"

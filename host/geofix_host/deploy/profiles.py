@@ -19,6 +19,7 @@ from geofix_host.compiler import build
 from geofix_host.deploy import network_settings, places, project
 from geofix_host.errors import BoardError, GeofixError
 from geofix_host.formats import tracklog
+from geofix_host.formats.readers import text
 from geofix_host.link.board import Board
 from geofix_host.messages import note
 from geofix_host.onboard import preview, tracking
@@ -257,8 +258,9 @@ def load(name: str) -> str:
     try:
         with tokenize.open(path) as file:
             source = file.read().removesuffix("\n") + "\n"
-    except (SyntaxError, UnicodeError) as error:
-        raise GeofixError(f"{name} is not in UTF-8, as Python must be: save it as UTF-8") from error
+    except (SyntaxError, UnicodeError):  # as Windows may save it, which earlier releases took
+        data = path.read_bytes()
+        source = "".join(text.lines(name, [data], text.wide_encoding(data)))
     try:
         ast.parse(source)
     except (SyntaxError, ValueError) as error:
