@@ -1,5 +1,7 @@
 import errno
+import json
 import os
+import resource
 import select
 import signal
 from types import SimpleNamespace
@@ -21,6 +23,35 @@ def test_convert_live_finds_the_baud_rate(tmp_path):
     with FakeReceiver(tmp_path / "gps", TRACK, baud=115200) as port:
         result = geofix("convert", port, "--count", 5)
     assert [row["time"][17:19] for row in rows_of(result.stdout)] == ["00", "01", "02", "03", "04"]
+
+
+@pytest.mark.parametrize("form", ["csv", "gpx", "kml", "geojson", "geojson-line", "jsonl"])
+def test_a_recording_that_fills_the_disk_keeps_its_rows(tmp_path, form):
+    def little_room():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (8000, 8000))
+
+    out = tmp_path / "out"
+    with FakeReceiver(
+        tmp_path / "gps", [gga(clock=f"12{s // 60:02}{s % 60:02}") for s in range(300)]
+    ) as port:
+        flags = ["--baud", 9600, "--seconds", 10, "--format", form, "-o", out]
+        with start_geofix("convert", port, *flags, preexec_fn=little_room) as process:
+            said = process.communicate(timeout=40)[1]
+    assert process.returncode == 2
+    assert "File too large. The rows before that are kept" in said
+    assert out.stat().st_size > 4000
+    back = geofix("convert", out, "--geoid-separation", -21.5)
+    assert back.exit_code == 0, back.stderr
+    assert {row["lat_deg"][:12] for row in rows_of(back.stdout)} == {"44.068724278"}
+
+
+def test_a_live_line_is_written_in_lengths_that_meet(tmp_path):
+    with FakeReceiver(tmp_path / "gps", [data for _, data in simulation.track(70)]) as port:
+        flags = ["--baud", 9600, "--count", 65, "--format", "geojson-line", "-o", tmp_path / "out"]
+        assert geofix("convert", port, *flags).exit_code == 0
+    features = json.loads((tmp_path / "out").read_text())["features"]
+    first, second = (each["geometry"]["coordinates"] for each in features)
+    assert (len(first), len(second), first[-1]) == (61, 5, second[0])
 
 
 def test_a_silent_receiver(tmp_path):

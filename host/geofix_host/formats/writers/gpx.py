@@ -3,7 +3,7 @@
 import datetime
 import itertools
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from geofix_host.formats.readers.gpx import ON_THE_ELLIPSOID
 from geofix_host.formats.writers.table import Row, Table, spilled, xml
@@ -12,6 +12,7 @@ _OPENING = (
     '<?xml version="1.0" encoding="UTF-8"?>\n<gpx version="1.1" creator="geofix" '
     'xmlns="http://www.topografix.com/GPX/1/1" xmlns:g="urn:geofix:gpx:1">\n'
 )
+ENDING = "</trkseg></trk>\n</gpx>\n"
 
 # A night's pause parts two outings. The date would not, since UTC's changes by day in many places.
 _BETWEEN_OUTINGS = datetime.timedelta(hours=6)
@@ -37,26 +38,18 @@ def _point(tag: str, row: Row) -> str:
     return f'<{tag} lat="{lat}" lon="{lon}">{body}</{tag}>\n'
 
 
-def _track(table: Table, marks: list[str]) -> Iterator[str]:
-    yield "<trk><trkseg>\n"
-    for block in table.rows():
-        marks += [_point("wpt", row) for row in block if row.is_mark]
-        yield "".join(
-            "</trkseg><trkseg>\n" * row.starts_segment + _point("trkpt", row)
-            for row in block
-            if not row.is_mark
-        )
-    yield "</trkseg></trk>\n"
+def _live(table: Table) -> Iterator[str]:
+    yield _OPENING + "<trk><trkseg>\n"
+    for row in table.rows():
+        yield "</trkseg><trkseg>\n" * row.starts_segment + _point("trkpt", row)
+    yield ENDING
 
 
-def _outings(table: Table, marks: list[str]) -> Iterator[str]:
-    """A track for each, named by when it began."""
+def _tracks(rows: Iterable[Row], has_outings: bool) -> Iterator[str]:
+    """With `has_outings`, a track for each, named by when it began."""
     last, closing = None, ""
-    for row in itertools.chain.from_iterable(table.rows()):
-        if row.is_mark:
-            marks.append(_point("wpt", row))
-            continue
-        now = datetime.datetime.fromisoformat(row.time) if row.time else None
+    for row in rows:
+        now = row.moment if has_outings else None
         is_after_a_night = now and last and abs(now - last) >= _BETWEEN_OUTINGS
         if not closing or (row.starts_segment and is_after_a_night):
             name = f"<name>{now:%Y-%m-%d %H:%M} UTC</name>" if now else ""
@@ -69,15 +62,17 @@ def _outings(table: Table, marks: list[str]) -> Iterator[str]:
 
 
 def as_gpx(table: Table) -> Iterator[str]:
+    if table.is_live:
+        yield from _live(table)
+        return
     yield _OPENING
-    marks: list[str] = []
-    if not table.is_track:
-        yield from ("".join(_point("wpt", row) for row in block) for block in table.rows())
-    elif table.is_live:
-        yield from _track(table, marks)
-    else:
+    if table.is_track:
+        marks: list[Row] = []
         with tempfile.TemporaryFile("w+", encoding="utf-8") as track:  # waypoints must come first
-            track.writelines((_outings if table.has_outings else _track)(table, marks))
-            yield from marks
+            rows = itertools.chain.from_iterable(table.segments(marks))
+            track.writelines(_tracks(rows, table.has_outings))
+            yield from (_point("wpt", row) for row in marks)
             yield from spilled(track)
+    else:
+        yield from (_point("wpt", row) for row in table.rows())
     yield "</gpx>\n"

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 from geofix_host.formats.writers.table import COORDINATES, Row, Table, spilled
 
-_OPENING, _CLOSING = '{"type": "FeatureCollection", "features": [', "\n]}\n"
+_OPENING, ENDING = '{"type": "FeatureCollection", "features": [', "\n]}\n"
 
 
 def _object(table: Table, row: Row) -> str:
@@ -21,8 +21,7 @@ def _object(table: Table, row: Row) -> str:
 
 
 def as_json_lines(table: Table) -> Iterator[str]:
-    for block in table.rows():
-        yield "".join(_object(table, row) + "\n" for row in block)
+    return (_object(table, row) + "\n" for row in table.rows())
 
 
 def _vertex(row: Row) -> str:
@@ -41,9 +40,8 @@ def _commas() -> Iterator[str]:
 def as_geojson(table: Table) -> Iterator[str]:
     yield _OPENING
     commas = _commas()
-    for block in table.rows():
-        yield "".join(next(commas) + _point(table, row) for row in block)
-    yield _CLOSING
+    yield from (next(commas) + _point(table, row) for row in table.rows())
+    yield ENDING
 
 
 def _line(table: Table, rows: Iterator[Row]) -> Iterator[str]:
@@ -67,7 +65,6 @@ def as_geojson_lines(table: Table) -> Iterator[str]:
     commas = _commas()
     marks: list[Row] = []
     for segment in table.segments(marks):
-        yield next(commas)
-        yield from _line(table, segment)
+        yield from table.pieces(itertools.chain([next(commas)], _line(table, segment)))
     yield from (next(commas) + _point(table, row) for row in marks)
-    yield _CLOSING
+    yield ENDING

@@ -8,6 +8,7 @@ from geofix_host.formats.readers.kml import HEIGHTS, TIMES
 from geofix_host.formats.writers.table import Row, Table, spilled, xml
 
 _OPENING = '<?xml version="1.0" encoding="UTF-8"?>\n<kml xmlns="http://www.opengis.net/kml/2.2"><Document>\n'
+ENDING = "</Document></kml>\n"
 
 
 def _vertex(row: Row) -> str:
@@ -65,8 +66,8 @@ def as_kml(table: Table) -> Iterator[str]:
     if table.is_track:
         marks: list[Row] = []
         for segment in table.segments(marks):
-            yield from _line(segment)
+            yield from table.pieces(_line(segment))
         yield from map(_placemark, marks)
     else:
-        yield from ("".join(map(_placemark, block)) for block in table.rows())
-    yield "</Document></kml>\n"
+        yield from map(_placemark, table.rows())
+    yield ENDING

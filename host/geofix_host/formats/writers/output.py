@@ -1,4 +1,4 @@
-"""Where results go. A file is replaced only by a whole new one."""
+"""Where results go. A file is replaced only by a whole new one, or by a live recording."""
 
 import os
 import re
@@ -64,6 +64,32 @@ def replacing(path: Path | None) -> Iterator[BinaryIO]:
     finally:
         with suppress(OSError):
             draft.unlink()
+
+
+def write_recording(path: Path | None, pieces: Iterable[str], ending: str) -> None:
+    """Straight into the file, which is whole after each piece: nothing can be recorded again.
+
+    `ending` follows each piece, so that its room is taken before the disk fills.
+    """
+    if path is None or str(path) == "-" or (path.exists() and not path.is_file()):
+        with replacing(path) as stream:
+            return write_text(stream, pieces, at_once=True)
+    whole_to, tail = 0, ending.encode()
+    try:
+        with path.open("wb", buffering=0) as file:
+            try:
+                for piece in (each for each in pieces if each != ending):
+                    rest = piece.encode(errors="replace") + tail
+                    while rest:
+                        rest = rest[file.write(rest) :]
+                    whole_to = file.seek(-len(tail), os.SEEK_CUR)
+            finally:
+                file.truncate(file.seek(whole_to) + len(tail))
+                file.write(tail)
+            os.fsync(file.fileno())
+    except OSError as error:
+        kept = ". The rows before that are kept" if whole_to else ""
+        raise GeofixError(f"cannot write {path}: {error.strerror}{kept}") from error
 
 
 def write_text(file: BinaryIO, pieces: Iterable[str], at_once: bool = False) -> None:

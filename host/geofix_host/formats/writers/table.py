@@ -22,6 +22,7 @@ _TITLES = ("name", "station", "site", "id", "satellite")
 # A gap is a pause of this long, and this many times the usual one.
 _SHORTEST_GAP_S, _GAP_RATIO = 10, 5
 _FIRST_GAP_S = 300  # while the usual pause is not yet known
+_LIVE_LINE_STEPS = 60  # a line is written only once it ends, so a live one is kept short
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,13 @@ class Row:
     time: str | None  # if it has one in ISO 8601
     starts_segment: bool  # never the first row
     is_mark: bool
+
+    @property
+    def moment(self) -> datetime.datetime | None:
+        try:
+            return datetime.datetime.fromisoformat(self.time or "")
+        except ValueError:
+            return None
 
     def title(self, any_will_do: bool) -> Cell:
         known = {name.lower(): cell for name, cell in self.cells.items() if cell not in (None, "")}
@@ -99,12 +107,10 @@ class Table:
         places = [self.decimals[0]] * 2 + [self.decimals[1]] * 4
         return comma_separated(np.hstack([rows.llh, rows.ecef]), places)
 
-    def rows(self) -> Iterator[list[Row]]:
-        """A block at a time."""
+    def rows(self) -> Iterator[Row]:
         names, gaps, has_begun = self.names(), _Gaps(), False
         time_name = next((name for name in names if name.lower() == "time"), "")
         for block in self.blocks:
-            rows = []
             notes: list[Any] = [
                 itertools.repeat(default) if each is None else each.tolist()
                 for each, default in (
@@ -122,24 +128,31 @@ class Table:
                     starts = (gaps.is_after_one(time) or starts) and has_begun
                     has_begun = True
                 msl = None if math.isnan(msl) else round(msl, 4)
-                rows.append(Row(line.split(","), cells, msl, time, starts, is_mark))
-            yield rows
+                yield Row(line.split(","), cells, msl, time, starts, is_mark)
 
     def segments(self, marks: list[Row]) -> Iterator[Iterator[Row]]:
         """Each unbroken run of the track. Marked points are put aside in `marks`."""
-        count = 0
 
         def numbered() -> Iterator[tuple[int, Row]]:
-            nonlocal count
-            for row in itertools.chain.from_iterable(self.rows()):
+            count, length, last = 0, 0, None
+            for row in self.rows():
                 if row.is_mark:
                     marks.append(row)
-                else:
-                    count += row.starts_segment
-                    yield count, row
+                    continue
+                if row.starts_segment:
+                    count, length = count + 1, 0
+                elif self.is_live and last and length > _LIVE_LINE_STEPS:
+                    count, length = count + 1, 1
+                    yield count, last  # so that the two lines meet
+                length, last = length + 1, row
+                yield count, row
 
         for _, group in itertools.groupby(numbered(), lambda pair: pair[0]):
             yield (row for _, row in group)
+
+    def pieces(self, line: Iterable[str]) -> Iterable[str]:
+        """A live recording may be cut after any piece, so there a line is a single one."""
+        return ["".join(line)] if self.is_live else line
 
 
 def spilled(file: IO[str]) -> Iterator[str]:
