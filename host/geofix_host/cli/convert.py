@@ -8,7 +8,7 @@ import click
 
 from geofix_host.cli import _options as options
 from geofix_host.errors import GeofixError
-from geofix_host.formats.writers.output import format_for, replacing, write_text
+from geofix_host.formats.writers.output import format_for, replacing, write_recording, write_text
 from geofix_host.geodesy import catalog
 from geofix_host.messages import note
 
@@ -52,7 +52,7 @@ def convert(
     """
     from geofix_host.formats.convert import converted, ellipsoid_named
     from geofix_host.formats.readers.model import Options
-    from geofix_host.formats.writers.formats import FOR_MAPS, FORMATS, WITHOUT_ECEF
+    from geofix_host.formats.writers.formats import ENDINGS, FOR_MAPS, FORMATS, WITHOUT_ECEF
     from geofix_host.formats.writers.grids import Grids
     from geofix_host.formats.writers.plot import Sketch
     from geofix_host.session.inputs import open_positions
@@ -77,10 +77,12 @@ def convert(
         positions = open_positions(source, reading, recording.is_over)
         table = converted(positions, reading, shape, next(iter(methods), None), grids)
         blocks = recording.keeping(sketch.watching(table.blocks) if plot else table.blocks)
-        with replacing(output) as file:
-            write_text(
-                file, FORMATS[format_name](replace(table, blocks=blocks, is_live=is_live)), is_live
-            )
+        pieces = FORMATS[format_name](replace(table, blocks=blocks, is_live=is_live))
+        if is_live:
+            write_recording(output, pieces, ENDINGS[format_name])
+        else:
+            with replacing(output) as file:
+                write_text(file, pieces)
         if plot:
             plots.track_plot(sketch, positions.name, table.is_track, plot)
             note(f"Wrote {plot}")
