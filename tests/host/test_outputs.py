@@ -65,6 +65,13 @@ def test_a_failed_run_leaves_the_old_file(tmp_path):
     assert [path.read_text() for path in tmp_path.iterdir()] == ["precious"]
 
 
+def test_the_plot_does_not_overwrite_the_table(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    result = convert("--format", "csv", "-o", tmp_path / "out.png", "--plot", "out.png")
+    assert (result.exit_code, list(tmp_path.iterdir())) == (2, [])
+    assert "both name out.png" in result.stderr
+
+
 @given(st.lists(st.floats(-1e12, 1e12) | st.floats(-1, 1), min_size=1, max_size=9))
 def test_digits_match_pythons(values):
     lines = comma_separated(np.array([[v, np.nan] for v in values]), [6, 6]).splitlines()

@@ -66,6 +66,8 @@ def convert(
         raise click.UsageError("convert takes one --method")
     if output and output.is_file() and Path(source).is_file() and output.samefile(source):
         raise GeofixError(f"{output} is the input: write to another file")
+    if output and plot and output.resolve() == plot.resolve():
+        raise GeofixError(f"--output and --plot both name {plot}: give each its own file")
     if format_name in FOR_MAPS and shape.name.lower() not in ("wgs84", "grs80"):
         note(f"Programs that read {format_name} will take these coordinates for WGS 84.")
     if plot:
