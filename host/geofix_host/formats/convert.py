@@ -3,6 +3,7 @@
 import itertools
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from geofix.methods.ellipsoids import NAMED
 from geofix_host.errors import GeofixError
 from geofix_host.formats.readers.model import Block, Options, Positions, bad_row
 from geofix_host.formats.writers.grids import NO_GRIDS, Grids
-from geofix_host.formats.writers.table import Rows, Table
+from geofix_host.formats.writers.table import Table
 from geofix_host.geodesy import reference, words
 from geofix_host.geodesy.catalog import Method
 from geofix_host.geodesy.reference import Points
@@ -75,7 +76,7 @@ def converted(
     if grids != NO_GRIDS and ellipsoid.name.lower() not in ("wgs84", "grs80"):
         raise GeofixError("--utm and --mgrs are for WGS 84 only: drop --ellipsoid")
 
-    def blocks() -> Iterator[Rows]:
+    def blocks() -> Iterator[Block]:
         for block in positions.blocks:
             llh, ecef = both_forms(block, ellipsoid)
             if method:
@@ -90,7 +91,8 @@ def converted(
                 llh, ecef, block = llh[kept], ecef[kept], block.where(kept)
             if len(llh):
                 added = block.added + grids.columns(llh)
-                yield Rows(llh, ecef, block.carried, added, block.msl, block.starts, block.marks)
+                is_ecef = np.zeros(len(llh), bool)
+                yield replace(block, points=llh, is_ecef=is_ecef, added=added, ecef=ecef)
 
     rest = blocks()
     first = next(rest, None)

@@ -53,17 +53,16 @@ class Block:
     msl: Points | None = None  # heights above sea level
     starts: Points | None = None  # whether each begins a new segment of a track
     marks: Points | None = None  # whether each is a marked point, and no part of the track
+    ecef: Points | None = None  # once converted, when no point is ECEF any longer
 
     def where(self, kept: Points) -> "Block":
         def some(cells: Sequence[Any]) -> list[Any]:
             return list(itertools.compress(cells, kept))
 
-        msl, starts, marks = (
-            None if each is None else each[kept] for each in (self.msl, self.starts, self.marks)
-        )
+        arrays = (self.msl, self.starts, self.marks, self.ecef)
+        rest = (None if each is None else each[kept] for each in arrays)
         carried, added = ([some(cells) for cells in each] for each in (self.carried, self.added))
-        columns: Any = (carried, added, msl, starts, marks)
-        return Block(self.points[kept], self.is_ecef[kept], some(self.lines), *columns)
+        return Block(self.points[kept], self.is_ecef[kept], some(self.lines), carried, added, *rest)
 
     def head(self, count: int) -> "Block":
         return self.where(np.arange(len(self.points)) < count)

@@ -32,10 +32,10 @@ def _csv_column(cells: Sequence[Cell]) -> Iterable[str]:
 def as_csv(table: Table) -> Iterator[str]:
     names, count = table.names(), len(table.carried_names)
     yield ",".join(map(_csv_cell, names[:count] + COORDINATES + names[count:])) + "\n"
-    for rows in table.blocks:
-        numbers = table.numbers(rows)
-        if rows.carried or rows.added:
-            before, after = (map(_csv_column, each) for each in (rows.carried, rows.added))
+    for block in table.blocks:
+        numbers = table.numbers(block)
+        if block.carried or block.added:
+            before, after = (map(_csv_column, each) for each in (block.carried, block.added))
             cells = zip(*before, numbers.splitlines(), *after, strict=True)
             numbers = "\n".join(map(",".join, cells)) + "\n"
         yield numbers

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from geofix_host.formats.writers.table import Rows
+from geofix_host.formats.readers.model import Block
 from geofix_host.geodesy.reference import Points
 
 _MOST_POINTS = 40_000
@@ -22,15 +22,15 @@ class Sketch:
         self._every = 1
         self._kept = np.zeros((0, 5))  # latitude, longitude, both heights, and the row's number
 
-    def watching(self, blocks: Iterable[Rows]) -> Iterator[Rows]:
-        for rows in blocks:
-            numbers = self.count + np.arange(len(rows.llh))
-            msl = np.full(len(numbers), np.nan) if rows.msl is None else rows.msl
-            self._kept = np.vstack([self._kept, np.column_stack([rows.llh, msl, numbers])])
+    def watching(self, blocks: Iterable[Block]) -> Iterator[Block]:
+        for block in blocks:
+            numbers = self.count + np.arange(len(block.points))
+            msl = np.full(len(numbers), np.nan) if block.msl is None else block.msl
+            self._kept = np.vstack([self._kept, np.column_stack([block.points, msl, numbers])])
             self.count += len(numbers)
             self._every *= 2 if len(self._kept) > _MOST_POINTS else 1
             self._kept = self._kept[self._kept[:, 4] % self._every == 0]
-            yield rows
+            yield block
 
     def draw(self, figure: Any, title: str, is_track: bool) -> None:
         lat, lon, height, msl, numbers = self._kept.T

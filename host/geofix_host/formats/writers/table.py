@@ -4,16 +4,15 @@ import datetime
 import itertools
 import math
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from html import escape
 from typing import IO, Any
 
 import numpy as np
 
-from geofix_host.formats.readers.model import Cell
+from geofix_host.formats.readers.model import Block, Cell
 from geofix_host.formats.writers.digits import comma_separated
-from geofix_host.geodesy.reference import Points
 
 COORDINATES = ["lat_deg", "lon_deg", "height_m", "x_m", "y_m", "z_m"]
 _NOT_XML = re.compile("[^\t\n\r -\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
@@ -23,19 +22,6 @@ _TITLES = ("name", "station", "site", "id", "satellite")
 _SHORTEST_GAP_S, _GAP_RATIO = 10, 5
 _FIRST_GAP_S = 300  # while the usual pause is not yet known
 _LIVE_LINE_STEPS = 60  # a line is written only once it ends, so a live one is kept short
-
-
-@dataclass(frozen=True)
-class Rows:
-    """NaN stands for a height, and so an ECEF, that is not known. The rest is as in a Block."""
-
-    llh: Points
-    ecef: Points
-    carried: list[Sequence[Cell]]
-    added: list[Sequence[Cell]] = field(default_factory=list)
-    msl: Points | None = None
-    starts: Points | None = None
-    marks: Points | None = None
 
 
 @dataclass(slots=True)
@@ -86,7 +72,7 @@ class _Gaps:
 @dataclass(frozen=True)
 class Table:
     carried_names: list[str]
-    blocks: Iterable[Rows]
+    blocks: Iterable[Block]
     is_track: bool
     decimals: tuple[int, int] = (11, 6)  # of a degree and of a metre: a micrometre
     added_names: list[str] = field(default_factory=list)
@@ -103,9 +89,10 @@ class Table:
             names.append(name)
         return names + self.added_names
 
-    def numbers(self, rows: Rows) -> str:
+    def numbers(self, block: Block) -> str:
         places = [self.decimals[0]] * 2 + [self.decimals[1]] * 4
-        return comma_separated(np.hstack([rows.llh, rows.ecef]), places)
+        assert block.ecef is not None
+        return comma_separated(np.column_stack([block.points, block.ecef]), places)
 
     def rows(self) -> Iterator[Row]:
         names, gaps, has_begun = self.names(), _Gaps(), False
