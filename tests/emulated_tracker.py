@@ -8,6 +8,7 @@ import serial
 from geofix_host.deploy import profiles
 from geofix_host.emulators.pico import Pico
 from geofix_host.formats import tracklog
+from geofix_host.session.download import fetch_log
 
 PROFILE = profiles.load("pico")
 FAST = PROFILE + "BAUD = 115200\nPAGE_SECONDS = 0\n"
@@ -59,7 +60,7 @@ def await_screen(board, text, seconds=6):
 
 
 def logged(board):
-    log = tracklog.parse(list(tracklog.fetch(board).values()))
+    log = tracklog.parse(list(fetch_log(board).values()))
     assert log.damaged_bytes == 0
     return log.records
 

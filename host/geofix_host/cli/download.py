@@ -22,7 +22,9 @@ def download(
     """Save a tracker's log. The tracker stops meanwhile, and then starts again."""
     from geofix_host.formats import tracklog
     from geofix_host.formats.writers.formats import FORMATS
+    from geofix_host.onboard.files import remove
     from geofix_host.session.connect import connect
+    from geofix_host.session.download import fetch_log
 
     format_name = format_for(output, format_name)
     if erase and marks:
@@ -31,7 +33,7 @@ def download(
         # An earlier download may be the only copy of what it erased.
         raise GeofixError("--erase needs --output with the name of a new file")
     with connect(port) as board:
-        files = tracklog.fetch(board)
+        files = fetch_log(board)
         log = tracklog.parse(list(files.values()))
         if not log.records:
             damage = f", only {log.damaged_bytes} damaged bytes" if log.damaged_bytes else ""
@@ -55,5 +57,5 @@ def download(
             with replacing(spare) as file:
                 file.write(b"".join(files.values()))
             note(f"Kept the log's own bytes in {spare}.")
-        tracklog.erase(board, files)
+        board.remote(remove)(list(files))
         note("Erased the log.")

@@ -21,7 +21,7 @@ from geofix_host.formats import tracklog
 from geofix_host.formats.readers import text
 from geofix_host.link.board import Board
 from geofix_host.messages import note
-from geofix_host.onboard import preview, tracking
+from geofix_host.onboard import files, preview, tracking
 
 _INSTALLED = Path(__file__).parents[2] / "geofix_boards"
 _IN_CHECKOUT = Path(__file__).parents[3] / "boards"
@@ -202,7 +202,8 @@ def check_the_log_fits(board: Board, source: str) -> None:
     if not has_a_log or given["LOG_WHEN_FULL"] == "stop":
         return
     board.remote(tracking.log_folder)()  # which mounts it
-    held = sum(board.call("os.stat", path)[6] for path in tracklog.paths_on(board, folder))
+    paths = tracklog.files_among(board.remote(files.walk)(folder.rstrip("/"), False))
+    held = sum(board.call("os.stat", path)[6] for path in paths)
     if held > 1024 * most_kb:
         raise GeofixError(
             f"the board's log holds {held // 1024} kB, and with LOG_KB at {most_kb} the tracker "

@@ -1,6 +1,5 @@
 """Reading a tracker's log. docs/tracker.md and docs/survey.md have the format."""
 
-import hashlib
 import mmap
 import re
 import struct
@@ -8,7 +7,7 @@ import tempfile
 import zlib
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from geofix._settings import DEFAULTS
 from geofix_host.errors import GeofixError
@@ -18,11 +17,7 @@ from geofix_host.formats.readers.model import Cell, Options, Positions
 from geofix_host.formats.readers.timeline import Epoch, calendar_day
 from geofix_host.formats.writers.grids import Grids
 from geofix_host.formats.writers.table import Table
-from geofix_host.messages import note, progress
-from geofix_host.onboard import files, tracking
-
-if TYPE_CHECKING:  # which spares `convert` the loading of mpremote
-    from geofix_host.link.board import Board
+from geofix_host.messages import note
 
 FOLDER = DEFAULTS["LOG_FOLDER"]
 _FIELDS = [
@@ -51,16 +46,16 @@ _POINT_COLUMNS = [
     "count",
     "spread_m",
 ]
-Record = dict[str, Any]
+LoggedFix = dict[str, Any]
 
 
 @dataclass
 class Log:
-    records: list[Record] = field(default_factory=list)
+    records: list[LoggedFix] = field(default_factory=list)
     damaged_bytes: int = 0
 
 
-def _records(payload: bytes) -> Iterator[tuple[int, Record]]:
+def _records(payload: bytes) -> Iterator[tuple[int, LoggedFix]]:
     """Each with where it ends."""
     stream, last = enumerate(payload, 1), dict.fromkeys(_FIELDS, 0)
     for _, low in stream:
@@ -79,7 +74,7 @@ def _records(payload: bytes) -> Iterator[tuple[int, Record]]:
         yield end, record | flags
 
 
-def _describe(records_by_end: dict[int, Record], payload: bytes) -> None:
+def _describe(records_by_end: dict[int, LoggedFix], payload: bytes) -> None:
     end, *numbers, name = payload.decode(errors="replace").split(",", len(_DETAILS) + 1)
     details = {
         key: int(text) if text else None for key, text in zip(_DETAILS, numbers, strict=True)
@@ -87,10 +82,10 @@ def _describe(records_by_end: dict[int, Record], payload: bytes) -> None:
     records_by_end[int(end)] |= details | {"name": name or None}
 
 
-def _walk(data: bytes | mmap.mmap, log: Log) -> Iterator[Record]:
+def _walk(data: bytes | mmap.mmap, log: Log) -> Iterator[LoggedFix]:
     """The records of every whole block. What is left over is counted in `log`."""
     log.damaged_bytes += len(data)
-    held: dict[int, Record] = {}  # the last block's records, whose details may follow it
+    held: dict[int, LoggedFix] = {}  # the last block's records, whose details may follow it
     at = whole_to = 0
     while (found := _BLOCK_START.search(data, at)) and found.start() <= len(data) - _HEADER - _CRC:
         start, at = found.span()
@@ -124,30 +119,12 @@ def parse(contents: list[bytes]) -> Log:
     return log
 
 
-def paths_on(board: "Board", folder: str) -> list[str]:
-    found = board.remote(files.walk)(folder.rstrip("/"), False)
-    return sorted(path for path in found if re.search(r"/\d{8}\.gfx$", path, re.IGNORECASE))
+def files_among(paths: Iterable[str]) -> list[str]:
+    """Oldest first."""
+    return sorted(path for path in paths if re.search(r"/\d{8}\.gfx$", path, re.IGNORECASE))
 
 
-def fetch(board: "Board") -> dict[str, bytes]:
-    """The log's files, oldest first, each checked against the board's own digest."""
-    folders = dict.fromkeys([FOLDER, (board.remote(tracking.log_folder)() or FOLDER).rstrip("/")])
-    paths = [path for folder in folders for path in paths_on(board, folder)]
-    contents = {}
-    with progress(f"Reading {len(paths)} log files", len(paths)) as advance:
-        for path in paths:
-            contents[path] = board.read_file(path)
-            if hashlib.sha256(contents[path]).digest() != board.remote(files.digest)(path):
-                raise GeofixError(f"{path} did not arrive whole: download again")
-            advance(1)
-    return contents
-
-
-def erase(board: "Board", paths: Iterable[str]) -> None:
-    board.remote(files.remove)(list(paths))
-
-
-def _time(record: Record) -> str | None:
+def _time(record: LoggedFix) -> str | None:
     packed = record["date"] or 0
     date = calendar_day(packed // 10000, packed // 100 % 100, packed % 100)
     return Epoch(0, 0, record["time_ms"], date).time
@@ -157,7 +134,7 @@ def is_log(head: bytes) -> bool:
     return head.startswith(b"GF\x01") or (b"GF\x01" in head and bool(parse([head]).records))
 
 
-def _position(number: int, record: Record) -> records.Record:
+def _position(number: int, record: LoggedFix) -> records.Record:
     def scaled(name: str, per_unit: float) -> float | None:
         return None if record.get(name) is None else record[name] / per_unit
 
@@ -184,11 +161,13 @@ def _position(number: int, record: Record) -> records.Record:
     return records.Record(number, point, cells, scaled("msl_mm", 1000), False, *flags)
 
 
-def _has_survey_points(found: Iterable[Record]) -> bool:
+def _has_survey_points(found: Iterable[LoggedFix]) -> bool:
     return any(record.get("name") or record.get("count") for record in found)
 
 
-def _positions(name: str, found: Iterable[Record], options: Options, is_survey: bool) -> Positions:
+def _positions(
+    name: str, found: Iterable[LoggedFix], options: Options, is_survey: bool
+) -> Positions:
     """Only a survey gets the points' columns, which are empty all along the track."""
     rows = (_position(number, record) for number, record in enumerate(found, 1))
     added = ["marked"] + _POINT_COLUMNS * is_survey
@@ -201,7 +180,7 @@ def read(name: str, chunks: Iterable[bytes], options: Options) -> Positions:
         file.flush()
         data = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
 
-    def found() -> Iterator[Record]:
+    def found() -> Iterator[LoggedFix]:
         log = Log()
         yield from _walk(data, log)
         if log.damaged_bytes:
@@ -211,13 +190,13 @@ def read(name: str, chunks: Iterable[bytes], options: Options) -> Positions:
     return _positions(name, found(), options, is_survey)
 
 
-def as_table(found: list[Record]) -> Table:
+def as_table(found: list[LoggedFix]) -> Table:
     options = Options(needs_height=False)
     table = converted(_positions("the log", found, options, _has_survey_points(found)), options)
     return replace(table, decimals=(9, 4), has_outings=True)
 
 
-def as_points(marks: list[Record]) -> Table:
+def as_points(marks: list[LoggedFix]) -> Table:
     """Marked points without a track, and with UTM."""
     options = Options(needs_height=False)
     positions = _positions("the log", marks, options, is_survey=True)
