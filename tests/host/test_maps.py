@@ -86,3 +86,8 @@ def test_a_plot(tmp_path, name):
     written(CASE_FILES / name, "--plot", tmp_path / "plot.png")
     picture = imread(tmp_path / "plot.png")
     assert (picture[..., 0] != picture[..., 2]).any()  # the data is the only colour
+
+
+def test_a_change_of_the_clocks_is_no_gap():
+    (track,) = gpxpy.parse(written(CASE_FILES / "summer-time.gpx", "--format", "gpx")).tracks
+    assert [len(segment.points) for segment in track.segments] == [5]

@@ -51,20 +51,15 @@ class _Gaps:
         self._last: float | None = None
         self._usual_s: float | None = None
 
-    def is_after_one(self, time: str | None) -> bool:
-        try:
-            now = (
-                datetime.datetime.fromisoformat(time or "").replace(tzinfo=datetime.UTC).timestamp()
-            )
-        except ValueError:
+    def is_after_one(self, moment: datetime.datetime | None) -> bool:
+        if moment is None:
             return False
+        now = moment.replace(tzinfo=moment.tzinfo or datetime.UTC).timestamp()
         pause_s, self._last = abs(now - (self._last or now)), now
         longest_s = (
             max(_SHORTEST_GAP_S, _GAP_RATIO * self._usual_s) if self._usual_s else _FIRST_GAP_S
         )
-        if (
-            pause_s
-        ):  # a gap counts only a little, so that a slower pace is learnt but one gap is not
+        if pause_s:  # a gap counts only a little, so a slower pace is learnt but one gap is not
             self._usual_s = min(pause_s, 2 * self._usual_s if self._usual_s else pause_s)
         return pause_s > longest_s
 
@@ -111,11 +106,13 @@ class Table:
                 cells = dict(zip(names, values, strict=True))
                 time = cells.get(time_name)
                 time = time if _ISO_TIME.fullmatch(str(time)) else None
-                if not is_mark:
-                    starts = (gaps.is_after_one(time) or starts) and has_begun
-                    has_begun = True
                 msl = None if math.isnan(msl) else round(msl, 4)
-                yield Row(line.split(","), cells, msl, time, starts, is_mark)
+                row = Row(line.split(","), cells, msl, time, starts, is_mark)
+                if not is_mark:
+                    row.starts_segment = gaps.is_after_one(row.moment) or starts
+                    row.starts_segment &= has_begun
+                    has_begun = True
+                yield row
 
     def segments(self, marks: list[Row]) -> Iterator[Iterator[Row]]:
         """Each unbroken run of the track. Marked points are put aside in `marks`."""
