@@ -91,3 +91,10 @@ def test_a_plot(tmp_path, name):
 def test_a_change_of_the_clocks_is_no_gap():
     (track,) = gpxpy.parse(written(CASE_FILES / "summer-time.gpx", "--format", "gpx")).tracks
     assert [len(segment.points) for segment in track.segments] == [5]
+
+
+def test_an_old_gpsds_altitude_is_above_sea_level():
+    source = CASE_FILES / "gpsd-alt-only.json"
+    row = rows_of(written(source, "--geoid-separation", 49.4))[0]
+    assert (row["msl_m"], row["height_m"]) == ("1185.2", "1234.600000")
+    assert rows_of(written(source, "--altitude", "ellipsoid"))[0]["height_m"] == "1185.200000"

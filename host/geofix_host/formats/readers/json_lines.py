@@ -65,10 +65,10 @@ def _row(name: str, line: int, fields: dict[str, Any], options: Options, told: s
 
 
 def read_reports(name: str, lines: Iterable[str], options: Options) -> Positions:
-    return records.positions(name, _reports(name, lines), options, True, COLUMNS)
+    return records.positions(name, _reports(name, lines, options), options, True, COLUMNS)
 
 
-def _reports(name: str, lines: Iterable[str]) -> Iterator[Record]:
+def _reports(name: str, lines: Iterable[str], options: Options) -> Iterator[Record]:
     """A console also has start-up messages, and lines that a reset or an unplugging cut short."""
     was_lost, damaged = False, 0
     for number, line in enumerate(lines, 1):
@@ -78,7 +78,7 @@ def _reports(name: str, lines: Iterable[str]) -> Iterator[Record]:
             report = _parsed(line[start:])
             if report["class"] == "TPV":
                 if "lat" in report:
-                    yield _fix(number, report, was_lost)
+                    yield _fix(number, report, was_lost, options)
                 was_lost = "lat" not in report
         except ValueError:
             damaged += 1
@@ -86,7 +86,7 @@ def _reports(name: str, lines: Iterable[str]) -> Iterator[Record]:
         note(f"{name}: {damaged} damaged reports were left out")
 
 
-def _fix(line: int, report: dict[str, Any], starts_segment: bool) -> Record:
+def _fix(line: int, report: dict[str, Any], starts_segment: bool, options: Options) -> Record:
     status, satellites = finite(report.get("status")), finite(report.get("uSat"))
     cells: dict[str, Cell] = {
         "time": str(report["time"]) if report.get("time") else None,
@@ -96,5 +96,9 @@ def _fix(line: int, report: dict[str, Any], starts_segment: bool) -> Record:
         "course_deg": finite(report.get("track")),
         "accuracy_m": finite(report.get("eph")),
     }
-    point = (*records.place(report["lat"], report.get("lon")), finite(report.get("altHAE")))
-    return Record(line, point, cells, finite(report.get("altMSL")), starts_segment=starts_segment)
+    height, msl = finite(report.get("altHAE")), finite(report.get("altMSL"))
+    if height is None and msl is None:  # older gpsd has only alt, which is above sea level
+        altitude = finite(report.get("alt"))
+        height, msl = (altitude, None) if options.altitude == "ellipsoid" else (None, altitude)
+    point = (*records.place(report["lat"], report.get("lon")), height)
+    return Record(line, point, cells, msl, starts_segment=starts_segment)
