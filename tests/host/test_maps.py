@@ -1,5 +1,7 @@
 """What geofix writes for maps, read back by outside libraries and by geofix itself."""
 
+import json
+
 import fastkml
 import geojson
 import gpxpy
@@ -98,3 +100,29 @@ def test_an_old_gpsds_altitude_is_above_sea_level():
     row = rows_of(written(source, "--geoid-separation", 49.4))[0]
     assert (row["msl_m"], row["height_m"]) == ("1185.2", "1234.600000")
     assert rows_of(written(source, "--altitude", "ellipsoid"))[0]["height_m"] == "1185.200000"
+
+
+@pytest.mark.parametrize("where", ["before", "after", "in a feature"])
+@pytest.mark.parametrize("system", ["EPSG::4277", "OGC:1.3:CRS84"])
+def test_a_geojsons_crs_is_heeded_wherever_it_is(tmp_path, where, system):
+    crs = {"crs": {"type": "name", "properties": {"name": f"urn:ogc:def:crs:{system}"}}}
+    point = {"type": "Feature", "geometry": {"type": "Point", "coordinates": [1, 52, 3]}}
+    whole = {"features": [point] * 2000 + [point | crs if where == "in a feature" else point]}
+    text = json.dumps({"before": crs | whole, "after": whole | crs}.get(where, whole))
+    result = geofix("convert", "-", "-o", tmp_path / "out.csv", stdin=text)
+    if "CRS84" in system:
+        assert len(rows_of((tmp_path / "out.csv").read_text())) == 2001
+    else:
+        assert "is in EPSG:4277" in result.stderr
+        assert (result.exit_code, list(tmp_path.iterdir())) == (2, [])
+
+
+@pytest.mark.parametrize("encoding", ["UTF-8", "UTF-16", "windows-1251"])
+def test_xml_is_read_in_the_encoding_that_it_declares(encoding):
+    text = (
+        f'<?xml version="1.0" encoding="{encoding}"?><kml><Placemark><name>Дом</name><LineString>'
+        "<coordinates>7.5 , 46.5,\n10 7.25,46.75 ,20</coordinates></LineString></Placemark></kml>"
+    )
+    rows = rows_of(geofix("convert", "-", stdin=text.encode(encoding)).stdout)
+    assert [row["name"] for row in rows] == ["Дом", "Дом"]
+    assert columns(rows, "lon_deg", "height_m").tolist() == [[7.5, 10], [7.25, 20]]

@@ -24,17 +24,16 @@ def _records(
     name: str, chunks: Iterator[bytes], options: Options, is_track: bool
 ) -> Iterator[Record]:
     checker = records.RowChecker(name, options)
-    number, starts_segment = 0, False
-    route_name, before = None, ""
-    whole = (*_POINTS, "name") if options.with_shapes else _POINTS
-    for element in elements(name, chunks, whole, ("trk", "trkseg", "rte")):
-        tag, follows_opening = local_name(element), before in ("trk", "rte")
-        before = tag
-        if tag in ("trk", "rte") or (tag == "name" and follows_opening):
-            route_name = element.text if tag == "name" else None
+    number, starts_segment, has_begun, route_name = 0, False, False, None
+    for element, parent in elements(name, chunks, _POINTS):
+        tag = local_name(element)
         if tag not in _POINTS:
-            starts_segment |= tag != "name"
+            if tag in ("trk", "rte") or (tag == "name" and local_name(parent) in ("trk", "rte")):
+                route_name = element.text if tag == "name" else None
+            starts_segment |= tag in ("trk", "trkseg", "rte")
             continue
+        starts_segment |= tag != "wpt" and not has_begun
+        has_begun = tag != "wpt"
         number += 1
         with checker.at(number):
             angles = records.place(element.get("lat"), element.get("lon"))

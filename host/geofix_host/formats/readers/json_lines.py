@@ -3,11 +3,13 @@
 import json
 import re
 from collections.abc import Iterable, Iterator, Mapping
+from itertools import accumulate
 from typing import Any
 
 from geofix_host.formats.readers import records
 from geofix_host.formats.readers.capture import COLUMNS
 from geofix_host.formats.readers.headers import interpret
+from geofix_host.formats.readers.limits import DEEPEST
 from geofix_host.formats.readers.model import Cell, Options, Positions
 from geofix_host.formats.readers.records import Record, finite
 from geofix_host.messages import note
@@ -30,10 +32,11 @@ def as_cells(fields: Mapping[str, Any]) -> dict[str, Cell]:
 
 
 def _parsed(text: str) -> dict[str, Any]:
-    try:
-        found = json.loads(text, parse_constant=lambda name: None)
-    except RecursionError as error:
-        raise ValueError("it is nested too deeply") from error
+    if text.count("[") + text.count("{") > DEEPEST:
+        brackets = re.findall(r"[][{}]", re.sub(r'"(\\.|[^"\\])*+"?', "", text))
+        if max(accumulate(1 if each in "[{" else -1 for each in brackets), default=0) > DEEPEST:
+            raise ValueError(f"it is nested more than {DEEPEST} deep")
+    found = json.loads(text, parse_constant=lambda name: None)
     if not isinstance(found, dict):
         raise ValueError("it is not a JSON object")
     return found

@@ -1,7 +1,9 @@
 """KML: points, lines, polygons' rings and gx:Track. A record's line is its placemark's number."""
 
 import re
+from collections import deque
 from collections.abc import Iterator
+from itertools import zip_longest
 from xml.etree.ElementTree import Element
 
 from geofix_host.formats.readers import records
@@ -30,9 +32,12 @@ def read(name: str, head: bytes, chunks: Iterator[bytes], options: Options) -> P
     def found() -> Iterator[Record]:
         checker = records.RowChecker(name, options)
         told: set[str] = set()
-        for number, placemark in enumerate(elements(name, chunks, ["Placemark"]), 1):
+        ended = (each for each, _ in elements(name, chunks, ["Placemark"]))
+        for number, placemark in enumerate((e for e in ended if local_name(e) == "Placemark"), 1):
             with checker.at(number):
-                yield from list(_points(name, number, placemark, options, told))
+                if options.skip_bad_rows:  # a bad vertex leaves out the whole placemark
+                    deque(_points(name, number, placemark, options, told), maxlen=0)
+                yield from _points(name, number, placemark, options, told)
 
     return records.positions(name, found(), options, is_track)
 
@@ -50,30 +55,33 @@ def _cells(placemark: Element) -> dict[str, Cell]:
     return cells if title is None or title in cells.values() else {"name": title} | cells
 
 
-def _vertices(shape: Element) -> list[tuple[list[str], str | None]]:
-    if local_name(shape) == "Track":
-        times = iter([(each.text or "").strip() for each in shape if local_name(each) == "when"])
-        places = [(each.text or "").split() for each in shape if local_name(each) == "coord"]
-        return [(each, next(times, None)) for each in places]
-    text = re.sub(r"\s*,\s*", ",", " ".join((text_of(shape, "coordinates") or "").split()))
-    return [(each.split(","), None) for each in text.split()]
+def _words(text: str) -> Iterator[str]:
+    """One at a time, since a line may have millions. Spaces round a comma part nothing."""
+    return (found[0] for found in re.finditer(r"\S++(?:(?:(?<=,)\s++|\s++(?=,))\S++)*+", text))
+
+
+def _vertices(shape: Element) -> Iterator[tuple[list[str], str | None]]:
+    if local_name(shape) != "Track":
+        return ((each.split(",", 3), None) for each in _words(text_of(shape, "coordinates") or ""))
+    times = ((each.text or "").strip() for each in shape if local_name(each) == "when")
+    places = ((each.text or "").split() for each in shape if local_name(each) == "coord")
+    return ((place, time) for place, time in zip_longest(places, times) if place)
 
 
 def _points(
     name: str, number: int, placemark: Element, options: Options, told: set[str]
 ) -> Iterator[Record]:
     cells = _cells(placemark)
-    heights, times = (iter(str(cells.pop(key, None) or "").split()) for key in (HEIGHTS, TIMES))
+    heights, times = (_words(str(cells.pop(key, None) or "")) for key in (HEIGHTS, TIMES))
     for shape in (each for each in placemark.iter() if local_name(each) in _SHAPES):
         if options.with_shapes:
             is_hole = shape in placemark.findall(".//{*}innerBoundaryIs/*")
             cells = cells | {SHAPE: HOLE if is_hole else _SHAPES[local_name(shape)]}
-        vertices = [(values, time) for values, time in _vertices(shape) if values]
         is_absolute = text_of(shape, "altitudeMode") == "absolute"
         is_above_ground = "relative" in (text_of(shape, "altitudeMode") or "")
         # Programs write 0 for a place that simply lies on the ground.
-        has_altitudes = is_absolute or any(finite(v[2]) for v, _ in vertices if len(v) > 2)
-        for index, (values, time) in enumerate(vertices):
+        has_altitudes = is_absolute or any(finite(v[2]) for v, _ in _vertices(shape) if len(v) > 2)
+        for index, (values, time) in enumerate(_vertices(shape)):
             lon, lat, altitude = [*values, None, None][:3]
             altitude_m = finite(altitude) if has_altitudes and not is_above_ground else None
             if own := next(heights, None):

@@ -1,10 +1,14 @@
 """XML an element at a time, in flat memory, and with no entities expanded."""
 
 from collections.abc import Collection, Iterator
-from xml.etree.ElementTree import Element, ParseError
+from typing import Any
+from xml.etree.ElementTree import Element, ParseError, TreeBuilder
 
 from geofix_host.errors import GeofixError
-from geofix_host.formats.readers.text import Stream
+from geofix_host.formats.readers.limits import Limits
+
+_MOST_PARTS = 1_000_000  # elements and attributes
+_MAY_BE_LONG = ("coordinates", "value", "description")  # KML's lines, their times, and pictures
 
 
 def local_name(element: Element) -> str:
@@ -17,30 +21,57 @@ def text_of(element: Element, name: str) -> str | None:
     return (next(found, None) or "").strip() or None
 
 
-def elements(
-    name: str, chunks: Iterator[bytes], whole: Collection[str], opening: Collection[str] = ()
-) -> Iterator[Element]:
-    """Each of `whole` once it is complete, and each of `opening` as it begins."""
-    from defusedxml import DefusedXmlException
-    from defusedxml.ElementTree import iterparse
+class _Builder(TreeBuilder):
+    """Hands over each outermost of `whole`, and each element outside those, and forgets it."""
 
-    parents: list[Element] = []
-    depth_in_whole = 0
+    def __init__(self, whole: Collection[str], limits: Limits) -> None:
+        super().__init__()
+        self._whole, self._limits = whole, limits
+        self._open: list[Element] = []
+        self._depth_in_whole = 0
+        self.ended: list[tuple[Element, Element]] = []
+
+    def start(self, tag: Any, attributes: Any, /) -> Element:
+        self._open.append(element := super().start(tag, attributes))
+        self._depth_in_whole += bool(self._depth_in_whole or local_name(element) in self._whole)
+        self._limits.check_depth(len(self._open))
+        self._limits.parts += 1 + len(attributes)
+        self._limits.text_bytes = 0
+        return element
+
+    def data(self, text: str, /) -> None:
+        super().data(text)
+        if local_name(self._open[-1]) in _MAY_BE_LONG:
+            self._limits.text_bytes = 0
+
+    def end(self, tag: str, /) -> Element:
+        self._open.pop()
+        element = super().end(tag)
+        self._depth_in_whole -= bool(self._depth_in_whole)
+        if self._open and not self._depth_in_whole:
+            self.ended.append((element, self._open[-1]))
+            self._open[-1].remove(element)
+            self._limits.end_item()
+        return element
+
+
+def elements(
+    name: str, chunks: Iterator[bytes], whole: Collection[str]
+) -> Iterator[tuple[Element, Element]]:
+    """Each as it ends, with its parent. Only those named in `whole` have their children."""
+    from defusedxml import DefusedXmlException
+    from defusedxml.ElementTree import DefusedXMLParser
+
+    limits = Limits(name, _MOST_PARTS)
+    builder = _Builder(whole, limits)
+    parser = DefusedXMLParser(target=builder)
     try:
-        for event, element in iterparse(Stream(chunks), ("start", "end")):
-            is_whole = local_name(element) in whole
-            if event == "start":
-                parents.append(element)
-                depth_in_whole += is_whole
-                if local_name(element) in opening:
-                    yield element
-                continue
-            parents.pop()
-            depth_in_whole -= is_whole
-            if is_whole:
-                yield element
-            if parents and not depth_in_whole:
-                parents[-1].remove(element)
+        for chunk in limits.watching(chunks):
+            parser.feed(chunk)
+            yield from builder.ended
+            builder.ended.clear()
+        parser.close()
+        yield from builder.ended
     except DefusedXmlException as error:
         raise GeofixError(f"{name} defines XML entities, which geofix does not expand") from error
     except (ParseError, ValueError, LookupError) as error:
