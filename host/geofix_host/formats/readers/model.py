@@ -41,6 +41,15 @@ class Options:
     with_shapes: bool = False  # for GPX, KML and GeoJSON
 
 
+@dataclass(eq=False)
+class NamedPath:
+    """One of a GPX file's tracks or routes."""
+
+    is_route: bool
+    name: str | None = None
+    description: str | None = None
+
+
 @dataclass
 class Block:
     """Some positions, each ECEF or else latitude, longitude and height. A height may be NaN."""
@@ -53,13 +62,14 @@ class Block:
     msl: Points | None = None  # heights above sea level
     starts: Points | None = None  # whether each begins a new segment of a track
     marks: Points | None = None  # whether each is a marked point, and no part of the track
+    paths: Points | None = None  # the track or route that each is part of, as a NamedPath or None
     ecef: Points | None = None  # once converted, when no point is ECEF any longer
 
     def where(self, kept: Points) -> "Block":
         def some(cells: Sequence[Any]) -> list[Any]:
             return list(itertools.compress(cells, kept))
 
-        arrays = (self.msl, self.starts, self.marks, self.ecef)
+        arrays = (self.msl, self.starts, self.marks, self.paths, self.ecef)
         rest = (None if each is None else each[kept] for each in arrays)
         carried, added = ([some(cells) for cells in each] for each in (self.carried, self.added))
         return Block(self.points[kept], self.is_ecef[kept], some(self.lines), carried, added, *rest)
