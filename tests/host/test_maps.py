@@ -126,3 +126,26 @@ def test_xml_is_read_in_the_encoding_that_it_declares(encoding):
     rows = rows_of(geofix("convert", "-", stdin=text.encode(encoding)).stdout)
     assert [row["name"] for row in rows] == ["Дом", "Дом"]
     assert columns(rows, "lon_deg", "height_m").tolist() == [[7.5, 10], [7.25, 20]]
+
+
+def test_gpx_keeps_its_tracks_and_names_what_it_loses():
+    result = geofix("convert", CASE_FILES / "gpx-fields-dropped.gpx", "--format", "gpx")
+    gpx = gpxpy.parse(result.stdout)
+    assert [(each.name, each.description) for each in gpx.waypoints] == [("Hut", "Water here")]
+    assert [(each.name, each.get_points_no()) for each in gpx.tracks] == [("Up", 1), ("Down", 1)]
+    assert result.stderr.endswith("these fields are not kept: hr, sym\n")
+    assert geofix("convert", "-", "--format", "gpx", stdin=result.stdout).stderr == ""
+
+
+def test_routes_and_tracks_after_many_waypoints_stay_apart():
+    place = 'lat="46.5" lon="7.9"/>'
+    text = (
+        f"<gpx>{f'<wpt {place}' * 6000}<trk><trkseg><trkpt {place}</trkseg></trk>"
+        f"<rte><name>A &amp; &lt;B></name><desc>Steep</desc><rtept {place}<rtept {place}</rte>"
+        f"<trk><trkseg><trkpt {place}</trkseg><trkseg><trkpt {place}</trkseg></trk></gpx>"
+    )
+    out = geofix("convert", "-", "--format", "gpx", stdin=text).stdout
+    gpx = gpxpy.parse(out)
+    assert [(r.name, r.description, len(r.points)) for r in gpx.routes] == [("A & <B>", "Steep", 2)]
+    assert (len(gpx.waypoints), [len(track.segments) for track in gpx.tracks]) == (6000, [1, 2])
+    assert out.rindex("<wpt") < out.index("<rte>") < out.index("<trk>")

@@ -5,44 +5,69 @@ from collections.abc import Iterator
 from xml.etree.ElementTree import Element
 
 from geofix_host.formats.readers import records
-from geofix_host.formats.readers.model import POINT, ROUTE, SHAPE, Cell, Options, Positions
+from geofix_host.formats.readers.model import (
+    POINT,
+    ROUTE,
+    SHAPE,
+    Cell,
+    NamedPath,
+    Options,
+    Positions,
+)
 from geofix_host.formats.readers.records import Record, finite
 from geofix_host.formats.readers.xml_events import elements, local_name, text_of
+from geofix_host.messages import note
 
 SIGNATURE = re.compile(rb"(?s)(\xef\xbb\xbf)?\s*(<[?!].*?)?<(\w+:)?gpx[\s>]")
 ON_THE_ELLIPSOID = "ele is above the ellipsoid, not sea level"  # geofix's own comment
 _POINTS = ("trkpt", "rtept", "wpt")
+_PATHS = ("trk", "rte")
+_COLUMNS = {"time": "time", "name": "name", "sat": "satellites", "hdop": "hdop", "desc": "desc"}
+_MOST_NAMED = 20  # in the note of what is not kept
 ROUTE_NAME = "geofix:route"  # a column that comes with the shapes
 
 
 def read(name: str, head: bytes, chunks: Iterator[bytes], options: Options) -> Positions:
     is_track = bool(re.search(rb"[<:](trk|rte)[\s>]", head))
-    return records.positions(name, _records(name, chunks, options, is_track), options, is_track)
+    found = _records(name, chunks, options, is_track)
+    return records.positions(name, found, options, is_track, last=["desc"])
 
 
 def _records(
     name: str, chunks: Iterator[bytes], options: Options, is_track: bool
 ) -> Iterator[Record]:
     checker = records.RowChecker(name, options)
-    number, starts_segment, has_begun, route_name = 0, False, False, None
+    number, path, last_parent = 0, NamedPath(), None
+    not_kept: set[str] = set()
     for element, parent in elements(name, chunks, _POINTS):
         tag = local_name(element)
+        if tag in _PATHS:
+            path = NamedPath()
+        elif tag in ("name", "desc") and local_name(parent) in _PATHS:
+            path.texts[tag] = element.text or ""
+        elif len(not_kept) < _MOST_NAMED:
+            not_kept |= _unread(element)
         if tag not in _POINTS:
-            if tag in ("trk", "rte") or (tag == "name" and local_name(parent) in ("trk", "rte")):
-                route_name = element.text if tag == "name" else None
-            starts_segment |= tag in ("trk", "trkseg", "rte")
             continue
-        starts_segment |= tag != "wpt" and not has_begun
-        has_begun = tag != "wpt"
-        number += 1
+        number, path.is_route = number + 1, tag == "rtept"
         with checker.at(number):
             angles = records.place(element.get("lat"), element.get("lon"))
             height, msl = _heights(element, options)
-            is_mark, cells = is_track and tag == "wpt", _cells(element)
+            is_waypoint, cells = tag == "wpt", _cells(element)
             if options.with_shapes:
-                cells |= {SHAPE: POINT} if tag == "wpt" else {SHAPE: ROUTE, ROUTE_NAME: route_name}
-            yield Record(number, (*angles, height), cells, msl, False, starts_segment, is_mark)
-            starts_segment = False
+                route = {SHAPE: ROUTE, ROUTE_NAME: path.texts.get("name")}
+                cells |= {SHAPE: POINT} if is_waypoint else route
+            starts, last_parent = not is_waypoint and parent is not last_parent, parent
+            part = (starts, is_track and is_waypoint, None if is_waypoint else path)
+            yield Record(number, (*angles, height), cells, msl, False, *part)
+    if not_kept and not options.with_shapes:
+        note(f"{name}: these fields are not kept: {', '.join(sorted(not_kept)[:_MOST_NAMED])}")
+
+
+def _unread(element: Element) -> set[str]:
+    read = {*_COLUMNS, "ele", "geoidheight", "field"} if local_name(element) in _POINTS else set()
+    filled = (each for each in element.iter() if (each.text or "").strip() or each.get("href"))
+    return {local_name(each) for each in filled if each.text != ON_THE_ELLIPSOID} - read
 
 
 def _heights(point: Element, options: Options) -> tuple[float | None, float | None]:
@@ -56,6 +81,5 @@ def _heights(point: Element, options: Options) -> tuple[float | None, float | No
 
 def _cells(point: Element) -> dict[str, Cell]:
     own = {field.get("name", ""): field.text for field in point.iter("{urn:geofix:gpx:1}field")}
-    usual = {"time": text_of(point, "time"), "name": text_of(point, "name")}
-    usual |= {"satellites": text_of(point, "sat"), "hdop": text_of(point, "hdop")}
+    usual = {column: text_of(point, tag) for tag, column in _COLUMNS.items()}
     return dict(own or {key: text for key, text in usual.items() if text is not None})

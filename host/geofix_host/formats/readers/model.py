@@ -45,9 +45,8 @@ class Options:
 class NamedPath:
     """One of a GPX file's tracks or routes."""
 
-    is_route: bool
-    name: str | None = None
-    description: str | None = None
+    is_route: bool = False
+    texts: dict[str, str] = field(default_factory=dict)  # its name and desc
 
 
 @dataclass

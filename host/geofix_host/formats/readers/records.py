@@ -10,7 +10,15 @@ import numpy as np
 
 from geofix_host.errors import GeofixError
 from geofix_host.formats.readers.heights import SEA_LEVEL_FLAGS, knows_sea_level, separations_m
-from geofix_host.formats.readers.model import MOST_COLUMNS, Block, Cell, Options, Positions, bad_row
+from geofix_host.formats.readers.model import (
+    MOST_COLUMNS,
+    Block,
+    Cell,
+    NamedPath,
+    Options,
+    Positions,
+    bad_row,
+)
 from geofix_host.geodesy import reference
 from geofix_host.messages import note
 
@@ -28,6 +36,7 @@ class Record(NamedTuple):
     is_ecef: bool = False
     starts_segment: bool = False
     is_mark: bool = False
+    path: NamedPath | None = None
 
 
 def finite(value: object) -> float | None:
@@ -70,15 +79,17 @@ def positions(
     is_track: bool = False,
     columns: tuple[list[str], list[str]] | None = None,
     block_rows: int = BLOCK_ROWS,
+    last: Sequence[str] = (),
 ) -> Positions:
-    """`columns` are the cells to put before the coordinates and after. By default all go before."""
+    """`columns` go before the coordinates and after. By default, all but `last` go before."""
     rest = iter(records)
     if columns is None:
         first = list(itertools.islice(rest, _LOOK_AHEAD))
-        columns = list(dict.fromkeys(key for record in first for key in record.cells)), []
-        if len(columns[0]) > MOST_COLUMNS:
+        keys = dict.fromkeys(key for record in first for key in record.cells)
+        columns = [key for key in keys if key not in last], [key for key in last if key in keys]
+        if len(keys) > MOST_COLUMNS:
             raise GeofixError(f"{name} has more than {MOST_COLUMNS} different fields")
-        rest = itertools.chain(first, _warning_of_new_names(name, rest, set(columns[0])))
+        rest = itertools.chain(first, _warning_of_new_names(name, rest, set(keys)))
     blocks = _blocks(name, rest, options, columns, block_rows)
     return Positions(name, columns[0], blocks, is_track, columns[1])
 
@@ -87,12 +98,11 @@ def _warning_of_new_names(
     name: str, records: Iterator[Record], known: set[str]
 ) -> Iterator[Record]:
     for record in records:
-        if new := record.cells.keys() - known:
-            note(f"{name}, line {record.line}: the field {min(new)!r} comes too late to be kept")
-            yield record
-            break
+        if (new := record.cells.keys() - known) and len(known) < MOST_COLUMNS:
+            fields = ", ".join(map(repr, sorted(new)))
+            note(f"{name}, line {record.line}: the field {fields} comes too late to be kept")
+            known |= new
         yield record
-    yield from records
 
 
 def _blocks(
@@ -129,7 +139,7 @@ def _blocks(
 def _block(
     name: str, batch: list[Record], options: Options, columns: tuple[list[str], list[str]]
 ) -> Block:
-    lines, given, cells, levels, forms, starts, marks = zip(*batch, strict=True)
+    lines, given, cells, levels, forms, *flags = zip(*batch, strict=True)
     points, msl, is_ecef = np.array(given, float), np.array(levels, float), np.array(forms)
     if options.height is not None:
         points[np.isnan(points[:, 2]) & np.isnan(msl), 2] = options.height
@@ -147,7 +157,7 @@ def _block(
         return [each.get(key) for each in cells]
 
     before, after = ([column(key) for key in keys] for keys in columns)
-    return Block(points, is_ecef, lines, before, after, msl, np.array(starts), np.array(marks))
+    return Block(points, is_ecef, lines, before, after, msl, *map(np.array, flags))
 
 
 class RowChecker:

@@ -1,11 +1,11 @@
 """GPX: a track in segments, or waypoints."""
 
 import datetime
-import itertools
-import tempfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
+from tempfile import TemporaryFile
 
 from geofix_host.formats.readers.gpx import ON_THE_ELLIPSOID
+from geofix_host.formats.readers.model import NamedPath
 from geofix_host.formats.writers.table import Row, Table, spilled, xml
 
 _OPENING = (
@@ -31,6 +31,8 @@ def _point(tag: str, row: Row) -> str:
         body += f"<name>{xml(title)}</name>"
     if height and row.msl_m is None:
         body += f"<cmt>{ON_THE_ELLIPSOID}</cmt>"
+    if "desc" in known:
+        body += f"<desc>{xml(known['desc'])}</desc>"
     if known:
         fields = (f'<g:field name="{xml(k)}">{xml(v)}</g:field>' for k, v in known.items())
         body += f"<extensions>{''.join(fields)}</extensions>"
@@ -45,20 +47,12 @@ def _live(table: Table) -> Iterator[str]:
     yield ENDING
 
 
-def _tracks(rows: Iterable[Row], has_outings: bool) -> Iterator[str]:
-    """With `has_outings`, a track for each, named by when it began."""
-    last, closing = None, ""
-    for row in rows:
-        now = row.moment if has_outings else None
-        is_after_a_night = now and last and abs(now - last) >= _BETWEEN_OUTINGS
-        if not closing or (row.starts_segment and is_after_a_night):
-            name = f"<name>{now:%Y-%m-%d %H:%M} UTC</name>" if now else ""
-            yield f"{closing}<trk>{name}<trkseg>\n"
-        elif row.starts_segment:
-            yield "</trkseg><trkseg>\n"
-        yield _point("trkpt", row)
-        last, closing = now or last, "</trkseg></trk>\n"
-    yield closing
+def _opening(row: Row, began: datetime.datetime | None) -> str:
+    """Of a route or a track. An outing is named by when it began."""
+    path = row.path or NamedPath(texts={"name": f"{began:%Y-%m-%d %H:%M} UTC"} if began else {})
+    tags = (tag for tag in ("name", "desc") if tag in path.texts)
+    texts = "".join(f"<{tag}>{xml(path.texts[tag])}</{tag}>" for tag in tags)
+    return f"<rte>{texts}\n" if path.is_route else f"<trk>{texts}<trkseg>\n"
 
 
 def as_gpx(table: Table) -> Iterator[str]:
@@ -66,13 +60,28 @@ def as_gpx(table: Table) -> Iterator[str]:
         yield from _live(table)
         return
     yield _OPENING
-    if table.is_track:
-        marks: list[Row] = []
-        with tempfile.TemporaryFile("w+", encoding="utf-8") as track:  # waypoints must come first
-            rows = itertools.chain.from_iterable(table.segments(marks))
-            track.writelines(_tracks(rows, table.has_outings))
-            yield from (_point("wpt", row) for row in marks)
-            yield from spilled(track)
-    else:
-        yield from (_point("wpt", row) for row in table.rows())
+    # GPX has its waypoints first, then its routes, and then its tracks.
+    with (
+        TemporaryFile("w+", encoding="utf-8") as routes,
+        TemporaryFile("w+", encoding="utf-8") as tracks,
+    ):
+        file, closing, path, last = tracks, "", None, None
+        for row in table.rows():
+            if row.is_mark or not (table.is_track or row.path):
+                yield _point("wpt", row)
+                continue
+            now = row.moment if table.has_outings else None
+            is_route = row.path and row.path.is_route
+            is_after_a_night = now and last and abs(now - last) >= _BETWEEN_OUTINGS
+            if not closing or row.path is not path or (row.starts_segment and is_after_a_night):
+                file.write(closing)
+                file, closing = (routes, "</rte>\n") if is_route else (tracks, "</trkseg></trk>\n")
+                file.write(_opening(row, now))
+            elif row.starts_segment and not is_route:
+                file.write("</trkseg><trkseg>\n")
+            file.write(_point("rtept" if is_route else "trkpt", row))
+            path, last = row.path, now or last
+        file.write(closing)
+        yield from spilled(routes)
+        yield from spilled(tracks)
     yield "</gpx>\n"

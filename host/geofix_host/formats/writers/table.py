@@ -7,11 +7,11 @@ import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from html import escape
-from typing import IO, Any
+from typing import IO
 
 import numpy as np
 
-from geofix_host.formats.readers.model import Block, Cell
+from geofix_host.formats.readers.model import Block, Cell, NamedPath
 from geofix_host.formats.writers.digits import comma_separated
 
 COORDINATES = ["lat_deg", "lon_deg", "height_m", "x_m", "y_m", "z_m"]
@@ -32,6 +32,7 @@ class Row:
     time: str | None  # if it has one in ISO 8601
     starts_segment: bool  # never the first row
     is_mark: bool
+    path: NamedPath | None
 
     @property
     def moment(self) -> datetime.datetime | None:
@@ -93,24 +94,18 @@ class Table:
         names, gaps, has_begun = self.names(), _Gaps(), False
         time_name = next((name for name in names if name.lower() == "time"), "")
         for block in self.blocks:
-            notes: list[Any] = [
-                itertools.repeat(default) if each is None else each.tolist()
-                for each, default in (
-                    (block.msl, math.nan),
-                    (block.starts, False),
-                    (block.marks, False),
-                )
-            ]
+            unknown = np.full(len(block.points), None)
+            arrays = (block.msl, block.starts, block.marks, block.paths)
+            notes = ((unknown if each is None else each).tolist() for each in arrays)
             columns = (self.numbers(block).splitlines(), *notes, *block.carried, *block.added)
-            for line, msl, starts, is_mark, *values in zip(*columns, strict=False):
+            for line, msl, starts, is_mark, path, *values in zip(*columns, strict=True):
                 cells = dict(zip(names, values, strict=True))
                 time = cells.get(time_name)
                 time = time if _ISO_TIME.fullmatch(str(time)) else None
-                msl = None if math.isnan(msl) else round(msl, 4)
-                row = Row(line.split(","), cells, msl, time, starts, is_mark)
+                msl = None if msl is None or math.isnan(msl) else round(msl, 4)
+                row = Row(line.split(","), cells, msl, time, False, bool(is_mark), path)
                 if not is_mark:
-                    row.starts_segment = gaps.is_after_one(row.moment) or starts
-                    row.starts_segment &= has_begun
+                    row.starts_segment = bool(gaps.is_after_one(row.moment) or starts) and has_begun
                     has_begun = True
                 yield row
 
