@@ -149,3 +149,16 @@ def test_routes_and_tracks_after_many_waypoints_stay_apart():
     assert [(r.name, r.description, len(r.points)) for r in gpx.routes] == [("A & <B>", "Steep", 2)]
     assert (len(gpx.waypoints), [len(track.segments) for track in gpx.tracks]) == (6000, [1, 2])
     assert out.rindex("<wpt") < out.index("<rte>") < out.index("<trk>")
+
+
+def test_waypoints_without_heights_are_kept():
+    source = CASE_FILES / "waypoints-without-heights.gpx"
+    rows = rows_of(written(source))
+    assert [row["name"] for row in rows] == ["Café Müller", "Home"]
+    assert columns(rows, "lat_deg", "lon_deg").tolist() == [
+        [44.0731, -121.315],
+        [44.0687, -121.3127],
+    ]
+    assert {row[key] for row in rows for key in ("height_m", "x_m", "y_m", "z_m")} == {""}
+    assert json.loads(written(source, "--format", "jsonl").splitlines()[0])["z_m"] is None
+    assert columns(rows_of(written(source, "--height", 7)), "height_m").tolist() == [[7], [7]]

@@ -82,7 +82,8 @@ def positions(
     last: Sequence[str] = (),
 ) -> Positions:
     """`columns` go before the coordinates and after. By default, all but `last` go before."""
-    rest = iter(records)
+    # Only receivers have set columns. Their epochs without a height lie among whole ones.
+    rest, is_receiver = iter(records), columns is not None
     if columns is None:
         first = list(itertools.islice(rest, _LOOK_AHEAD))
         keys = dict.fromkeys(key for record in first for key in record.cells)
@@ -90,7 +91,7 @@ def positions(
         if len(keys) > MOST_COLUMNS:
             raise GeofixError(f"{name} has more than {MOST_COLUMNS} different fields")
         rest = itertools.chain(first, _warning_of_new_names(name, rest, set(keys)))
-    blocks = _blocks(name, rest, options, columns, block_rows)
+    blocks = _blocks(name, rest, options, columns, block_rows, is_receiver)
     return Positions(name, columns[0], blocks, is_track, columns[1])
 
 
@@ -111,6 +112,7 @@ def _blocks(
     options: Options,
     columns: tuple[list[str], list[str]],
     size: int,
+    is_receiver: bool,
 ) -> Iterator[Block]:
     heightless = found = 0
     while batch := list(itertools.islice(records, size)):
@@ -125,7 +127,7 @@ def _blocks(
                     f"give {SEA_LEVEL_FLAGS}; or --altitude ellipsoid, if that is what it is"
                 )
             heightless += int(unknown.sum())
-            block = block.where(~unknown)
+            block = block.where(~unknown) if is_receiver else block
         found += len(block.points)
         if len(block.points):
             yield block
@@ -133,7 +135,8 @@ def _blocks(
         message = f"{name}: no height came with {heightless} of the positions"
         if not found:
             raise GeofixError(f"{message}: give one with --height METRES")
-        note(f"{message}, so they are left out: --height METRES keeps them")
+        outcome = "they are left out" if is_receiver else "their ECEF is empty"
+        note(f"{message}, so {outcome}: --height METRES gives them one")
 
 
 def _block(
