@@ -46,7 +46,7 @@ def _records(
         elif tag in ("name", "desc") and local_name(parent) in _PATHS:
             path.texts[tag] = element.text or ""
         elif len(not_kept) < _MOST_NAMED:
-            not_kept |= _unread(element)
+            not_kept |= _unread(element, parent)
         if tag not in _POINTS:
             continue
         number, path.is_route = number + 1, tag == "rtept"
@@ -64,10 +64,12 @@ def _records(
         note(f"{name}: these fields are not kept: {', '.join(sorted(not_kept)[:_MOST_NAMED])}")
 
 
-def _unread(element: Element) -> set[str]:
-    read = {*_COLUMNS, "ele", "geoidheight", "field"} if local_name(element) in _POINTS else set()
+def _unread(element: Element, parent: Element) -> set[str]:
     filled = (each for each in element.iter() if (each.text or "").strip() or each.get("href"))
-    return {local_name(each) for each in filled if each.text != ON_THE_ELLIPSOID} - read
+    tags = {local_name(each) for each in filled if each.text != ON_THE_ELLIPSOID}
+    if local_name(element) in _POINTS:
+        return tags - {*_COLUMNS, "ele", "geoidheight", "field"}
+    return {f"{local_name(parent)}/{tag}" for tag in tags}
 
 
 def _heights(point: Element, options: Options) -> tuple[float | None, float | None]:
