@@ -162,3 +162,12 @@ def test_waypoints_without_heights_are_kept():
     assert {row[key] for row in rows for key in ("height_m", "x_m", "y_m", "z_m")} == {""}
     assert json.loads(written(source, "--format", "jsonl").splitlines()[0])["z_m"] is None
     assert columns(rows_of(written(source, "--height", 7)), "height_m").tolist() == [[7], [7]]
+
+
+def test_a_sequence_of_features_and_geometries():
+    text = (
+        '\x1e{"type": "Point", "coordinates": [1, 2, 3]}\n'
+        '\x1e{"geometry": {"type": "MultiPoint", "coordinates": [[4, 5, 6], [7, 8, 9]]}}\n'
+    )
+    rows = rows_of(geofix("convert", "-", stdin=text).stdout)
+    assert columns(rows, "lon_deg", "height_m").tolist() == [[1, 3], [4, 6], [7, 9]]

@@ -65,7 +65,7 @@ class Block:
     ecef: Points | None = None  # once converted, when no point is ECEF any longer
 
     def where(self, kept: Points) -> "Block":
-        def some(cells: Sequence[Any]) -> list[Any]:
+        def some(cells: Sequence[Any]) -> Sequence[Any]:
             return list(itertools.compress(cells, kept))
 
         arrays = (self.msl, self.starts, self.marks, self.paths, self.ecef)
