@@ -171,3 +171,12 @@ def test_a_sequence_of_features_and_geometries():
     )
     rows = rows_of(geofix("convert", "-", stdin=text).stdout)
     assert columns(rows, "lon_deg", "height_m").tolist() == [[1, 3], [4, 6], [7, 9]]
+
+
+@pytest.mark.parametrize("field", ['"GPSLatitudeRef": "S"', '"lon_dir": "West"', '"N/S": "s"'])
+def test_a_hemisphere_in_json_lines_is_not_passed_over(field):
+    unsigned = geofix("convert", "-", stdin=f'{{"lat": 33.5, "lon": 70.5, "h": 1, {field}}}\n')
+    assert (unsigned.exit_code, unsigned.stdout) == (2, "")
+    assert "needs its sign" in unsigned.stderr
+    signed = geofix("convert", "-", stdin=f'{{"lat": -33.5, "lon": -70.5, "h": 1, {field}}}\n')
+    assert columns(rows_of(signed.stdout), "lat_deg", "lon_deg").tolist() == [[-33.5, -70.5]]

@@ -19,6 +19,7 @@ ROWS = re.compile(
     rb'(?i)(\xef\xbb\xbf)?\s*\{[^\n]*"(lat|latitude|lat_deg)": ?[-"\d][^\n]*\}\s*(\n|$)'
 )
 COORDINATES = ("lat_deg", "lon_deg", "height_m", "x_m", "y_m", "z_m")
+_HEMISPHERE = re.compile(r"(?i)hemi|(lat|lon|lng).*(ref|dir)|^(n.?s|e.?w)$")
 _QUALITIES = {2: 2, 3: 4, 4: 5, 5: 6, 7: 7, 8: 8, 9: 3}  # by gpsd's status
 
 
@@ -64,6 +65,10 @@ def _row(name: str, line: int, fields: dict[str, Any], options: Options, told: s
     if height is None and msl is None:
         height, msl = records.either_height(name, found.get("alt"), "ellipsoid", options, told)
     angles = records.place(found.get("lat"), found.get("lon"))
+    for key in filter(_HEMISPHERE.search, fields):
+        side = str(fields[key]).lower()
+        if (side in ("s", "south") and angles[0] > 0) or (side in ("w", "west") and angles[1] > 0):
+            raise ValueError(f"{key!r} says {fields[key]}, but in JSON an angle needs its sign")
     return Record(line, (*angles, height), as_cells(fields), msl)
 
 
