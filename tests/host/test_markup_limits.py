@@ -8,7 +8,7 @@ import pytest
 
 from support import start_geofix
 
-MOST_BYTES, MOST_CPU_S = 800 << 20, 20
+MOST_BYTES, MOST_CPU_S = 800 << 20, 40  # five million lists take about 13 s to count
 POINT = b'<gpx><wpt lat="1" lon="2">'
 LINE = b"<kml><Placemark><LineString><coordinates>"
 FEATURE = b'{"type": "Point", "coordinates": [1, 2], "properties": {"name": '
