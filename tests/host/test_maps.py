@@ -1,5 +1,7 @@
 """What geofix writes for maps, read back by outside libraries and by geofix itself."""
 
+import json
+
 import fastkml
 import geojson
 import gpxpy
@@ -86,3 +88,95 @@ def test_a_plot(tmp_path, name):
     written(CASE_FILES / name, "--plot", tmp_path / "plot.png")
     picture = imread(tmp_path / "plot.png")
     assert (picture[..., 0] != picture[..., 2]).any()  # the data is the only colour
+
+
+def test_a_change_of_the_clocks_is_no_gap():
+    (track,) = gpxpy.parse(written(CASE_FILES / "summer-time.gpx", "--format", "gpx")).tracks
+    assert [len(segment.points) for segment in track.segments] == [5]
+
+
+def test_an_old_gpsds_altitude_is_above_sea_level():
+    source = CASE_FILES / "gpsd-alt-only.json"
+    row = rows_of(written(source, "--geoid-separation", 49.4))[0]
+    assert (row["msl_m"], row["height_m"]) == ("1185.2", "1234.600000")
+    assert rows_of(written(source, "--altitude", "ellipsoid"))[0]["height_m"] == "1185.200000"
+
+
+@pytest.mark.parametrize("where", ["before", "after", "in a feature"])
+@pytest.mark.parametrize("system", ["EPSG::4277", "OGC:1.3:CRS84"])
+def test_a_geojsons_crs_is_heeded_wherever_it_is(tmp_path, where, system):
+    crs = {"crs": {"type": "name", "properties": {"name": f"urn:ogc:def:crs:{system}"}}}
+    point = {"type": "Feature", "geometry": {"type": "Point", "coordinates": [1, 52, 3]}}
+    whole = {"features": [point] * 2000 + [point | crs if where == "in a feature" else point]}
+    text = json.dumps({"before": crs | whole, "after": whole | crs}.get(where, whole))
+    result = geofix("convert", "-", "-o", tmp_path / "out.csv", stdin=text)
+    if "CRS84" in system:
+        assert len(rows_of((tmp_path / "out.csv").read_text())) == 2001
+    else:
+        assert "is in EPSG:4277" in result.stderr
+        assert (result.exit_code, list(tmp_path.iterdir())) == (2, [])
+
+
+@pytest.mark.parametrize("encoding", ["UTF-8", "UTF-16", "windows-1251"])
+def test_xml_is_read_in_the_encoding_that_it_declares(encoding):
+    text = (
+        f'<?xml version="1.0" encoding="{encoding}"?><kml><Placemark><name>Дом</name><LineString>'
+        "<coordinates>7.5 , 46.5,\n10 7.25,46.75 ,20</coordinates></LineString></Placemark></kml>"
+    )
+    rows = rows_of(geofix("convert", "-", stdin=text.encode(encoding)).stdout)
+    assert [row["name"] for row in rows] == ["Дом", "Дом"]
+    assert columns(rows, "lon_deg", "height_m").tolist() == [[7.5, 10], [7.25, 20]]
+
+
+def test_gpx_keeps_its_tracks_and_names_what_it_loses():
+    result = geofix("convert", CASE_FILES / "gpx-fields-dropped.gpx", "--format", "gpx")
+    gpx = gpxpy.parse(result.stdout)
+    assert [(each.name, each.description) for each in gpx.waypoints] == [("Hut", "Water here")]
+    assert [(each.name, each.get_points_no()) for each in gpx.tracks] == [("Up", 1), ("Down", 1)]
+    assert result.stderr.endswith("these fields are not kept: hr, sym\n")
+    assert geofix("convert", "-", "--format", "gpx", stdin=result.stdout).stderr == ""
+
+
+def test_routes_and_tracks_after_many_waypoints_stay_apart():
+    place = 'lat="46.5" lon="7.9"/>'
+    text = (
+        f"<gpx>{f'<wpt {place}' * 6000}<trk><trkseg><trkpt {place}</trkseg></trk>"
+        f"<rte><name>A &amp; &lt;B></name><desc>Steep</desc><rtept {place}<rtept {place}</rte>"
+        f"<trk><trkseg><trkpt {place}</trkseg><trkseg><trkpt {place}</trkseg></trk></gpx>"
+    )
+    out = geofix("convert", "-", "--format", "gpx", stdin=text).stdout
+    gpx = gpxpy.parse(out)
+    assert [(r.name, r.description, len(r.points)) for r in gpx.routes] == [("A & <B>", "Steep", 2)]
+    assert (len(gpx.waypoints), [len(track.segments) for track in gpx.tracks]) == (6000, [1, 2])
+    assert out.rindex("<wpt") < out.index("<rte>") < out.index("<trk>")
+
+
+def test_waypoints_without_heights_are_kept():
+    source = CASE_FILES / "waypoints-without-heights.gpx"
+    rows = rows_of(written(source))
+    assert [row["name"] for row in rows] == ["Café Müller", "Home"]
+    assert columns(rows, "lat_deg", "lon_deg").tolist() == [
+        [44.0731, -121.315],
+        [44.0687, -121.3127],
+    ]
+    assert {row[key] for row in rows for key in ("height_m", "x_m", "y_m", "z_m")} == {""}
+    assert json.loads(written(source, "--format", "jsonl").splitlines()[0])["z_m"] is None
+    assert columns(rows_of(written(source, "--height", 7)), "height_m").tolist() == [[7], [7]]
+
+
+def test_a_sequence_of_features_and_geometries():
+    text = (
+        '\x1e{"type": "Point", "coordinates": [1, 2, 3]}\n'
+        '\x1e{"geometry": {"type": "MultiPoint", "coordinates": [[4, 5, 6], [7, 8, 9]]}}\n'
+    )
+    rows = rows_of(geofix("convert", "-", stdin=text).stdout)
+    assert columns(rows, "lon_deg", "height_m").tolist() == [[1, 3], [4, 6], [7, 9]]
+
+
+@pytest.mark.parametrize("field", ['"GPSLatitudeRef": "S"', '"lon_dir": "West"', '"N/S": "s"'])
+def test_a_hemisphere_in_json_lines_is_not_passed_over(field):
+    unsigned = geofix("convert", "-", stdin=f'{{"lat": 33.5, "lon": 70.5, "h": 1, {field}}}\n')
+    assert (unsigned.exit_code, unsigned.stdout) == (2, "")
+    assert "needs its sign" in unsigned.stderr
+    signed = geofix("convert", "-", stdin=f'{{"lat": -33.5, "lon": -70.5, "h": 1, {field}}}\n')
+    assert columns(rows_of(signed.stdout), "lat_deg", "lon_deg").tolist() == [[-33.5, -70.5]]

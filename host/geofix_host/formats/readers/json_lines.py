@@ -3,11 +3,13 @@
 import json
 import re
 from collections.abc import Iterable, Iterator, Mapping
+from itertools import accumulate
 from typing import Any
 
 from geofix_host.formats.readers import records
 from geofix_host.formats.readers.capture import COLUMNS
 from geofix_host.formats.readers.headers import interpret
+from geofix_host.formats.readers.limits import DEEPEST
 from geofix_host.formats.readers.model import Cell, Options, Positions
 from geofix_host.formats.readers.records import Record, finite
 from geofix_host.messages import note
@@ -17,6 +19,7 @@ ROWS = re.compile(
     rb'(?i)(\xef\xbb\xbf)?\s*\{[^\n]*"(lat|latitude|lat_deg)": ?[-"\d][^\n]*\}\s*(\n|$)'
 )
 COORDINATES = ("lat_deg", "lon_deg", "height_m", "x_m", "y_m", "z_m")
+_HEMISPHERE = re.compile(r"(?i)hemi|(lat|lon|lng).*(ref|dir)|^(n.?s|e.?w)$")
 _QUALITIES = {2: 2, 3: 4, 4: 5, 5: 6, 7: 7, 8: 8, 9: 3}  # by gpsd's status
 
 
@@ -30,10 +33,11 @@ def as_cells(fields: Mapping[str, Any]) -> dict[str, Cell]:
 
 
 def _parsed(text: str) -> dict[str, Any]:
-    try:
-        found = json.loads(text, parse_constant=lambda name: None)
-    except RecursionError as error:
-        raise ValueError("it is nested too deeply") from error
+    if text.count("[") + text.count("{") > DEEPEST:
+        brackets = re.findall(r"[][{}]", re.sub(r'"(\\.|[^"\\])*+"?', "", text))
+        if max(accumulate(1 if each in "[{" else -1 for each in brackets), default=0) > DEEPEST:
+            raise ValueError(f"it is nested more than {DEEPEST} deep")
+    found = json.loads(text, parse_constant=lambda name: None)
     if not isinstance(found, dict):
         raise ValueError("it is not a JSON object")
     return found
@@ -61,14 +65,18 @@ def _row(name: str, line: int, fields: dict[str, Any], options: Options, told: s
     if height is None and msl is None:
         height, msl = records.either_height(name, found.get("alt"), "ellipsoid", options, told)
     angles = records.place(found.get("lat"), found.get("lon"))
+    for key in filter(_HEMISPHERE.search, fields):
+        side = str(fields[key]).lower()
+        if (side in ("s", "south") and angles[0] > 0) or (side in ("w", "west") and angles[1] > 0):
+            raise ValueError(f"{key!r} says {fields[key]}, but in JSON an angle needs its sign")
     return Record(line, (*angles, height), as_cells(fields), msl)
 
 
 def read_reports(name: str, lines: Iterable[str], options: Options) -> Positions:
-    return records.positions(name, _reports(name, lines), options, True, COLUMNS)
+    return records.positions(name, _reports(name, lines, options), options, True, COLUMNS)
 
 
-def _reports(name: str, lines: Iterable[str]) -> Iterator[Record]:
+def _reports(name: str, lines: Iterable[str], options: Options) -> Iterator[Record]:
     """A console also has start-up messages, and lines that a reset or an unplugging cut short."""
     was_lost, damaged = False, 0
     for number, line in enumerate(lines, 1):
@@ -78,7 +86,7 @@ def _reports(name: str, lines: Iterable[str]) -> Iterator[Record]:
             report = _parsed(line[start:])
             if report["class"] == "TPV":
                 if "lat" in report:
-                    yield _fix(number, report, was_lost)
+                    yield _fix(number, report, was_lost, options)
                 was_lost = "lat" not in report
         except ValueError:
             damaged += 1
@@ -86,7 +94,7 @@ def _reports(name: str, lines: Iterable[str]) -> Iterator[Record]:
         note(f"{name}: {damaged} damaged reports were left out")
 
 
-def _fix(line: int, report: dict[str, Any], starts_segment: bool) -> Record:
+def _fix(line: int, report: dict[str, Any], starts_segment: bool, options: Options) -> Record:
     status, satellites = finite(report.get("status")), finite(report.get("uSat"))
     cells: dict[str, Cell] = {
         "time": str(report["time"]) if report.get("time") else None,
@@ -96,5 +104,9 @@ def _fix(line: int, report: dict[str, Any], starts_segment: bool) -> Record:
         "course_deg": finite(report.get("track")),
         "accuracy_m": finite(report.get("eph")),
     }
-    point = (*records.place(report["lat"], report.get("lon")), finite(report.get("altHAE")))
-    return Record(line, point, cells, finite(report.get("altMSL")), starts_segment=starts_segment)
+    height, msl = finite(report.get("altHAE")), finite(report.get("altMSL"))
+    if height is None and msl is None:  # older gpsd has only alt, which is above sea level
+        altitude = finite(report.get("alt"))
+        height, msl = (altitude, None) if options.altitude == "ellipsoid" else (None, altitude)
+    point = (*records.place(report["lat"], report.get("lon")), height)
+    return Record(line, point, cells, msl, starts_segment=starts_segment)

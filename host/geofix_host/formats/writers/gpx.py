@@ -1,17 +1,18 @@
 """GPX: a track in segments, or waypoints."""
 
 import datetime
-import itertools
-import tempfile
 from collections.abc import Iterator
+from tempfile import TemporaryFile
 
 from geofix_host.formats.readers.gpx import ON_THE_ELLIPSOID
+from geofix_host.formats.readers.model import NamedPath
 from geofix_host.formats.writers.table import Row, Table, spilled, xml
 
 _OPENING = (
     '<?xml version="1.0" encoding="UTF-8"?>\n<gpx version="1.1" creator="geofix" '
     'xmlns="http://www.topografix.com/GPX/1/1" xmlns:g="urn:geofix:gpx:1">\n'
 )
+ENDING = "</trkseg></trk>\n</gpx>\n"
 
 # A night's pause parts two outings. The date would not, since UTC's changes by day in many places.
 _BETWEEN_OUTINGS = datetime.timedelta(hours=6)
@@ -30,6 +31,8 @@ def _point(tag: str, row: Row) -> str:
         body += f"<name>{xml(title)}</name>"
     if height and row.msl_m is None:
         body += f"<cmt>{ON_THE_ELLIPSOID}</cmt>"
+    if "desc" in known:
+        body += f"<desc>{xml(known['desc'])}</desc>"
     if known:
         fields = (f'<g:field name="{xml(k)}">{xml(v)}</g:field>' for k, v in known.items())
         body += f"<extensions>{''.join(fields)}</extensions>"
@@ -37,47 +40,48 @@ def _point(tag: str, row: Row) -> str:
     return f'<{tag} lat="{lat}" lon="{lon}">{body}</{tag}>\n'
 
 
-def _track(table: Table, marks: list[str]) -> Iterator[str]:
-    yield "<trk><trkseg>\n"
-    for block in table.rows():
-        marks += [_point("wpt", row) for row in block if row.is_mark]
-        yield "".join(
-            "</trkseg><trkseg>\n" * row.starts_segment + _point("trkpt", row)
-            for row in block
-            if not row.is_mark
-        )
-    yield "</trkseg></trk>\n"
+def _live(table: Table) -> Iterator[str]:
+    yield _OPENING + "<trk><trkseg>\n"
+    for row in table.rows():
+        yield "</trkseg><trkseg>\n" * row.starts_segment + _point("trkpt", row)
+    yield ENDING
 
 
-def _outings(table: Table, marks: list[str]) -> Iterator[str]:
-    """A track for each, named by when it began."""
-    last, closing = None, ""
-    for row in itertools.chain.from_iterable(table.rows()):
-        if row.is_mark:
-            marks.append(_point("wpt", row))
-            continue
-        now = datetime.datetime.fromisoformat(row.time) if row.time else None
-        is_after_a_night = now and last and abs(now - last) >= _BETWEEN_OUTINGS
-        if not closing or (row.starts_segment and is_after_a_night):
-            name = f"<name>{now:%Y-%m-%d %H:%M} UTC</name>" if now else ""
-            yield f"{closing}<trk>{name}<trkseg>\n"
-        elif row.starts_segment:
-            yield "</trkseg><trkseg>\n"
-        yield _point("trkpt", row)
-        last, closing = now or last, "</trkseg></trk>\n"
-    yield closing
+def _opening(row: Row, began: datetime.datetime | None) -> str:
+    """Of a route or a track. An outing is named by when it began."""
+    path = row.path or NamedPath(texts={"name": f"{began:%Y-%m-%d %H:%M} UTC"} if began else {})
+    tags = (tag for tag in ("name", "desc") if tag in path.texts)
+    texts = "".join(f"<{tag}>{xml(path.texts[tag])}</{tag}>" for tag in tags)
+    return f"<rte>{texts}\n" if path.is_route else f"<trk>{texts}<trkseg>\n"
 
 
 def as_gpx(table: Table) -> Iterator[str]:
+    if table.is_live:
+        yield from _live(table)
+        return
     yield _OPENING
-    marks: list[str] = []
-    if not table.is_track:
-        yield from ("".join(_point("wpt", row) for row in block) for block in table.rows())
-    elif table.is_live:
-        yield from _track(table, marks)
-    else:
-        with tempfile.TemporaryFile("w+", encoding="utf-8") as track:  # waypoints must come first
-            track.writelines((_outings if table.has_outings else _track)(table, marks))
-            yield from marks
-            yield from spilled(track)
+    # GPX has its waypoints first, then its routes, and then its tracks.
+    with (
+        TemporaryFile("w+", encoding="utf-8") as routes,
+        TemporaryFile("w+", encoding="utf-8") as tracks,
+    ):
+        file, closing, path, last = tracks, "", None, None
+        for row in table.rows():
+            if row.is_mark or not (table.is_track or row.path):
+                yield _point("wpt", row)
+                continue
+            now = row.moment if table.has_outings else None
+            is_route = row.path and row.path.is_route
+            is_after_a_night = now and last and abs(now - last) >= _BETWEEN_OUTINGS
+            if not closing or row.path is not path or (row.starts_segment and is_after_a_night):
+                file.write(closing)
+                file, closing = (routes, "</rte>\n") if is_route else (tracks, "</trkseg></trk>\n")
+                file.write(_opening(row, now))
+            elif row.starts_segment and not is_route:
+                file.write("</trkseg><trkseg>\n")
+            file.write(_point("rtept" if is_route else "trkpt", row))
+            path, last = row.path, now or last
+        file.write(closing)
+        yield from spilled(routes)
+        yield from spilled(tracks)
     yield "</gpx>\n"

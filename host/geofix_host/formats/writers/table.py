@@ -4,16 +4,15 @@ import datetime
 import itertools
 import math
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from html import escape
-from typing import IO, Any
+from typing import IO
 
 import numpy as np
 
-from geofix_host.formats.readers.model import Cell
+from geofix_host.formats.readers.model import Block, Cell, NamedPath
 from geofix_host.formats.writers.digits import comma_separated
-from geofix_host.geodesy.reference import Points
 
 COORDINATES = ["lat_deg", "lon_deg", "height_m", "x_m", "y_m", "z_m"]
 _NOT_XML = re.compile("[^\t\n\r -\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
@@ -22,19 +21,7 @@ _TITLES = ("name", "station", "site", "id", "satellite")
 # A gap is a pause of this long, and this many times the usual one.
 _SHORTEST_GAP_S, _GAP_RATIO = 10, 5
 _FIRST_GAP_S = 300  # while the usual pause is not yet known
-
-
-@dataclass(frozen=True)
-class Rows:
-    """NaN stands for a height, and so an ECEF, that is not known. The rest is as in a Block."""
-
-    llh: Points
-    ecef: Points
-    carried: list[Sequence[Cell]]
-    added: list[Sequence[Cell]] = field(default_factory=list)
-    msl: Points | None = None
-    starts: Points | None = None
-    marks: Points | None = None
+_LIVE_LINE_STEPS = 60  # a line is written only once it ends, so a live one is kept short
 
 
 @dataclass(slots=True)
@@ -45,6 +32,14 @@ class Row:
     time: str | None  # if it has one in ISO 8601
     starts_segment: bool  # never the first row
     is_mark: bool
+    path: NamedPath | None
+
+    @property
+    def moment(self) -> datetime.datetime | None:
+        try:
+            return datetime.datetime.fromisoformat(self.time or "")
+        except ValueError:
+            return None
 
     def title(self, any_will_do: bool) -> Cell:
         known = {name.lower(): cell for name, cell in self.cells.items() if cell not in (None, "")}
@@ -57,20 +52,15 @@ class _Gaps:
         self._last: float | None = None
         self._usual_s: float | None = None
 
-    def is_after_one(self, time: str | None) -> bool:
-        try:
-            now = (
-                datetime.datetime.fromisoformat(time or "").replace(tzinfo=datetime.UTC).timestamp()
-            )
-        except ValueError:
+    def is_after_one(self, moment: datetime.datetime | None) -> bool:
+        if moment is None:
             return False
+        now = moment.replace(tzinfo=moment.tzinfo or datetime.UTC).timestamp()
         pause_s, self._last = abs(now - (self._last or now)), now
         longest_s = (
             max(_SHORTEST_GAP_S, _GAP_RATIO * self._usual_s) if self._usual_s else _FIRST_GAP_S
         )
-        if (
-            pause_s
-        ):  # a gap counts only a little, so that a slower pace is learnt but one gap is not
+        if pause_s:  # a gap counts only a little, so a slower pace is learnt but one gap is not
             self._usual_s = min(pause_s, 2 * self._usual_s if self._usual_s else pause_s)
         return pause_s > longest_s
 
@@ -78,7 +68,7 @@ class _Gaps:
 @dataclass(frozen=True)
 class Table:
     carried_names: list[str]
-    blocks: Iterable[Rows]
+    blocks: Iterable[Block]
     is_track: bool
     decimals: tuple[int, int] = (11, 6)  # of a degree and of a metre: a micrometre
     added_names: list[str] = field(default_factory=list)
@@ -95,51 +85,53 @@ class Table:
             names.append(name)
         return names + self.added_names
 
-    def numbers(self, rows: Rows) -> str:
+    def numbers(self, block: Block) -> str:
         places = [self.decimals[0]] * 2 + [self.decimals[1]] * 4
-        return comma_separated(np.hstack([rows.llh, rows.ecef]), places)
+        assert block.ecef is not None
+        return comma_separated(np.column_stack([block.points, block.ecef]), places)
 
-    def rows(self) -> Iterator[list[Row]]:
-        """A block at a time."""
+    def rows(self) -> Iterator[Row]:
         names, gaps, has_begun = self.names(), _Gaps(), False
         time_name = next((name for name in names if name.lower() == "time"), "")
         for block in self.blocks:
-            rows = []
-            notes: list[Any] = [
-                itertools.repeat(default) if each is None else each.tolist()
-                for each, default in (
-                    (block.msl, math.nan),
-                    (block.starts, False),
-                    (block.marks, False),
-                )
-            ]
+            unknown = np.full(len(block.points), None)
+            arrays = (block.msl, block.starts, block.marks, block.paths)
+            notes = ((unknown if each is None else each).tolist() for each in arrays)
             columns = (self.numbers(block).splitlines(), *notes, *block.carried, *block.added)
-            for line, msl, starts, is_mark, *values in zip(*columns, strict=False):
+            for line, msl, starts, is_mark, path, *values in zip(*columns, strict=True):
                 cells = dict(zip(names, values, strict=True))
                 time = cells.get(time_name)
                 time = time if _ISO_TIME.fullmatch(str(time)) else None
+                msl = None if msl is None or math.isnan(msl) else round(msl, 4)
+                row = Row(line.split(","), cells, msl, time, False, bool(is_mark), path)
                 if not is_mark:
-                    starts = (gaps.is_after_one(time) or starts) and has_begun
+                    row.starts_segment = bool(gaps.is_after_one(row.moment) or starts) and has_begun
                     has_begun = True
-                msl = None if math.isnan(msl) else round(msl, 4)
-                rows.append(Row(line.split(","), cells, msl, time, starts, is_mark))
-            yield rows
+                yield row
 
     def segments(self, marks: list[Row]) -> Iterator[Iterator[Row]]:
         """Each unbroken run of the track. Marked points are put aside in `marks`."""
-        count = 0
 
         def numbered() -> Iterator[tuple[int, Row]]:
-            nonlocal count
-            for row in itertools.chain.from_iterable(self.rows()):
+            count, length, last = 0, 0, None
+            for row in self.rows():
                 if row.is_mark:
                     marks.append(row)
-                else:
-                    count += row.starts_segment
-                    yield count, row
+                    continue
+                if row.starts_segment:
+                    count, length = count + 1, 0
+                elif self.is_live and last and length > _LIVE_LINE_STEPS:
+                    count, length = count + 1, 1
+                    yield count, last  # so that the two lines meet
+                length, last = length + 1, row
+                yield count, row
 
         for _, group in itertools.groupby(numbered(), lambda pair: pair[0]):
             yield (row for _, row in group)
+
+    def pieces(self, line: Iterable[str]) -> Iterable[str]:
+        """A live recording may be cut after any piece, so there a line is a single one."""
+        return ["".join(line)] if self.is_live else line
 
 
 def spilled(file: IO[str]) -> Iterator[str]:
