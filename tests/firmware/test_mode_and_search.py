@@ -11,7 +11,7 @@ from pyubx2 import SET, UBXMessage
 
 from fake_uart import FakeUart
 from geofix.receiver import setup
-from geofix_host.simulator.performance import Performance
+from geofix_host.simulator.playback import Playback
 from support import gga, nmea, ubx
 
 HIGH = (46.5, 8, 20_000)
@@ -41,10 +41,10 @@ def rig(machine, ticks, monkeypatch):
                 assert ticks[0] == before, "the loop waited"
                 ticks[0] += 50
 
-        def play(self, performance, seconds):
-            self.uart._answer = performance.hear
+        def play(self, playback, seconds):
+            self.uart._answer = playback.hear
             for _ in range(seconds):
-                self.run(performance.next_epoch())
+                self.run(playback.next_epoch())
 
         def send(self, seconds, extra=b"", **fields):
             for _ in range(seconds):
@@ -106,10 +106,10 @@ def test_the_tracker_sets_the_mode_and_again_after_a_restart(rig, maker):
     handler = MagicMock()
     rig.tracker.reader.on_sentence("PMTK001", handler)
     rig.tracker.reader.on_ubx(5, 1, handler)
-    rig.play(Performance(HIGH, maker), 9)
+    rig.play(Playback(HIGH, maker), 9)
     assert rig.tracker.has_fix
     sent = len(rig.uart.written)
-    rig.play(Performance(HIGH, maker), 3)
+    rig.play(Playback(HIGH, maker), 3)
     assert rig.tracker.has_fix
     assert (len(rig.uart.written), handler.call_count) == (sent + 1, 2)
     assert (rig.reports("MODE"), rig.reports("ERROR")) == ([{"name": "airborne"}], [])
@@ -117,11 +117,11 @@ def test_the_tracker_sets_the_mode_and_again_after_a_restart(rig, maker):
 
 def test_a_restart_that_shows_no_sign_is_mended_in_a_minute(rig):
     rig.start(RECEIVER_MODE="airborne")
-    performance = Performance((46.5, 8))
-    rig.play(performance, 5)
-    performance.device.mode = "portable"
-    rig.play(performance, 60)
-    assert (performance.device.mode, len(rig.uart.written)) == ("airborne", 2)
+    playback = Playback((46.5, 8))
+    rig.play(playback, 5)
+    playback.device.mode = "portable"
+    rig.play(playback, 60)
+    assert (playback.device.mode, len(rig.uart.written)) == ("airborne", 2)
 
 
 def test_a_silent_receiver_is_not_woken_and_is_set_when_it_returns(rig):
@@ -138,7 +138,7 @@ def test_a_silent_receiver_is_not_woken_and_is_set_when_it_returns(rig):
 
 def test_the_console_says_when_no_receiver_accepts_the_mode(rig):
     rig.start(RECEIVER_MODE="airborne")
-    rig.play(Performance((46.5, 8), "casic"), 20)
+    rig.play(Playback((46.5, 8), "casic"), 20)
     (complaint,) = rig.reports("ERROR")
     assert "no receiver accepted airborne" in complaint["message"]
     assert (len(rig.uart.written), rig.reports("MODE")) == (3, [])

@@ -10,7 +10,7 @@ import serial
 from fake_receiver import FakeReceiver
 from geofix_host.link import ports
 from geofix_host.simulator import simulation
-from geofix_host.simulator.performance import Performance
+from geofix_host.simulator.playback import Playback
 from support import geofix, gga, rows_of, start_geofix, ubx
 
 TRACK = [data for _, data in simulation.track(5)]
@@ -70,7 +70,7 @@ def test_monitor_shows_the_satellites_and_the_scatter(tmp_path):
             "No fix for 95 s: 7 satellites heard, the strongest at 44 dB-Hz.\nThe signals are",
         ),
         (
-            Performance(cold_start=9, antenna="open").next_epoch(),
+            Playback(cold_start=9, antenna="open").next_epoch(),
             "3 satellites heard, the strongest at 22 dB-Hz, antenna open.\nMove the antenna",
         ),
         (

@@ -5,7 +5,7 @@ import pytest
 from geographiclib.geodesic import Geodesic
 from pyubx2 import SET, UBXMessage, UBXReader
 
-from geofix_host.simulator.performance import Performance
+from geofix_host.simulator.playback import Playback
 from support import ROOT, columns, geofix, gga, gpsd_reports, nmea, rows_of
 
 ROUTE = ROOT / "examples/outage_alarm/route.gpx"
@@ -68,9 +68,9 @@ def test_events():
 )
 def test_there_is_no_fix_above_the_modes_ceiling(maker, command, ceiling_m):
     for above_m, quality in ((-100, 1), (100, 0)):
-        performance = Performance((46.5, 8, ceiling_m + above_m), maker)
-        performance.hear(command)
-        assert ggas(performance.next_epoch())[0].gps_qual == quality
+        playback = Playback((46.5, 8, ceiling_m + above_m), maker)
+        playback.hear(command)
+        assert ggas(playback.next_epoch())[0].gps_qual == quality
 
 
 def test_the_mode_and_the_antenna_can_be_chosen():
@@ -93,19 +93,19 @@ def test_noise_and_damage_are_seeded():
 
 def test_a_capture_keeps_its_pace():
     sent = [gga(clock=clock) for clock in ("120000.00", "120000.20", "120001.00")]
-    performance = Performance(b"".join(sent))
-    played = [(performance.due_s, performance.next_epoch()) for _ in sent]
+    playback = Playback(b"".join(sent))
+    played = [(playback.due_s, playback.next_epoch()) for _ in sent]
     assert played == list(zip([0, 0.2, 1], sent, strict=True))
 
 
 def test_commands_made_by_other_libraries():
-    ublox = Performance()
+    ublox = Playback()
     command = UBXMessage.config_set(1, 0, [("CFG_RATE_MEAS", 200), ("CFG_UART1_BAUDRATE", 38400)])
     too_fast = UBXMessage("CFG", "CFG-RATE", SET, measRate=1).serialize()
     answers = b"".join(ublox.hear(bytes([byte])) for byte in command.serialize() + too_fast)
     assert [m.identity for _, m in UBXReader(io.BytesIO(answers))] == ["ACK-ACK", "ACK-NAK"]
     assert (ublox.device.period_ms, ublox.device.baud) == (200, 38400)
-    assert Performance(maker="mediatek").hear(nmea("PMTK999")) == nmea("PMTK001,999,1")
+    assert Playback(maker="mediatek").hear(nmea("PMTK999")) == nmea("PMTK001,999,1")
 
 
 @pytest.mark.parametrize(

@@ -25,7 +25,7 @@ from geofix_host.deploy import profiles
 from geofix_host.link.board import BoardInfo, Timing
 from geofix_host.session.connect import connect
 from geofix_host.session.display import Screen
-from geofix_host.simulator.performance import MAKERS, Performance
+from geofix_host.simulator.playback import MAKERS, Playback
 from geofix_host.simulator.receiver import Receiver
 from geofix_host.simulator.scenario import Scenario
 
@@ -194,7 +194,7 @@ class Surface:
         self._add_members("board.receiver", Receiver, "play stop received")
         self.ordered["board.receiver.play"].remove("choices")
         self._add_members("board.display", Screen, "text save assert_matches")
-        self._add_call("choices", Performance)
+        self._add_call("choices", Playback)
         self._add_call("events", Scenario)
         self.unordered["choices of play"] = self.ordered.pop("choices")[1:-1]
         self.unordered["choices of play"] += self.ordered.pop("events")

@@ -5,7 +5,7 @@ import json
 import pytest
 
 from emulated_tracker import PROFILE, STAND_INS, START, await_screen, reports
-from geofix_host.simulator.performance import Performance
+from geofix_host.simulator.playback import Playback
 from support import ROOT
 
 TEXT_DISPLAY = "from machine import I2C as make_display\nPAGES, LOG_KB = ['position'], 0\n"
@@ -43,7 +43,7 @@ def play(board, receiver, seconds):
 
 def test_a_search_is_shown_and_ends_when_the_mode_is_set(board, start):
     start(TEXT_DISPLAY + "RECEIVER_MODE = 'airborne'\n")
-    lines = play(board, Performance((46.5, 8, 20_000), "mediatek", antenna="short"), 9)
+    lines = play(board, Playback((46.5, 8, 20_000), "mediatek", antenna="short"), 9)
     search = {"seconds": 5, "heard": 3, "ss": 22, "antenna": "short", "remedy": "check antenna"}
     assert [line for line in lines if line["class"] != "TPV"] == [
         {"class": "SEARCH"} | search,
@@ -62,7 +62,7 @@ def test_a_search_is_shown_and_ends_when_the_mode_is_set(board, start):
 
 def test_a_fix_uses_no_heap_even_as_the_mode_is_set_again(board, start):
     start("DISPLAY, LOG_KB, RECEIVER_MODE = None, 0, 'airborne'\n")
-    receiver = Performance((46.5, 8), antenna="ok")
+    receiver = Playback((46.5, 8), antenna="ok")
     play(board, receiver, 5)
     # The stand-in's own `readinto` and `write` use the heap, so it is measured without Mode too.
     board.run(COUNT_THE_HEAP + "Part.write = len\ntracker.seconds += 60")

@@ -52,7 +52,7 @@ def simulate(
     from geofix_host.formats.writers.output import replacing
     from geofix_host.link.adapter import Adapter
     from geofix_host.link.ports import find
-    from geofix_host.simulator.performance import Performance, Source
+    from geofix_host.simulator.playback import Playback, Source
     from geofix_host.simulator.receiver import Receiver
 
     if port and output:
@@ -61,19 +61,19 @@ def simulate(
     if route and "," in route and not Path(route).exists():
         with suppress(ValueError):
             source = [float(part) for part in route.split(",")]
-    performance = Performance(source, **choices)
-    last_s = seconds - 1e-6 if seconds else performance.seconds
+    playback = Playback(source, **choices)
+    last_s = seconds - 1e-6 if seconds else playback.seconds
     if not port:
-        last_s = 59.999 if performance.is_endless and not seconds else last_s
+        last_s = 59.999 if playback.is_endless and not seconds else last_s
         with replacing(output) as file:
-            while performance.due_s <= last_s and performance.due_s < math.inf:
-                file.write(performance.next_epoch())
+            while playback.due_s <= last_s and playback.due_s < math.inf:
+                file.write(playback.next_epoch())
         return
     with closing(Adapter(find(port))) as adapter:
         receiver = Receiver(adapter)
-        receiver.perform(performance)
+        receiver.start(playback)
         note(f"Playing on {port}. Ctrl-C ends it.")
         with suppress(KeyboardInterrupt):
-            while receiver.is_playing and performance.due_s <= min(last_s, 1e18):
+            while receiver.is_playing and playback.due_s <= min(last_s, 1e18):
                 time.sleep(0.01)
         receiver.stop()

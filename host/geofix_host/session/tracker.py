@@ -14,7 +14,7 @@ from geofix_host.emulators.table import DEFAULT, Choices, Running
 from geofix_host.errors import GeofixError
 from geofix_host.link.rig import Wire
 from geofix_host.session.connect import start_emulator
-from geofix_host.simulator.performance import Performance, Source
+from geofix_host.simulator.playback import Playback, Source
 from geofix_host.simulator.receiver import Receiver
 
 _BOOT_S = 1.5  # the tracker is listening by then
@@ -76,10 +76,10 @@ def running_image(path: Path, source: Source, tcp_port: int = 0) -> Iterator[Pic
 @contextmanager
 def _receiver(wire: Wire, uart: int | None, source: Source) -> Iterator[None]:
     """Without a source, it walks with an RTK fix."""
-    performance = Performance(source, rtk=[(0, math.inf, "fixed")] if source is None else [])
+    playback = Playback(source, rtk=[(0, math.inf, "fixed")] if source is None else [])
     wire.wire_to(uart)
     receiver = Receiver(wire)
-    receiver.perform(performance, _BOOT_S)
+    receiver.start(playback, _BOOT_S)
     try:
         yield
     finally:

@@ -7,7 +7,7 @@ from typing import Any
 from geofix_host.errors import LinkError
 from geofix_host.link.rig import Wire
 from geofix_host.simulator.device import Device
-from geofix_host.simulator.performance import Performance, Source
+from geofix_host.simulator.playback import Playback, Source
 
 _LONGEST_WAIT_S = 1.0
 
@@ -42,14 +42,14 @@ class Receiver:
         if isinstance(source, str | Path):
             source = located(source, self.folder)
         self._wire.wire_to(uart)
-        self.perform(Performance(source, **choices))
+        self.start(Playback(source, **choices))
 
-    def perform(self, performance: Performance, after_s: float = 0) -> None:
+    def start(self, playback: Playback, after_s: float = 0) -> None:
         self.stop()
-        self.device = performance.device
+        self.device = playback.device
         self._stop.clear()
         began = self._wire.await_board(0) + after_s
-        self._thread = threading.Thread(target=self._run, args=(performance, began), daemon=True)
+        self._thread = threading.Thread(target=self._run, args=(playback, began), daemon=True)
         self._thread.start()
 
     def stop(self) -> None:
@@ -63,14 +63,14 @@ class Receiver:
         if error:
             raise error
 
-    def _run(self, performance: Performance, began: float) -> None:
+    def _run(self, playback: Playback, began: float) -> None:
         try:
             now = self._wire.await_board(0)
             while not self._stop.is_set():
-                self._answer(performance)
-                if now - began >= performance.due_s - 1e-6:
-                    self._wire.send(performance.next_epoch(), performance.device.baud)
-                wait_s = min(began + performance.due_s - now, _LONGEST_WAIT_S)
+                self._answer(playback)
+                if now - began >= playback.due_s - 1e-6:
+                    self._wire.send(playback.next_epoch(), playback.device.baud)
+                wait_s = min(began + playback.due_s - now, _LONGEST_WAIT_S)
                 now = self._wire.await_board(max(wait_s, 0))
             self._wire.release()
         except LinkError:
@@ -79,10 +79,10 @@ class Receiver:
             self._error = error
             self._wire.release()
 
-    def _answer(self, performance: Performance) -> None:
+    def _answer(self, playback: Playback) -> None:
         data = bytes(self._wire.sent_by_board[self._obeyed :])
         self._obeyed += len(data)
-        baud = performance.device.baud
+        baud = playback.device.baud
         if data and self._wire.is_heard_at(baud):
-            answer = performance.hear(data)
-            self._wire.send(answer, performance.device.baud)
+            answer = playback.hear(data)
+            self._wire.send(answer, playback.device.baud)

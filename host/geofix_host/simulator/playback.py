@@ -22,7 +22,7 @@ _ANTENNA_STATES = ("ok", "open", "short")
 Source = str | os.PathLike[str] | bytes | Sequence[float] | None
 
 
-class Performance:
+class Playback:
     """`due_s` is when `next_epoch()` is to be sent, and is infinite once a capture has ended."""
 
     def __init__(
