@@ -28,16 +28,17 @@ def _opening(now: Instant) -> bytes:
 
 def _sol(now: Instant) -> bytes:
     week, week_ms = gps_time(now)
-    payload = _opening(now) + struct.pack("<2xB5xHd", sentences.USED, week, week_ms / 1000)
-    speeds = now.velocity @ now.axes
-    payload += struct.pack("<3d6f", *now.ecef, now.accuracy_m**2, *speeds, 0, sentences.PDOP)
+    payload = _opening(now) + struct.pack("<2xB5xHd", now.satellites, week, week_ms / 1000)
+    payload += struct.pack(
+        "<3d6f", *now.ecef, now.accuracy_m**2, *now.ecef_velocity, 0, sentences.PDOP
+    )
     return _frame(_NAV, 0x02, payload)
 
 
 def _pv(now: Instant) -> bytes:
     lat, lon, height = now.llh
     east, north, up = now.velocity
-    payload = _opening(now) + struct.pack("<xB4xf2d", sentences.USED, sentences.PDOP, lon, lat)
+    payload = _opening(now) + struct.pack("<xB4xf2d", now.satellites, sentences.PDOP, lon, lat)
     payload += struct.pack("<4f", height, now.separation_m, *[now.accuracy_m**2] * 2)
     speeds = (north, east, up, (now.speed_m_s**2 + up**2) ** 0.5, now.speed_m_s)
     return _frame(_NAV, 0x03, payload + struct.pack("<6f8x", *speeds, now.course_deg))

@@ -8,18 +8,17 @@ from typing import ClassVar
 
 from geofix_host.errors import GeofixError
 from geofix_host.formats.readers.frames import Frame
+from geofix_host.formats.readers.timeline import GPS_START, USUAL_LEAP_MS, WEEK_MS
 from geofix_host.simulator import sentences
 from geofix_host.simulator.scenario import Instant
-
-LEAP_S = 18
-_GPS_START = datetime.datetime(1980, 1, 6)
-_WEEK_MS = 7 * 86_400_000
 
 
 def gps_time(now: Instant) -> tuple[int, int]:
     """The week, and the milliseconds into it. A cold receiver counts from its start."""
-    seconds = (now.utc - _GPS_START).total_seconds() + LEAP_S if now.utc else now.seconds
-    return divmod(round(seconds * 1000), _WEEK_MS)
+    if not now.utc:
+        return divmod(round(now.seconds * 1000), WEEK_MS)
+    since = now.utc - datetime.datetime.combine(GPS_START, datetime.time())
+    return divmod(round(since.total_seconds() * 1000) + USUAL_LEAP_MS, WEEK_MS)
 
 
 class Device:

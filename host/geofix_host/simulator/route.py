@@ -12,7 +12,9 @@ from geofix_host.formats.readers import source
 from geofix_host.formats.readers.model import Options
 from geofix_host.geodesy import geoids, reference
 from geofix_host.geodesy.reference import Points
-from geofix_host.simulator import simulation
+
+START = datetime.datetime(2026, 6, 1, 12, 0, 0)  # of a route that has no times
+WALK_M_S, LAP_RADIUS_M = 1.5, 120
 
 
 @dataclass(frozen=True)
@@ -24,20 +26,27 @@ class Route:
     start: datetime.datetime | None = None
 
 
+def place(seconds: float) -> tuple[float, float, float]:
+    """Laps of a park in Oregon, where the longitude is past MicroPython's small integers."""
+    turn = seconds * WALK_M_S / LAP_RADIUS_M
+    north, east = LAP_RADIUS_M * math.sin(turn), LAP_RADIUS_M * (1 - math.cos(turn))
+    return 44.068724278 + north / 111_130, -121.312757202 + east / 80_130, 1108.75 + north / 40
+
+
 def walk() -> Route:
-    return Route(lambda seconds: reference.geodetic2ecef(simulation.place(seconds)).ravel())
+    return Route(lambda seconds: reference.geodetic2ecef(place(seconds)).ravel())
 
 
 def _separation_m(llh: Points) -> Points:
     return geoids.named("egm96").separation_m(llh[:, 0], llh[:, 1])
 
 
-def point(place: Sequence[float]) -> Route:
+def point(where: Sequence[float]) -> Route:
     """A latitude, a longitude, and a height above the ellipsoid that is by default sea level."""
-    if len(place) not in (2, 3) or not (abs(place[0]) <= 90 and abs(place[1]) <= 180):
-        raise GeofixError(f"{place} is no latitude and longitude, with or without a height")
-    llh = np.array([[*place, 0][:3]], float)
-    llh[:, 2] += _separation_m(llh) * (len(place) == 2)
+    if len(where) not in (2, 3) or not (abs(where[0]) <= 90 and abs(where[1]) <= 180):
+        raise GeofixError(f"{where} is no latitude and longitude, with or without a height")
+    llh = np.array([[*where, 0][:3]], float)
+    llh[:, 2] += _separation_m(llh) * (len(where) == 2)
     ecef = reference.geodetic2ecef(llh).ravel()
     return Route(lambda seconds: ecef)
 

@@ -5,20 +5,32 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
 from geofix_host.errors import GeofixError
+from geofix_host.formats.readers.motion import east_north_up
 from geofix_host.geodesy import geoids, reference
 from geofix_host.geodesy.reference import Points
-from geofix_host.simulator import simulation
-from geofix_host.simulator.route import Route
+from geofix_host.simulator.route import START, Route
 
 # By state: GGA's quality, and the accuracy that the receiver claims, in metres.
 _STATES = {"plain": (1, 2.5), "dgps": (2, 0.8), "float": (5, 0.3), "fixed": (4, 0.014)}
 _SPEED_OVER_S = 0.02
 _egm96 = cache(lambda: geoids.named("egm96"))
 Span = Sequence[float]  # from and to, in seconds
+
+
+class Constellation(NamedTuple):
+    talker: str
+    satellites: list[tuple[int, int, int, int]]  # number, elevation, azimuth and signal
+    used: int  # the first so many give the fix
+
+
+_GPS = Constellation(
+    "GP", [(2 + 3 * n, 78 - 7 * n, (40 + 137 * n) % 360, 47 - 3 * n) for n in range(10)], 8
+)
 
 
 @dataclass(frozen=True)
@@ -30,8 +42,15 @@ class Instant:
     ecef: Points
     llh: Points
     separation_m: float
-    velocity: Points  # east, north and up, in m/s
-    axes: Points  # those three directions in ECEF
+    velocity: tuple[float, float, float]  # east, north and up, in m/s
+    ecef_velocity: Points
+    correction_age_s: float | None = None
+    sky: Sequence[Constellation] = (_GPS,)
+    decimals: int = 7  # of a minute, in NMEA
+
+    @property
+    def satellites(self) -> int:
+        return sum(each.used for each in self.sky)
 
     @property
     def speed_m_s(self) -> float:
@@ -82,16 +101,13 @@ class Scenario:
 
     def instant(self, route: Route, seconds: float) -> Instant:
         ecef = route.ecef_at(seconds)
-        lat, lon = np.radians(reference.ecef2geodetic(ecef)[0, :2])
-        east = np.array([-np.sin(lon), np.cos(lon), 0])
-        up = np.array([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
-        axes = np.array([east, np.cross(up, east), up])
-        velocity = axes @ (route.ecef_at(seconds + _SPEED_OVER_S) - ecef) / _SPEED_OVER_S
+        lat, lon, _ = reference.ecef2geodetic(ecef)[0]
+        ecef_velocity = (route.ecef_at(seconds + _SPEED_OVER_S) - ecef) / _SPEED_OVER_S
         ecef = ecef + self._random(seconds).normal(0, self.noise_m, 3)
         llh = reference.ecef2geodetic(ecef)[0]
         state = next((state for *span, state in self.rtk if _within(seconds, [span])), "plain")
         quality, accuracy_m = _STATES[state]
-        utc = (route.start or simulation.START) + datetime.timedelta(seconds=round(seconds, 3))
+        utc = (route.start or START) + datetime.timedelta(seconds=round(seconds, 3))
         utc -= datetime.timedelta(weeks=1024 * self.rollover)
         return Instant(
             seconds,
@@ -101,6 +117,7 @@ class Scenario:
             ecef,
             llh,
             round(float(_egm96().separation_m(llh[:1], llh[1:2])[0]), 1),
-            velocity,
-            axes,
+            east_north_up(lat, lon, tuple(ecef_velocity)),
+            ecef_velocity,
+            None if state == "plain" else 1.0,
         )

@@ -47,7 +47,7 @@ def _pvt(now: Instant) -> bytes:
     east, north, up = (round(speed * 1000) for speed in now.velocity)
     has_fix, msl = bool(now.quality), height - round(now.separation_m * 1000)
     payload = struct.pack("<IH6BIi", gps_time(now)[1], *utc)
-    payload += bytes([3 * has_fix, _FIX_FLAGS[now.quality], 0, sentences.USED * has_fix])
+    payload += bytes([3 * has_fix, _FIX_FLAGS[now.quality], 0, now.satellites * has_fix])
     payload += struct.pack("<4i2I", lon, lat, height, msl, *[_accuracy(now, 1000)] * 2)
     motion = (north, east, -up, round(now.speed_m_s * 1000), round(now.course_deg * 1e5))
     payload += struct.pack("<5i8xH14x", *motion, round(sentences.PDOP * 100))

@@ -10,7 +10,8 @@ DAY_MS = 86_400_000
 WEEK_MS = 7 * DAY_MS
 WHOLE_SECOND_MS = 1000  # a time this coarse cannot tell a fast receiver's epochs apart
 ESTIMATED = 6  # the quality of dead reckoning
-_GPS_START = datetime.date(1980, 1, 6)
+USUAL_LEAP_MS = 18_000
+GPS_START = datetime.date(1980, 1, 6)
 _DEFAULT_YEAR = 1980  # where a receiver's clock starts
 _LAST_WEEK = 11_000
 _LAST_MINUTE = 23 * 60 + 59  # which holds any leap second
@@ -151,7 +152,7 @@ class Timeline:
         self.finished: list[Epoch] = []
         self.line = self.offset = 0  # of the message in hand
         self.has_status = False  # the stream has UBX's PVT, SOL or STATUS
-        self.leap_ms = 18_000
+        self.leap_ms = USUAL_LEAP_MS
         self.current = Epoch(0, 0)
         self._is_closed = self._leap_is_stated = False
         self._resolutions_ms: dict[str, int] = {}  # of the current epoch's stamps
@@ -261,7 +262,7 @@ class Timeline:
             utc_ms = week_ms - self.leap_ms
             epoch.time_ms = utc_ms % DAY_MS if epoch.time_ms is None else epoch.time_ms
             days = round((utc_ms - epoch.time_ms) / DAY_MS)
-            epoch.date = _GPS_START + datetime.timedelta(week * 7 + days)
+            epoch.date = GPS_START + datetime.timedelta(week * 7 + days)
 
     def end_epoch(self) -> None:
         """The receiver says that the epoch is whole, so what comes late changes only a copy."""
