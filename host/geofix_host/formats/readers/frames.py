@@ -5,9 +5,8 @@ import struct
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import reduce
+from itertools import accumulate
 from operator import xor
-
-import numpy as np
 
 _FIELDS = rb"[ -#%-)+-~]{0,400}"
 # Each protocol's pattern is a whole text message, or else the header of a binary one.
@@ -46,19 +45,10 @@ def _sentence_damage(data: bytes) -> str | None:
     return None if reduce(xor, data[1:-3]) == int(data[-2:], 16) else _WRONG_SUM
 
 
-def _ubx_checker(chunk: bytes) -> Callable[[int, int], str | None]:
-    """UBX's two sums are differences of running sums, which numpy makes for a whole chunk."""
-    running = np.frombuffer(chunk, np.uint8).cumsum(dtype=np.uint8)
-    firsts, seconds = running.tobytes(), running.cumsum(dtype=np.uint8).tobytes()
-
-    def damage(start: int, end: int) -> str | None:
-        before, last = start + 1, end - 3  # the sync bytes and the sums themselves are left out
-        first = firsts[last] - firsts[before]
-        second = seconds[last] - seconds[before] - (last - before) * firsts[before]
-        is_good = first & 255 == chunk[end - 2] and second & 255 == chunk[end - 1]
-        return None if is_good else f"a UBX frame with {_WRONG_SUM}"
-
-    return damage
+def _ubx_damage(data: bytes) -> str | None:
+    body = data[2:-2]
+    is_good = sum(body) & 255 == data[-2] and sum(accumulate(body)) & 255 == data[-1]
+    return None if is_good else f"a UBX frame with {_WRONG_SUM}"
 
 
 def _casic_damage(data: bytes) -> str | None:
@@ -83,11 +73,11 @@ def _modem_damage(data: bytes) -> str | None:
 
 # By its first byte, or for a tie its second: the protocol, where its length byte is, its overhead,
 # and its check. A text message has no overhead, since its pattern matches all of it.
-_Kind = tuple[str, int, int, Callable[[bytes], str | None] | None]
+_Kind = tuple[str, int, int, Callable[[bytes], str | None]]
 _BY_FIRST_BYTE: dict[int, _Kind] = {
     ord("$"): ("nmea", 0, 0, _sentence_damage),
     ord("+"): ("modem", 0, 0, _modem_damage),
-    0xB5: ("ubx", 4, 8, None),  # _ubx_checker makes its check, for each chunk
+    0xB5: ("ubx", 4, 8, _ubx_damage),
     0xBA: ("casic", 2, 10, _casic_damage),
 }
 _BY_SECOND_BYTE: dict[int, _Kind] = {
@@ -104,7 +94,7 @@ def frames(chunks: Iterable[bytes], everything: bool = False) -> Iterator[Frame 
     while True:
         chunk = next(pieces, None)
         rest += b"\n" if chunk is None else chunk
-        size, check_ubx = len(rest), None
+        size = len(rest)
         at = counted = 0
         while match := search(rest, at):
             start, end = match.span()
@@ -113,13 +103,7 @@ def frames(chunks: Iterable[bytes], everything: bool = False) -> Iterator[Frame 
             if overhead:
                 end = start + rest[start + length_at] + overhead
             data = rest[start:end]
-            if end > size:
-                damage: str | None = "a frame that is cut short"
-            elif check:
-                damage = check(data)
-            else:
-                check_ubx = check_ubx or _ubx_checker(rest)
-                damage = check_ubx(start, end)
+            damage = "a frame that is cut short" if end > size else check(data)
             if damage and chunk is not None and end + 3 * (not overhead) > size:
                 at = start  # the rest of it may be on its way
                 break
