@@ -12,7 +12,18 @@ import messages
 from geofix_host.checks import compare
 from geofix_host.formats.readers.epochs import epochs
 from geofix_host.formats.readers.frames import frames
-from support import CASE_FILES, VALID_EPOCHS, columns, geofix, gga, gpsd_reports, rmc, rows_of
+from support import (
+    CASE_FILES,
+    VALID_EPOCHS,
+    columns,
+    geofix,
+    gga,
+    gpsd_reports,
+    nmea,
+    rmc,
+    rows_of,
+    ubx,
+)
 
 STREAM = b"".join(case[0] for case in field_cases.CASES.values())
 TWO = gga() + rmc() + gga(clock="120001.00")
@@ -172,6 +183,20 @@ def test_damage_is_reported_with_its_line():
     assert result.exit_code == 0
     assert "line 4: left out: a wrong checksum" in result.stderr
     assert "line 5: left out" in result.stderr
+
+
+@pytest.mark.parametrize(
+    ("content", "names"),
+    [
+        (nmea("PUBX,00,101500.00,4630.740740,N,00759.259260,E,1234.600,G3,2.1,2.0"), "PUBX"),
+        (nmea("GPGSV,1,1,00", "GPHDT,274.07,T") + b"$GPHDT,27", "GPGSV, GPHDT"),
+        (ubx("NAV-DOP"), "UBX"),
+    ],
+)
+def test_messages_that_give_no_position_are_named(content, names):
+    result = convert(content)
+    assert result.exit_code == 2
+    assert f"can read none from its messages ({names}): set the receiver" in result.stderr
 
 
 def test_fixes_without_a_height():

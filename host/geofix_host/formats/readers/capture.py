@@ -1,12 +1,14 @@
 """Positions from a receiver's bytes: the finest of each valid epoch."""
 
 import datetime
+import itertools
 import math
 from collections.abc import Iterable, Iterator
 
+from geofix_host.errors import GeofixError
 from geofix_host.formats.readers import records
 from geofix_host.formats.readers.epochs import epochs
-from geofix_host.formats.readers.frames import frames
+from geofix_host.formats.readers.frames import Frame, frames
 from geofix_host.formats.readers.heights import SEA_LEVEL_FLAGS, knows_sea_level
 from geofix_host.formats.readers.model import Options, Positions
 from geofix_host.formats.readers.motion import east_north_up, speed_and_course
@@ -16,6 +18,7 @@ from geofix_host.messages import note
 
 COLUMNS = (["time", "msl_m", "satellites"], ["quality", "speed_m_s", "course_deg", "accuracy_m"])
 _MOST_COMPLAINTS = 10
+_MOST_NAMES = 6
 _ROLLOVER = datetime.timedelta(weeks=1024)
 _LAST_ROLLOVER = datetime.date(2019, 4, 7)
 _POLAR_SQUASH = 0.99330562  # 1 - e^2
@@ -35,9 +38,14 @@ def _ground_motion(epoch: Epoch, ecef_velocity: Triple) -> tuple[float, float | 
     return speed_and_course(east_north_up(lat, lon, ecef_velocity))
 
 
+def _message_name(frame: Frame) -> str:
+    is_sentence = frame.protocol == "nmea"
+    return frame.data[1:-3].split(b",")[0].decode() if is_sentence else frame.protocol.upper()
+
+
 class _Capture:
     def __init__(self, name: str, options: Options, live: bool) -> None:
-        self._name, self._options = name, options
+        self._name, self._options, self._is_live = name, options, live
         self._today = datetime.datetime.now(datetime.UTC).date()
         # A live receiver's date is today's, give or take the host's clock being wrong by years.
         self._earliest = options.earliest_date or (self._today - _ROLLOVER / 2 if live else None)
@@ -57,7 +65,9 @@ class _Capture:
     def records(self, chunks: Iterable[bytes]) -> Iterator[Record]:
         lost = count = 0
         was_lost = False
-        for epoch in epochs(frames(chunks), self._complain):
+        rest = iter(chunks)
+        head = next(rest, b"")
+        for epoch in epochs(frames(itertools.chain([head], rest)), self._complain):
             count += 1
             if is_valid := epoch.valid:
                 yield self._record(epoch, was_lost)
@@ -67,6 +77,17 @@ class _Capture:
             note(f"{self._name}: {self._damaged} damaged messages in all were left out")
         if lost:
             note(f"{self._name}: the receiver had no fix in {lost} of {count} epochs")
+        if not count and not self._is_live:
+            self._refuse_unread(head)
+
+    def _refuse_unread(self, head: bytes) -> None:
+        names = {_message_name(each) for each in frames([head], True) if each and not each.damage}
+        if names:
+            listed = ", ".join(sorted(names)[:_MOST_NAMES]) + ", ..." * (len(names) > _MOST_NAMES)
+            raise GeofixError(
+                f"{self._name} has no valid position, because geofix can read none from its "
+                f"messages ({listed}): set the receiver to send GGA and RMC"
+            )
 
     def _record(self, epoch: Epoch, starts_segment: bool) -> Record:
         if epoch.date and epoch.date < (self._earliest or _LAST_ROLLOVER):
