@@ -10,6 +10,7 @@ import shutil
 import subprocess
 import sys
 import time
+from dataclasses import astuple, replace
 from pathlib import Path
 
 import numpy as np
@@ -19,6 +20,8 @@ from click.testing import CliRunner
 from pyubx2 import GET, UBXMessage
 
 from geofix_host.cli import commands
+from geofix_host.formats.readers.epochs import epochs
+from geofix_host.formats.readers.frames import frames
 
 ROOT = Path(__file__).parents[1]
 CASE_FILES = ROOT / "tests/cases"
@@ -101,6 +104,25 @@ def program(name, package):
     if not shutil.which(name):
         (pytest.fail if os.environ.get("CI") else pytest.skip)(f"needs {name}: install {package}")
     return name
+
+
+def _rounded(value):
+    if isinstance(value, tuple):
+        return tuple(map(_rounded, value))
+    return round(value, 8) if isinstance(value, float) else value
+
+
+def assert_both_readings_agree(data):
+    """The host's quick reading, and its reading by pynmea2 and pyubx2. Returns the epochs."""
+    quick, judged = (
+        [
+            _rounded(astuple(replace(epoch, statements={})))
+            for epoch in epochs(frames([data]), by_libraries=slow)
+        ]
+        for slow in (False, True)
+    )
+    assert quick == judged
+    return quick
 
 
 def gpsd_reports(data, kind="TPV"):

@@ -1,6 +1,5 @@
 import gzip
 import itertools
-from dataclasses import astuple, replace
 
 import pytest
 from hypothesis import given
@@ -15,6 +14,7 @@ from geofix_host.formats.readers.frames import frames
 from support import (
     CASE_FILES,
     VALID_EPOCHS,
+    assert_both_readings_agree,
     columns,
     geofix,
     gga,
@@ -75,24 +75,10 @@ def test_speed_and_course(content, motion):
     assert columns(rows, "speed_m_s", "course_deg").tolist() == [list(motion)]
 
 
-def rounded(value):
-    if isinstance(value, tuple):
-        return tuple(map(rounded, value))
-    return round(value, 8) if isinstance(value, float) else value
-
-
 @pytest.mark.parametrize("name", VALID_EPOCHS)
 def test_the_quick_reading_gives_the_libraries_epochs(captures, name):
     data = (captures / name).read_bytes() + STREAM
-    quick, judged = (
-        [
-            rounded(astuple(replace(epoch, statements={})))
-            for epoch in epochs(frames([data]), by_libraries=slow)
-        ]
-        for slow in (False, True)
-    )
-    assert quick == judged
-    assert len(quick) > 50
+    assert len(assert_both_readings_agree(data)) > 50
 
 
 @pytest.mark.parametrize("name", ["sirfstar5-mid2-us.bin", "skytraq-venus838-a8-us.bin"])

@@ -6,6 +6,8 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any, NamedTuple
 
+from geofix_host.geodesy import reference
+
 DAY_MS = 86_400_000
 WEEK_MS = 7 * DAY_MS
 WHOLE_SECOND_MS = 1000  # a time this coarse cannot tell a fast receiver's epochs apart
@@ -19,6 +21,7 @@ _DATE_LASTS_MS = 600_000
 _SAME_INSTANT_MS = 10
 _LEAP_MS = range(10_000, 30_001)
 _OTHER_CLOCK = {"utc": "week", "week": "utc"}
+_ALTITUDE_STEP_M = 0.1
 _NONE_YET = float("inf")
 
 Triple = tuple[float, float, float]
@@ -79,9 +82,8 @@ class Epoch:
 
     @property
     def ecef(self) -> Triple | None:
-        """The receiver's ECEF, unless it sent a finer latitude and longitude with a height."""
-        has_finer = self.angle_step < self.ecef_step and self.height_m is not None
-        return None if has_finer else self.sent_ecef
+        """The receiver's ECEF, unless it sent a finer latitude and longitude."""
+        return None if self.angle_step < self.ecef_step else self.sent_ecef
 
     @property
     def time(self) -> str | None:
@@ -112,10 +114,10 @@ class Epoch:
 
     def offer_altitude(self, altitude_m: float, separation_m: float | None) -> None:
         """As NMEA and the modems give it. Without a separation it is taken for sea level."""
-        step = 0.1
-        if step < self.msl_step:
-            height_m = None if separation_m is None else altitude_m + separation_m
-            self.offer_heights(step, height_m, altitude_m)
+        is_first = self.msl_step > _ALTITUDE_STEP_M
+        height_m = None if separation_m is None else altitude_m + separation_m
+        self.offer_heights(_ALTITUDE_STEP_M, height_m, altitude_m)
+        if is_first:
             self.doubtful_m = None if separation_m else altitude_m
             self.has_zero_separation = separation_m == 0
 
@@ -228,15 +230,15 @@ class Timeline:
         if clock in stamps:
             held_ms = self._resolutions_ms[clock]
             if resolution_ms < held_ms:
-                coarser_ms, same = held_ms, _rounds_to(stamp - stamps[clock], held_ms)
+                same = _rounds_to(stamp - stamps[clock], held_ms)
             else:
-                coarser_ms, same = resolution_ms, _rounds_to(stamps[clock] - stamp, resolution_ms)
+                same = _rounds_to(stamps[clock] - stamp, resolution_ms)
         elif _OTHER_CLOCK.get(clock) in stamps:
-            coarser_ms = resolution_ms if clock == "utc" else self._resolutions_ms["utc"]
-            same = self._clocks_agree(clock, stamp, coarser_ms)
+            utc_resolution_ms = resolution_ms if clock == "utc" else self._resolutions_ms["utc"]
+            same = self._clocks_agree(clock, stamp, utc_resolution_ms)
         else:
             return None
-        return None if same and coarser_ms == WHOLE_SECOND_MS else same
+        return None if same and resolution_ms == WHOLE_SECOND_MS else same
 
     def _clocks_agree(self, clock: str, stamp: int, utc_resolution_ms: int) -> bool:
         """Whether UTC and the time of week do. A fine UTC may also show other leap seconds."""
@@ -274,6 +276,8 @@ class Timeline:
         if self._is_closed or not epoch.is_reportable:
             return
         self._is_closed = True
+        if epoch.sent_ecef and not epoch.ecef and epoch.height_m is None:
+            epoch.height_m = float(reference.ecef2geodetic(epoch.sent_ecef)[0, 2])
         if epoch.time_ms is None and "week" in epoch.stamps:
             epoch.time_ms = (epoch.stamps["week"] - self.leap_ms) % DAY_MS
         if epoch.time_ms is not None:

@@ -20,7 +20,7 @@ Motion = tuple[float, float]  # speed and course
 # The type of fix; whether it is good; whether it is differential; 1 for RTK float, 2 for RTK fixed.
 Status = tuple[int, int, int, int]
 
-_BELIEVABLE_M = 25  # for a position with no flag to go by
+_BELIEVABLE_M = 25
 _DEAD_RECKONING, _TIME_ONLY = 1, 5
 _QUALITY_OF_TYPE = {_DEAD_RECKONING: ESTIMATED, _TIME_ONLY: 7}
 _QUALITY_OF_CARRIER = {1: 5, 2: 4, 3: 4}
@@ -43,8 +43,8 @@ def take_ecef(
         epoch.offer_ecef(_STEP_M[name], ecef)
         if epoch.accuracy_m is None:
             epoch.accuracy_m = accuracy_m
-        if not timeline.has_status and accuracy_m <= _BELIEVABLE_M:
-            epoch.plausible = True
+        if epoch.ecef_step == _STEP_M[name]:
+            _judge_by(timeline, accuracy_m)
 
 
 def take_llh(
@@ -55,8 +55,14 @@ def take_llh(
     epoch.is_reportable = True
     if not is_invalid:
         _offer_llh(epoch, _STEP_M[name], angles, llh, accuracy_m)
-        if not timeline.has_status and accuracy_m <= _BELIEVABLE_M:
-            epoch.plausible = True
+        if name == "HPPOSLLH" or epoch.angle_step > _STEP_M["HPPOSLLH"]:
+            _judge_by(timeline, accuracy_m)
+
+
+def _judge_by(timeline: Timeline, accuracy_m: float) -> None:
+    """With no flag to go by, the accuracy of the finest position so far shows a fix."""
+    if not timeline.has_status and accuracy_m <= _BELIEVABLE_M:
+        timeline.current.plausible = True
 
 
 def _offer_llh(

@@ -175,7 +175,8 @@ def _ecefposvel(fields: list[str], timeline: Timeline) -> None:
     if None not in values[:3] and max(abs(values[0]), abs(values[1])) >= 1:
         epoch.offer_ecef(0.001, tuple(values[:3]))
         epoch.plausible = True
-        epoch.ecef_velocity = None if None in values else tuple(values[3:])
+        if None not in values:
+            epoch.ecef_velocity = tuple(values[3:])
 
 
 _READERS = {"GGA": _gga, "GNS": _gns, "RMC": _rmc, "GLL": _gll}
