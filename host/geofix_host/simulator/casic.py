@@ -29,10 +29,8 @@ def _opening(now: Instant) -> bytes:
 def _sol(now: Instant) -> bytes:
     week, week_ms = gps_time(now)
     payload = _opening(now) + struct.pack("<2xB5xHd", now.satellites, week, week_ms / 1000)
-    payload += struct.pack(
-        "<3d6f", *now.ecef, now.accuracy_m**2, *now.ecef_velocity, 0, sentences.PDOP
-    )
-    return _frame(_NAV, 0x02, payload)
+    payload += struct.pack("<3d4f", *now.ecef, now.accuracy_m**2, *now.ecef_velocity)
+    return _frame(_NAV, 0x02, payload + struct.pack("<4xf", sentences.PDOP))
 
 
 def _pv(now: Instant) -> bytes:

@@ -4,6 +4,7 @@ import datetime
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from geofix_host.geodesy.reference import Points
 
 START = datetime.datetime(2026, 6, 1, 12, 0, 0)  # of a route that has no times
 WALK_M_S, LAP_RADIUS_M = 1.5, 120
+_egm96 = cache(lambda: geoids.named("egm96"))
 
 
 @dataclass(frozen=True)
@@ -37,8 +39,8 @@ def walk() -> Route:
     return Route(lambda seconds: reference.geodetic2ecef(place(seconds)).ravel())
 
 
-def _separation_m(llh: Points) -> Points:
-    return geoids.named("egm96").separation_m(llh[:, 0], llh[:, 1])
+def separation_m(llh: Points) -> Points:
+    return _egm96().separation_m(llh[:, 0], llh[:, 1])
 
 
 def point(where: Sequence[float]) -> Route:
@@ -46,14 +48,14 @@ def point(where: Sequence[float]) -> Route:
     if len(where) not in (2, 3) or not (abs(where[0]) <= 90 and abs(where[1]) <= 180):
         raise GeofixError(f"{where} is no latitude and longitude, with or without a height")
     llh = np.array([[*where, 0][:3]], float)
-    llh[:, 2] += _separation_m(llh) * (len(where) == 2)
+    llh[:, 2] += separation_m(llh) * (len(where) == 2)
     ecef = reference.geodetic2ecef(llh).ravel()
     return Route(lambda seconds: ecef)
 
 
-def _moments(name: str, texts: list[object]) -> list[datetime.datetime] | None:
-    if not texts or not any(texts):
-        return None
+def _moments(name: str, texts: list[object]) -> list[datetime.datetime]:
+    if not any(texts):
+        return []
     try:
         found = [datetime.datetime.fromisoformat(str(text)) for text in texts]
     except ValueError as error:
@@ -74,15 +76,14 @@ def from_file(name: str) -> Route:
         rows, angles = block.points.copy(), ~block.is_ecef
         llh = rows[angles]
         above_sea = 0 if block.msl is None else np.nan_to_num(block.msl[angles])
-        llh[:, 2] = np.where(np.isnan(llh[:, 2]), above_sea + _separation_m(llh), llh[:, 2])
+        llh[:, 2] = np.where(np.isnan(llh[:, 2]), above_sea + separation_m(llh), llh[:, 2])
         rows[angles] = reference.geodetic2ecef(llh)
         parts.append(rows)
         times += list(block.carried[names.index("time")]) if "time" in names else []
     if not parts:
         raise GeofixError(f"{name} has no position to play")
     ecef, moments = np.vstack(parts), _moments(name, list(times))
-    seconds = np.array([(t - moments[0]).total_seconds() for t in moments] if moments else [])
-    seconds = seconds if moments else np.arange(len(ecef))
+    seconds = np.array([(t - moments[0]).total_seconds() for t in moments] or range(len(ecef)))
     heights = reference.ecef2geodetic(ecef)[:, 2]
 
     def ecef_at(now: float) -> Points:

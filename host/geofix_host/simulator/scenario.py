@@ -4,21 +4,19 @@ import datetime
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
 from geofix_host.errors import GeofixError
 from geofix_host.formats.readers.motion import east_north_up
-from geofix_host.geodesy import geoids, reference
+from geofix_host.geodesy import reference
 from geofix_host.geodesy.reference import Points
-from geofix_host.simulator.route import START, Route
+from geofix_host.simulator.route import START, Route, separation_m
 
 # By state: GGA's quality, and the accuracy that the receiver claims, in metres.
 _STATES = {"plain": (1, 2.5), "dgps": (2, 0.8), "float": (5, 0.3), "fixed": (4, 0.014)}
 _SPEED_OVER_S = 0.02
-_egm96 = cache(lambda: geoids.named("egm96"))
 Span = Sequence[float]  # from and to, in seconds
 
 
@@ -116,7 +114,7 @@ class Scenario:
             max(accuracy_m, self.noise_m),
             ecef,
             llh,
-            round(float(_egm96().separation_m(llh[:1], llh[1:2])[0]), 1),
+            round(float(separation_m(llh[np.newaxis])[0]), 1),
             east_north_up(lat, lon, tuple(ecef_velocity)),
             ecef_velocity,
             None if state == "plain" else 1.0,

@@ -12,6 +12,7 @@ from geofix_host.formats.readers.text import Stream
 from geofix_host.messages import note
 
 _STATION_MESSAGES = (1005, 1006)
+_SHORTEST_PAYLOAD = 19
 
 
 def _frames(stream: Any) -> Iterator[bytes]:
@@ -41,11 +42,8 @@ def read(name: str, chunks: Iterator[bytes], options: Options) -> Positions:
 
         last = None
         for number, frame in enumerate(_frames(Stream(chunks)), 1):
-            if (
-                frame[3] << 4 | frame[4] >> 4 in _STATION_MESSAGES
-                and frame != last
-                and frame[2] >= 19
-            ):
+            is_station = frame[3] << 4 | frame[4] >> 4 in _STATION_MESSAGES
+            if is_station and frame != last and frame[2] >= _SHORTEST_PAYLOAD:
                 last, message = frame, RTCMReader.parse(frame)
                 ecef = (message.DF025, message.DF026, message.DF027)
                 yield Record(number, ecef, {"station": message.DF003}, is_ecef=True)

@@ -14,7 +14,7 @@ WHOLE_SECOND_MS = 1000  # a time this coarse cannot tell a fast receiver's epoch
 ESTIMATED = 6  # the quality of dead reckoning
 USUAL_LEAP_MS = 18_000
 GPS_START = datetime.date(1980, 1, 6)
-_DEFAULT_YEAR = 1980  # where a receiver's clock starts
+_LAST_YEAR = 2200
 _LAST_WEEK = 11_000
 _LAST_MINUTE = 23 * 60 + 59  # which holds any leap second
 _DATE_LASTS_MS = 600_000
@@ -122,23 +122,12 @@ class Epoch:
             self.has_zero_separation = separation_m == 0
 
 
-def checked_angles(lat: float, lon: float) -> tuple[float, float]:
-    if not (abs(lat) <= 90 and abs(lon) <= 180):
-        raise ValueError("the position is off the globe")
-    return lat, lon
-
-
 def calendar_day(year: int, month: int, day: int) -> datetime.date | None:
     """None for a day that does not exist, such as the zeros of a receiver that has no date."""
     try:
-        return datetime.date(year, month, day) if 1980 <= year <= 2200 else None
+        return datetime.date(year, month, day) if GPS_START.year <= year <= _LAST_YEAR else None
     except ValueError:
         return None
-
-
-def receiver_day(year: int, month: int, day: int) -> datetime.date | None:
-    """None also for the default of a receiver that has yet to learn the date."""
-    return None if year == _DEFAULT_YEAR else calendar_day(year, month, day)
 
 
 def _rounds_to(ahead_ms: int, resolution_ms: int) -> bool:

@@ -5,15 +5,8 @@ Each `take` function checks the whole message before it changes the timeline.
 
 import datetime
 
-from geofix_host.formats.readers.timeline import (
-    DAY_MS,
-    ESTIMATED,
-    Epoch,
-    Timeline,
-    Triple,
-    checked_angles,
-    receiver_day,
-)
+from geofix_host.formats.readers.protocols.fields import checked_angles, receiver_day
+from geofix_host.formats.readers.timeline import DAY_MS, ESTIMATED, Epoch, Timeline, Triple
 
 Llh = tuple[float, float, float, float]  # with the height above sea level last
 Motion = tuple[float, float]  # speed and course
@@ -50,11 +43,11 @@ def take_ecef(
 def take_llh(
     timeline: Timeline, name: str, week_ms: int, llh: Llh, accuracy_m: float, is_invalid: int
 ) -> None:
-    angles = checked_angles(llh[0], llh[1])
+    checked_angles(llh[0], llh[1])
     epoch = timeline.admit(name, "week", week_ms, None)
     epoch.is_reportable = True
     if not is_invalid:
-        _offer_llh(epoch, _STEP_M[name], angles, llh, accuracy_m)
+        _offer_llh(epoch, _STEP_M[name], llh, accuracy_m)
         if name == "HPPOSLLH" or epoch.angle_step > _STEP_M["HPPOSLLH"]:
             _judge_by(timeline, accuracy_m)
 
@@ -65,12 +58,10 @@ def _judge_by(timeline: Timeline, accuracy_m: float) -> None:
         timeline.current.plausible = True
 
 
-def _offer_llh(
-    epoch: Epoch, step_m: float, angles: tuple[float, float], llh: Llh, accuracy_m: float
-) -> None:
+def _offer_llh(epoch: Epoch, step_m: float, llh: Llh, accuracy_m: float) -> None:
     if step_m < epoch.angle_step or epoch.accuracy_m is None:
         epoch.accuracy_m = accuracy_m
-    epoch.offer_angles(step_m, angles)
+    epoch.offer_angles(step_m, llh[:2])
     epoch.offer_heights(step_m, llh[2], llh[3])
 
 
@@ -128,7 +119,7 @@ def take_pvt(
     epoch = take_status(timeline, "PVT", week_ms, status, is_nowhere)
     epoch.satellites, epoch.speed_m_s, epoch.course_deg = satellites, motion[0], motion[1] % 360
     if not is_invalid:
-        _offer_llh(epoch, _STEP_M["PVT"], angles, llh, accuracy_m)
+        _offer_llh(epoch, _STEP_M["PVT"], llh, accuracy_m)
     if has_time:
         # The second is rounded, and the nanoseconds can carry it into another day.
         days = 0 if second == 60 else utc_ms // DAY_MS

@@ -3,22 +3,11 @@
 import math
 import struct
 
-from geofix_host.formats.readers.timeline import (
-    ESTIMATED,
-    WEEK_MS,
-    Epoch,
-    Timeline,
-    checked_angles,
-    receiver_day,
-)
+from geofix_host.formats.readers.protocols.fields import check_finite, checked_angles, receiver_day
+from geofix_host.formats.readers.timeline import ESTIMATED, WEEK_MS, Epoch, Timeline
 
 _DEAD_RECKONING, _2D, _3D, _WITH_SENSORS = _FIXES = 4, 6, 7, 8
 _STEP_M = 1e-4
-
-
-def finite(*values: float) -> None:
-    if not all(abs(value) < 1e7 for value in values):
-        raise ValueError("one of its numbers is out of range")
 
 
 def _admit(timeline: Timeline, kind: str, uptime_ms: int, state: int, satellites: int) -> Epoch:
@@ -38,7 +27,7 @@ def _pv(payload: bytes, timeline: Timeline) -> None:
     pdop, lon, lat, height, separation, variance, vertical_variance = values[:7]
     north, east, up, speed, course = values[7:]
     if state in _FIXES:
-        finite(height, separation, speed, course)
+        check_finite(height, separation, speed, course)
         checked_angles(lat, lon)
     epoch = _admit(timeline, "CASIC-PV", uptime_ms, state, satellites)
     if state in _FIXES:
@@ -60,7 +49,7 @@ def _sol(payload: bytes, timeline: Timeline) -> None:
     )
     seconds, x, y, z, variance, vx, vy, vz, pdop = values
     if state in _FIXES:
-        finite(seconds, x, y, z, vx, vy, vz)
+        check_finite(seconds, x, y, z, vx, vy, vz)
     epoch = _admit(timeline, "CASIC-SOL", uptime_ms, state, satellites)
     if state in _FIXES:
         epoch.offer_ecef(1.01 * _STEP_M, (x, y, z))

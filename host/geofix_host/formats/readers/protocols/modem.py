@@ -3,6 +3,7 @@
 import datetime
 import re
 
+from geofix_host.formats.readers.protocols.fields import checked_angles, receiver_day
 from geofix_host.formats.readers.protocols.nmea import (
     day_of,
     number,
@@ -10,7 +11,7 @@ from geofix_host.formats.readers.protocols.nmea import (
     take_motion,
     time_of_day,
 )
-from geofix_host.formats.readers.timeline import Epoch, Timeline, checked_angles, receiver_day
+from geofix_host.formats.readers.timeline import Epoch, Timeline
 
 _STEP_M = 0.1
 _INFO_FIELDS = 9
@@ -85,9 +86,7 @@ def _report_info(fields: list[str], timeline: Timeline) -> Epoch:
     """The fields that +CGPSINFO and +CGNSSINFO share."""
     *place, day, clock, altitude, knots, course = fields[:_INFO_FIELDS]
     date, motion = _date(day), (number(knots), number(course))
-    is_signed = _SIGNED_DEGREES.fullmatch(",".join(place))  # whose lengths may differ here
-    angles = checked_angles(*map(float, place)) if is_signed else _angles(place)
-    epoch = _report(timeline, clock, angles, altitude)
+    epoch = _report(timeline, clock, _angles(place), altitude)
     epoch.date = date
     take_motion(epoch, *motion)
     return epoch

@@ -7,13 +7,8 @@ from functools import lru_cache
 from typing import Any
 
 from geofix_host.formats.readers.protocols import _nmea_by_pynmea2
-from geofix_host.formats.readers.timeline import (
-    WHOLE_SECOND_MS,
-    Epoch,
-    Timeline,
-    checked_angles,
-    receiver_day,
-)
+from geofix_host.formats.readers.protocols.fields import checked_angles, receiver_day
+from geofix_host.formats.readers.timeline import WHOLE_SECOND_MS, Epoch, Timeline
 
 KNOT_M_S = 1852 / 3600
 # Some receivers put a minus before an angle that is south or west, as well as the letter.

@@ -2,14 +2,8 @@
 
 import struct
 
-from geofix_host.formats.readers.timeline import (
-    ESTIMATED,
-    WEEK_MS,
-    Epoch,
-    Timeline,
-    checked_angles,
-    receiver_day,
-)
+from geofix_host.formats.readers.protocols.fields import check_week_ms, checked_angles, receiver_day
+from geofix_host.formats.readers.timeline import ESTIMATED, Epoch, Timeline
 
 _MEASURED, _GEODETIC = 2, 41
 _3D_SOLUTIONS = (4, 6)
@@ -20,8 +14,7 @@ _WEEKS_IN_2019 = 2048  # message 2 has only ten bits of the week
 
 
 def _admit(timeline: Timeline, message: int, week_ms: int, mode: int, satellites: int) -> Epoch:
-    if week_ms > WEEK_MS:
-        raise ValueError("its time is past the end of the week")
+    check_week_ms(week_ms)
     has_fix = bool(mode & _SOLUTION)
     epoch = timeline.admit(f"SIRF-{message}", "week", week_ms, has_fix, _RESOLUTION_MS[message])
     is_estimated = mode & _SOLUTION == _DEAD_RECKONING

@@ -2,8 +2,8 @@
 
 import struct
 
-from geofix_host.formats.readers.protocols.casic import finite
-from geofix_host.formats.readers.timeline import WEEK_MS, Epoch, Timeline
+from geofix_host.formats.readers.protocols.fields import check_finite, check_week_ms
+from geofix_host.formats.readers.timeline import Epoch, Timeline
 
 _NAVIGATION, _RECEIVER_STATE = 0xA8, 0xDF
 _RESOLUTION_MS = {_NAVIGATION: 10, _RECEIVER_STATE: 1}
@@ -11,8 +11,7 @@ _2D, _DIFFERENTIAL = 1, 3  # of the modes as A8 counts them; between them is 3-D
 
 
 def _admit(timeline: Timeline, message: int, week: int, week_ms: int, mode: int) -> Epoch:
-    if not 0 <= week_ms <= WEEK_MS:
-        raise ValueError("its time is past the end of the week")
+    check_week_ms(week_ms)
     has_fix = 0 < mode <= _DIFFERENTIAL
     epoch = timeline.admit(f"SKYTRAQ-{message}", "week", week_ms, has_fix, _RESOLUTION_MS[message])
     timeline.offer_week(week, week_ms)
@@ -34,7 +33,7 @@ def _navigation(payload: bytes, timeline: Timeline) -> None:
 def _receiver_state(payload: bytes, timeline: Timeline) -> None:
     state, week, seconds, *rest = struct.unpack_from(">2xBH4d3f16x3f4x", payload)
     x, y, z, vx, vy, vz, pdop, hdop, vdop = rest
-    finite(seconds, x, y, z, vx, vy, vz)
+    check_finite(seconds, x, y, z, vx, vy, vz)
     epoch = _admit(timeline, _RECEIVER_STATE, week, round(seconds * 1000), state - 1)
     epoch.offer_ecef(1e-4, (x, y, z))
     epoch.ecef_velocity = (vx, vy, vz)
