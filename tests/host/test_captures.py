@@ -1,6 +1,5 @@
 import gzip
 import itertools
-from dataclasses import astuple, replace
 
 import pytest
 from hypothesis import given
@@ -12,7 +11,19 @@ import messages
 from geofix_host.checks import compare
 from geofix_host.formats.readers.epochs import epochs
 from geofix_host.formats.readers.frames import frames
-from support import CASE_FILES, VALID_EPOCHS, columns, geofix, gga, gpsd_reports, rmc, rows_of
+from support import (
+    CASE_FILES,
+    VALID_EPOCHS,
+    assert_both_readings_agree,
+    columns,
+    geofix,
+    gga,
+    gpsd_reports,
+    nmea,
+    rmc,
+    rows_of,
+    ubx,
+)
 
 STREAM = b"".join(case[0] for case in field_cases.CASES.values())
 TWO = gga() + rmc() + gga(clock="120001.00")
@@ -64,24 +75,10 @@ def test_speed_and_course(content, motion):
     assert columns(rows, "speed_m_s", "course_deg").tolist() == [list(motion)]
 
 
-def rounded(value):
-    if isinstance(value, tuple):
-        return tuple(map(rounded, value))
-    return round(value, 8) if isinstance(value, float) else value
-
-
 @pytest.mark.parametrize("name", VALID_EPOCHS)
 def test_the_quick_reading_gives_the_libraries_epochs(captures, name):
     data = (captures / name).read_bytes() + STREAM
-    quick, judged = (
-        [
-            rounded(astuple(replace(epoch, statements={})))
-            for epoch in epochs(frames([data]), by_libraries=slow)
-        ]
-        for slow in (False, True)
-    )
-    assert quick == judged
-    assert len(quick) > 50
+    assert len(assert_both_readings_agree(data)) > 50
 
 
 @pytest.mark.parametrize("name", ["sirfstar5-mid2-us.bin", "skytraq-venus838-a8-us.bin"])
@@ -172,6 +169,20 @@ def test_damage_is_reported_with_its_line():
     assert result.exit_code == 0
     assert "line 4: left out: a wrong checksum" in result.stderr
     assert "line 5: left out" in result.stderr
+
+
+@pytest.mark.parametrize(
+    ("content", "names"),
+    [
+        (nmea("PUBX,00,101500.00,4630.740740,N,00759.259260,E,1234.600,G3,2.1,2.0"), "PUBX"),
+        (nmea("GPGSV,1,1,00", "GPHDT,274.07,T") + b"$GPHDT,27", "GPGSV, GPHDT"),
+        (ubx("NAV-DOP"), "UBX"),
+    ],
+)
+def test_messages_that_give_no_position_are_named(content, names):
+    result = convert(content)
+    assert result.exit_code == 2
+    assert f"can read none from its messages ({names}): set the receiver" in result.stderr
 
 
 def test_fixes_without_a_height():

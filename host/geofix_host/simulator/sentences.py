@@ -1,17 +1,12 @@
 """A simulated receiver's NMEA."""
 
-from collections.abc import Callable
-
 import pynmea2
 
+from geofix_host.formats.readers.protocols.nmea import KNOT_M_S
 from geofix_host.simulator.scenario import Instant
-from geofix_host.simulator.simulation import in_minutes
 
-# Each GPS satellite's number, elevation, azimuth and signal. The first USED give the fix.
-SKY = [(2 + 3 * n, 78 - 7 * n, (40 + 137 * n) % 360, 47 - 3 * n) for n in range(10)]
-USED = 8
 PDOP, HDOP, VDOP = 1.56, 0.91, 1.27
-_KNOT_M_S = 1852 / 3600
+_MOST_USED = 12  # that GGA counts and GSA lists
 _MODES = {0: "N", 1: "A", 2: "D", 4: "R", 5: "F"}
 
 
@@ -24,67 +19,84 @@ def _clock(now: Instant) -> str:
     return f"{now.utc:%H%M%S.%f}"[:10].removesuffix("0") if now.utc else ""
 
 
+def _in_minutes(degrees: float, width: int, sides: str, decimals: int) -> str:
+    whole, minutes = divmod(round(abs(degrees) * 60, decimals), 60)
+    return f"{whole:0{width}.0f}{minutes:0{decimals + 3}.{decimals}f},{sides[bool(degrees < 0)]}"
+
+
 def _where(now: Instant) -> str:
     if not now.quality:
         return ",,,"
-    return f"{in_minutes(now.llh[0], 2, 'NS', 7)},{in_minutes(now.llh[1], 3, 'EW', 7)}"
+    lat, lon, _ = now.llh.tolist()
+    return f"{_in_minutes(lat, 2, 'NS', now.decimals)},{_in_minutes(lon, 3, 'EW', now.decimals)}"
 
 
-def _gga(now: Instant) -> list[str]:
+def _from(now: Instant, body: str) -> bytes:
+    """With the talker of the whole fix, which is GN if that has several constellations."""
+    return sentence(("GN" if len(now.sky) > 1 else now.sky[0].talker) + body)
+
+
+def _gga(now: Instant) -> bytes:
     if not now.quality:
-        return [f"{_clock(now)},,,,,0,00,,,,,,,"]
-    heights = f"{now.llh[2] - now.separation_m:.3f},M,{now.separation_m:.1f},M"
-    corrections = "1.0,0000" if now.quality > 1 else ","
-    return [f"{_clock(now)},{_where(now)},{now.quality},{USED:02},{HDOP},{heights},{corrections}"]
+        return _from(now, f"GGA,{_clock(now)},,,,,0,00,,,,,,,")
+    state = f"{now.quality},{min(now.satellites, _MOST_USED):02},{HDOP}"
+    msl = f"{now.llh[2] - now.separation_m:.{3 if now.decimals > 5 else 1}f}"
+    heights = f"{msl},M,{now.separation_m:.1f},M"
+    corrections = f"{now.correction_age_s},0000" if now.correction_age_s else ","
+    return _from(now, f"GGA,{_clock(now)},{_where(now)},{state},{heights},{corrections}")
 
 
-def _rmc(now: Instant) -> list[str]:
-    motion = f"{now.speed_m_s / _KNOT_M_S:.3f},{now.course_deg:.2f}" if now.quality else ","
+def _rmc(now: Instant) -> bytes:
+    motion = f"{now.speed_m_s / KNOT_M_S:.3f},{now.course_deg:.2f}" if now.quality else ","
     date, status = f"{now.utc:%d%m%y}" if now.utc else "", "A" if now.quality else "V"
-    return [f"{_clock(now)},{status},{_where(now)},{motion},{date},,,{_MODES[now.quality]}"]
+    mode = _MODES[now.quality]
+    return _from(now, f"RMC,{_clock(now)},{status},{_where(now)},{motion},{date},,,{mode}")
 
 
-def _vtg(now: Instant) -> list[str]:
-    speeds = f"{now.speed_m_s / _KNOT_M_S:.3f},N,{now.speed_m_s * 3.6:.3f},K"
-    moving = f"{now.course_deg:.2f},T,,M,{speeds},{_MODES[now.quality]}"
-    return [moving if now.quality else ",,,,,,,,N"]
+def _vtg(now: Instant) -> bytes:
+    speeds = f"{now.speed_m_s / KNOT_M_S:.3f},N,{now.speed_m_s * 3.6:.3f},K"
+    moving = f"VTG,{now.course_deg:.2f},T,,M,{speeds},{_MODES[now.quality]}"
+    return _from(now, moving if now.quality else "VTG,,,,,,,,,N")
 
 
-def _gsa(now: Instant) -> list[str]:
-    used = ",".join([f"{row[0]:02}" for row in SKY[:USED]] + [""] * (12 - USED))
-    return [f"A,3,{used},{PDOP},{HDOP},{VDOP}" if now.quality else "A,1" + "," * 15]
+def _gsa(now: Instant) -> bytes:
+    if not now.quality:
+        return _from(now, "GSA,A,1" + "," * 15)
+    data = b""
+    for _, satellites, used in now.sky:
+        numbers = [f"{row[0]:02}" for row in satellites[:used]] + [""] * (_MOST_USED - used)
+        data += _from(now, f"GSA,A,3,{','.join(numbers)},{PDOP},{HDOP},{VDOP}")
+    return data
 
 
-def _gsv(now: Instant) -> list[str]:
-    """Without a fix, only the three strongest are heard, and faintly."""
-    signals = [row[3] if now.quality else row[3] - 25 if row in SKY[:3] else "" for row in SKY]
-    seen = [f"{r[0]:02},{r[1]:02},{r[2]:03},{dbhz}" for r, dbhz in zip(SKY, signals, strict=True)]
-    parts = [",".join(seen[at : at + 4]) for at in range(0, len(seen), 4)]
-    return [f"{len(parts)},{n + 1},{len(SKY)},{part}" for n, part in enumerate(parts)]
+def _gsv(now: Instant) -> bytes:
+    data = b""
+    for talker, satellites, _ in now.sky:
+        seen = []
+        for index, (number, elevation, azimuth, dbhz) in enumerate(satellites):
+            faint = dbhz - 25 if index < 3 else ""  # without a fix, only three are heard
+            seen.append(f"{number:02},{elevation:02},{azimuth:03},{dbhz if now.quality else faint}")
+        parts = [",".join(seen[at : at + 4]) for at in range(0, len(seen), 4)]
+        for index, part in enumerate(parts, 1):
+            data += sentence(f"{talker}GSV,{len(parts)},{index},{len(seen)},{part}")
+    return data
 
 
-def _gll(now: Instant) -> list[str]:
-    return [f"{_where(now)},{_clock(now)},{'A' if now.quality else 'V'},{_MODES[now.quality]}"]
+def _gll(now: Instant) -> bytes:
+    status = "A" if now.quality else "V"
+    return _from(now, f"GLL,{_where(now)},{_clock(now)},{status},{_MODES[now.quality]}")
 
 
-def _gst(now: Instant) -> list[str]:
+def _gst(now: Instant) -> bytes:
     each = f"{now.accuracy_m / 2**0.5:.3f}" if now.quality else ""
-    return [f"{_clock(now)},,,,,{each},{each},{each}"]
+    return _from(now, f"GST,{_clock(now)},,,,,{each},{each},{each}")
 
 
-def _zda(now: Instant) -> list[str]:
-    return [f"{_clock(now)},{now.utc:%d,%m,%Y},00,00" if now.utc else ",,,,00,00"]
+def _zda(now: Instant) -> bytes:
+    date = f"{now.utc:%d,%m,%Y}" if now.utc else ",,"
+    return _from(now, f"ZDA,{_clock(now)},{date},00,00")
 
 
-def _maker(name: str, fields: Callable[[Instant], list[str]]) -> Callable[[Instant], bytes]:
-    return lambda now: b"".join(sentence(f"GP{name},{each}") for each in fields(now))
-
-
-MESSAGES = {
-    name: _maker(name, fields)
-    for name, fields in zip(
-        ("RMC", "VTG", "GGA", "GSA", "GSV", "GLL", "GST", "ZDA"),
-        (_rmc, _vtg, _gga, _gsa, _gsv, _gll, _gst, _zda),
-        strict=True,
-    )
-}
+# In the order in which they are sent.
+MESSAGES = {"RMC": _rmc, "VTG": _vtg, "GGA": _gga, "GSA": _gsa, "GSV": _gsv}
+MESSAGES |= {"GLL": _gll, "GST": _gst, "ZDA": _zda}

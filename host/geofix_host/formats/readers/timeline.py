@@ -6,18 +6,22 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any, NamedTuple
 
+from geofix_host.geodesy import reference
+
 DAY_MS = 86_400_000
 WEEK_MS = 7 * DAY_MS
 WHOLE_SECOND_MS = 1000  # a time this coarse cannot tell a fast receiver's epochs apart
 ESTIMATED = 6  # the quality of dead reckoning
-_GPS_START = datetime.date(1980, 1, 6)
-_DEFAULT_YEAR = 1980  # where a receiver's clock starts
+USUAL_LEAP_MS = 18_000
+GPS_START = datetime.date(1980, 1, 6)
+_LAST_YEAR = 2200
 _LAST_WEEK = 11_000
 _LAST_MINUTE = 23 * 60 + 59  # which holds any leap second
 _DATE_LASTS_MS = 600_000
 _SAME_INSTANT_MS = 10
 _LEAP_MS = range(10_000, 30_001)
 _OTHER_CLOCK = {"utc": "week", "week": "utc"}
+_ALTITUDE_STEP_M = 0.1
 _NONE_YET = float("inf")
 
 Triple = tuple[float, float, float]
@@ -78,9 +82,8 @@ class Epoch:
 
     @property
     def ecef(self) -> Triple | None:
-        """The receiver's ECEF, unless it sent a finer latitude and longitude with a height."""
-        has_finer = self.angle_step < self.ecef_step and self.height_m is not None
-        return None if has_finer else self.sent_ecef
+        """The receiver's ECEF, unless it sent a finer latitude and longitude."""
+        return None if self.angle_step < self.ecef_step else self.sent_ecef
 
     @property
     def time(self) -> str | None:
@@ -111,31 +114,20 @@ class Epoch:
 
     def offer_altitude(self, altitude_m: float, separation_m: float | None) -> None:
         """As NMEA and the modems give it. Without a separation it is taken for sea level."""
-        step = 0.1
-        if step < self.msl_step:
-            height_m = None if separation_m is None else altitude_m + separation_m
-            self.offer_heights(step, height_m, altitude_m)
+        is_first = self.msl_step > _ALTITUDE_STEP_M
+        height_m = None if separation_m is None else altitude_m + separation_m
+        self.offer_heights(_ALTITUDE_STEP_M, height_m, altitude_m)
+        if is_first:
             self.doubtful_m = None if separation_m else altitude_m
             self.has_zero_separation = separation_m == 0
-
-
-def checked_angles(lat: float, lon: float) -> tuple[float, float]:
-    if not (abs(lat) <= 90 and abs(lon) <= 180):
-        raise ValueError("the position is off the globe")
-    return lat, lon
 
 
 def calendar_day(year: int, month: int, day: int) -> datetime.date | None:
     """None for a day that does not exist, such as the zeros of a receiver that has no date."""
     try:
-        return datetime.date(year, month, day) if 1980 <= year <= 2200 else None
+        return datetime.date(year, month, day) if GPS_START.year <= year <= _LAST_YEAR else None
     except ValueError:
         return None
-
-
-def receiver_day(year: int, month: int, day: int) -> datetime.date | None:
-    """None also for the default of a receiver that has yet to learn the date."""
-    return None if year == _DEFAULT_YEAR else calendar_day(year, month, day)
 
 
 def _rounds_to(ahead_ms: int, resolution_ms: int) -> bool:
@@ -151,7 +143,7 @@ class Timeline:
         self.finished: list[Epoch] = []
         self.line = self.offset = 0  # of the message in hand
         self.has_status = False  # the stream has UBX's PVT, SOL or STATUS
-        self.leap_ms = 18_000
+        self.leap_ms = USUAL_LEAP_MS
         self.current = Epoch(0, 0)
         self._is_closed = self._leap_is_stated = False
         self._resolutions_ms: dict[str, int] = {}  # of the current epoch's stamps
@@ -227,15 +219,15 @@ class Timeline:
         if clock in stamps:
             held_ms = self._resolutions_ms[clock]
             if resolution_ms < held_ms:
-                coarser_ms, same = held_ms, _rounds_to(stamp - stamps[clock], held_ms)
+                same = _rounds_to(stamp - stamps[clock], held_ms)
             else:
-                coarser_ms, same = resolution_ms, _rounds_to(stamps[clock] - stamp, resolution_ms)
+                same = _rounds_to(stamps[clock] - stamp, resolution_ms)
         elif _OTHER_CLOCK.get(clock) in stamps:
-            coarser_ms = resolution_ms if clock == "utc" else self._resolutions_ms["utc"]
-            same = self._clocks_agree(clock, stamp, coarser_ms)
+            utc_resolution_ms = resolution_ms if clock == "utc" else self._resolutions_ms["utc"]
+            same = self._clocks_agree(clock, stamp, utc_resolution_ms)
         else:
             return None
-        return None if same and coarser_ms == WHOLE_SECOND_MS else same
+        return None if same and resolution_ms == WHOLE_SECOND_MS else same
 
     def _clocks_agree(self, clock: str, stamp: int, utc_resolution_ms: int) -> bool:
         """Whether UTC and the time of week do. A fine UTC may also show other leap seconds."""
@@ -261,7 +253,7 @@ class Timeline:
             utc_ms = week_ms - self.leap_ms
             epoch.time_ms = utc_ms % DAY_MS if epoch.time_ms is None else epoch.time_ms
             days = round((utc_ms - epoch.time_ms) / DAY_MS)
-            epoch.date = _GPS_START + datetime.timedelta(week * 7 + days)
+            epoch.date = GPS_START + datetime.timedelta(week * 7 + days)
 
     def end_epoch(self) -> None:
         """The receiver says that the epoch is whole, so what comes late changes only a copy."""
@@ -273,6 +265,8 @@ class Timeline:
         if self._is_closed or not epoch.is_reportable:
             return
         self._is_closed = True
+        if epoch.sent_ecef and not epoch.ecef and epoch.height_m is None:
+            epoch.height_m = float(reference.ecef2geodetic(epoch.sent_ecef)[0, 2])
         if epoch.time_ms is None and "week" in epoch.stamps:
             epoch.time_ms = (epoch.stamps["week"] - self.leap_ms) % DAY_MS
         if epoch.time_ms is not None:

@@ -5,22 +5,15 @@ Each `take` function checks the whole message before it changes the timeline.
 
 import datetime
 
-from geofix_host.formats.readers.timeline import (
-    DAY_MS,
-    ESTIMATED,
-    Epoch,
-    Timeline,
-    Triple,
-    checked_angles,
-    receiver_day,
-)
+from geofix_host.formats.readers.protocols.fields import checked_angles, receiver_day
+from geofix_host.formats.readers.timeline import DAY_MS, ESTIMATED, Epoch, Timeline, Triple
 
 Llh = tuple[float, float, float, float]  # with the height above sea level last
 Motion = tuple[float, float]  # speed and course
 # The type of fix; whether it is good; whether it is differential; 1 for RTK float, 2 for RTK fixed.
 Status = tuple[int, int, int, int]
 
-_BELIEVABLE_M = 25  # for a position with no flag to go by
+_BELIEVABLE_M = 25
 _DEAD_RECKONING, _TIME_ONLY = 1, 5
 _QUALITY_OF_TYPE = {_DEAD_RECKONING: ESTIMATED, _TIME_ONLY: 7}
 _QUALITY_OF_CARRIER = {1: 5, 2: 4, 3: 4}
@@ -43,28 +36,32 @@ def take_ecef(
         epoch.offer_ecef(_STEP_M[name], ecef)
         if epoch.accuracy_m is None:
             epoch.accuracy_m = accuracy_m
-        if not timeline.has_status and accuracy_m <= _BELIEVABLE_M:
-            epoch.plausible = True
+        if epoch.ecef_step == _STEP_M[name]:
+            _judge_by(timeline, accuracy_m)
 
 
 def take_llh(
     timeline: Timeline, name: str, week_ms: int, llh: Llh, accuracy_m: float, is_invalid: int
 ) -> None:
-    angles = checked_angles(llh[0], llh[1])
+    checked_angles(llh[0], llh[1])
     epoch = timeline.admit(name, "week", week_ms, None)
     epoch.is_reportable = True
     if not is_invalid:
-        _offer_llh(epoch, _STEP_M[name], angles, llh, accuracy_m)
-        if not timeline.has_status and accuracy_m <= _BELIEVABLE_M:
-            epoch.plausible = True
+        _offer_llh(epoch, _STEP_M[name], llh, accuracy_m)
+        if name == "HPPOSLLH" or epoch.angle_step > _STEP_M["HPPOSLLH"]:
+            _judge_by(timeline, accuracy_m)
 
 
-def _offer_llh(
-    epoch: Epoch, step_m: float, angles: tuple[float, float], llh: Llh, accuracy_m: float
-) -> None:
+def _judge_by(timeline: Timeline, accuracy_m: float) -> None:
+    """With no flag to go by, the accuracy of the finest position so far shows a fix."""
+    if not timeline.has_status and accuracy_m <= _BELIEVABLE_M:
+        timeline.current.plausible = True
+
+
+def _offer_llh(epoch: Epoch, step_m: float, llh: Llh, accuracy_m: float) -> None:
     if step_m < epoch.angle_step or epoch.accuracy_m is None:
         epoch.accuracy_m = accuracy_m
-    epoch.offer_angles(step_m, angles)
+    epoch.offer_angles(step_m, llh[:2])
     epoch.offer_heights(step_m, llh[2], llh[3])
 
 
@@ -122,7 +119,7 @@ def take_pvt(
     epoch = take_status(timeline, "PVT", week_ms, status, is_nowhere)
     epoch.satellites, epoch.speed_m_s, epoch.course_deg = satellites, motion[0], motion[1] % 360
     if not is_invalid:
-        _offer_llh(epoch, _STEP_M["PVT"], angles, llh, accuracy_m)
+        _offer_llh(epoch, _STEP_M["PVT"], llh, accuracy_m)
     if has_time:
         # The second is rounded, and the nanoseconds can carry it into another day.
         days = 0 if second == 60 else utc_ms // DAY_MS

@@ -7,13 +7,8 @@ from functools import lru_cache
 from typing import Any
 
 from geofix_host.formats.readers.protocols import _nmea_by_pynmea2
-from geofix_host.formats.readers.timeline import (
-    WHOLE_SECOND_MS,
-    Epoch,
-    Timeline,
-    checked_angles,
-    receiver_day,
-)
+from geofix_host.formats.readers.protocols.fields import checked_angles, receiver_day
+from geofix_host.formats.readers.timeline import WHOLE_SECOND_MS, Epoch, Timeline
 
 KNOT_M_S = 1852 / 3600
 # Some receivers put a minus before an angle that is south or west, as well as the letter.
@@ -175,7 +170,8 @@ def _ecefposvel(fields: list[str], timeline: Timeline) -> None:
     if None not in values[:3] and max(abs(values[0]), abs(values[1])) >= 1:
         epoch.offer_ecef(0.001, tuple(values[:3]))
         epoch.plausible = True
-        epoch.ecef_velocity = None if None in values else tuple(values[3:])
+        if None not in values:
+            epoch.ecef_velocity = tuple(values[3:])
 
 
 _READERS = {"GGA": _gga, "GNS": _gns, "RMC": _rmc, "GLL": _gll}
