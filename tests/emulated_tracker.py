@@ -5,13 +5,13 @@ from contextlib import contextmanager
 
 import serial
 
-from geofix_host.deploy import profiles
+from geofix_host.deploy import board_files
 from geofix_host.emulators.pico import Pico
 from geofix_host.formats import tracklog
 from geofix_host.session.download import fetch_log
 
-PROFILE = profiles.load("pico")
-FAST = PROFILE + "BAUD = 115200\nPAGE_SECONDS = 0\n"
+BOARD_FILE = board_files.load("pico")
+FAST = BOARD_FILE + "BAUD = 115200\nPAGE_SECONDS = 0\n"
 BUTTON = 15
 # For the CPUs that are emulated without peripherals. `epoch(data)` runs the tracker for a second.
 STAND_INS = """

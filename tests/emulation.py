@@ -8,7 +8,7 @@ import pytest
 
 from geofix_host.compiler.build import PARTS
 from geofix_host.compiler.cpus import CPUS
-from geofix_host.deploy.contents import board_files
+from geofix_host.deploy.contents import deployed_files
 from geofix_host.emulators import pico_parts
 from geofix_host.emulators.table import EMULATORS
 from geofix_host.formats import uf2
@@ -35,9 +35,9 @@ def needs(port):
 
 
 @cache
-def pico_flash(profile=None):
+def pico_flash(board_file=None):
     """With all of geofix, and given the source of a board file, as a tracker."""
-    return pico_parts.firmware().flash(board_files(CPUS["armv6m"].mpy, PARTS, profile))
+    return pico_parts.firmware().flash(deployed_files(CPUS["armv6m"].mpy, PARTS, board_file))
 
 
 def pico_uf2():

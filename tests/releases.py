@@ -30,4 +30,4 @@ def released_files(release, mpy, board_file):
     ):
         tar.extractall(folder, filter="data")
         with mock.patch.object(build, "SOURCE", Path(folder, "firmware/geofix")):
-            return contents.board_files(mpy, ["tracker"], board_file)
+            return contents.deployed_files(mpy, ["tracker"], board_file)

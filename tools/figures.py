@@ -15,10 +15,10 @@ import numpy as np
 import papers
 from matplotlib.image import imsave
 
-from geofix_host.checks import accuracy, bench, footprint, geometry, plots, reporting, trial
+from geofix_host.checks import accuracy, bench, footprint, geometry, judging, plots, reporting
 from geofix_host.cli._printing import length, number
 from geofix_host.cli.methods import METHOD_COLUMNS, method_row
-from geofix_host.deploy import contents, profiles
+from geofix_host.deploy import board_files, contents
 from geofix_host.emulators.table import EMULATORS
 from geofix_host.geodesy import catalog, points
 from geofix_host.session.connect import connect
@@ -94,7 +94,7 @@ def errors() -> None:
                 count = precise_count if method.integer else float_count
                 heights = (-99_999, 1_999_999) if method.integer else (-1e4, 1e4)
                 llh = np.vstack([points.scattered(count, *heights), points.edge_cases()])
-                verdict = trial.judge(board, method, points.Sample.from_llh(llh))
+                verdict = judging.judge(board, method, points.Sample.from_llh(llh))
                 span = "-100 to 2000" if method.integer else "-10 to 10"
                 found = map(length, (verdict.worst_m, verdict.rms_m, verdict.bound_m))
                 rows.append([f"`{method.name}`", port, span, f"{verdict.points:,}", *found])
@@ -130,8 +130,8 @@ def near() -> None:
 
 def tracker() -> None:
     with connect("emu:pico") as board:
-        cost = bench.tracker(board, profiles.load("pico"))
-        online = reporting.cost(board, profiles.load("pico"))
+        cost = bench.tracker(board, board_files.load("pico"))
+        online = reporting.cost(board, board_files.load("pico"))
     rows = [
         ["Use of the line", f"{cost.line_use:.0%}"],
         ["Epochs reported", f"{cost.epochs_reported} of {cost.epochs_sent}"],
@@ -166,7 +166,7 @@ def memory() -> None:
         "UTM": "COORDINATES = 'utm'",
         "Wi-Fi and reports to Traccar": "WIFI, DEVICE_ID, REPORT_TO = ('a', ''), 1, 'http://localhost'",
     }
-    source, rows, before = profiles.load("pico"), [], 0
+    source, rows, before = board_files.load("pico"), [], 0
     with connect("emu:pico") as board:
         for part, line in additions.items():
             source += line + "\n"
@@ -181,7 +181,9 @@ def display() -> None:
     pages = []
     with connect("emu:pico") as board, tempfile.TemporaryDirectory() as folder:
         extra = "BAUD = 115200\nWAYPOINTS = [('44.0731', '-121.3150', 'Mirror Pond')]\n"
-        board.write_file("/geofix_board.py", profiles.load("pico") + extra + "PAGE_SECONDS = 0\n")
+        board.write_file(
+            "/geofix_board.py", board_files.load("pico") + extra + "PAGE_SECONDS = 0\n"
+        )
         Path(folder, "main.py").write_text(contents.MAIN)
         board.start(Path(folder, "main.py"))
         board.receiver.play(cold_start=6, rtk=[(30, 999, "fixed")])
@@ -190,7 +192,7 @@ def display() -> None:
             lit = np.array(board.display.pixels(), float)
             pages.append(np.pad(np.pad(lit, 4), 2, constant_values=0.6))
             if len(pages) > 1:
-                board.press(profiles.settings(profiles.load("pico"))["BUTTON"])
+                board.press(board_files.settings(board_files.load("pico"))["BUTTON"])
         board.tidy()
     sheet = np.block([pages[:4], pages[4:]]).repeat(2, axis=0).repeat(2, axis=1)
     imsave(IMAGES / "display.png", sheet, cmap="gray")

@@ -7,7 +7,7 @@ from pathlib import Path
 import geofix
 from geofix_host.compiler import build
 from geofix_host.compiler.cpus import CPUS, MPY_VERSION
-from geofix_host.deploy import contents, profiles
+from geofix_host.deploy import board_files, contents
 
 ROOT = Path(__file__).parents[1]
 # The plain twin suits every board.
@@ -26,11 +26,11 @@ def bundle(architecture: str, folder: Path) -> Path:
     mpy = CPUS[architecture].mpy if architecture in CPUS else MPY_VERSION
     path = folder / f"geofix-{geofix.__version__}-{architecture}.zip"
     with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, data in contents.board_files(mpy, build.PARTS).items():
+        for name, data in contents.deployed_files(mpy, build.PARTS).items():
             archive.writestr(name.lstrip("/"), data)
         archive.writestr("main.py", contents.MAIN)
-        for profile in profiles.built_in().values():
-            archive.write(profile, f"boards/{profile.name}")
+        for board_file in board_files.built_in().values():
+            archive.write(board_file, f"boards/{board_file.name}")
         archive.write(ROOT / "LICENSE", "LICENSE")
     return path
 

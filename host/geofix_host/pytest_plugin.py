@@ -15,7 +15,7 @@ from geofix_host.errors import GeofixError, RigLacks
 
 if TYPE_CHECKING:
     from geofix_host.link.board import Timing
-    from geofix_host.session.rigged import RiggedBoard as Board
+    from geofix_host.session.fixture_board import FixtureBoard as Board
 
 _BASELINE = pytest.StashKey[dict[str, baselines.Figures]]()
 _PROPERTY = "geofix "

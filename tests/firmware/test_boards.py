@@ -12,7 +12,7 @@ import pytest
 
 from fake_uart import FakeUart
 from geofix_host.compiler import build
-from geofix_host.deploy import builds, profiles
+from geofix_host.deploy import board_files, builds
 from geofix_host.errors import GeofixError
 from support import ROOT, gga
 
@@ -59,10 +59,10 @@ def run(monkeypatch, machine, ticks):
     return run
 
 
-@pytest.mark.parametrize("name", profiles.built_in())
+@pytest.mark.parametrize("name", board_files.built_in())
 def test_board(run, name):
     cpu, uart, tx, rx, sda, scl = WIRING[name]
-    source = profiles.load(name)
+    source = board_files.load(name)
     assert build.compile_source(source, name, cpu).startswith(b"M\x06")
     assert builds.build_for(source, None).cpu.architecture == cpu
     machine, reports = run(source)
@@ -79,15 +79,15 @@ def test_board(run, name):
     ],
 )
 def test_a_tbeam_powers_its_receiver_and_leaves_other_bits(run, name, registers):
-    machine, _ = run(profiles.load(name))
+    machine, _ = run(board_files.load(name))
     written = [call(0x34, register, bytes([value])) for register, value in registers.items()]
     assert machine.I2C().writeto_mem.call_args_list == written
 
 
-@pytest.mark.parametrize("name", profiles.built_in())
+@pytest.mark.parametrize("name", board_files.built_in())
 def test_one_program_opens_the_right_uart_on_every_board(run, monkeypatch, name):
     names, machine = {}, sys.modules["machine"]
-    exec(profiles.load(name), names)
+    exec(board_files.load(name), names)
     monkeypatch.setitem(sys.modules, "geofix_board", SimpleNamespace(**names))
     machine.UART.side_effect = lambda *args, **pins: Talking()
     with pytest.raises(SystemExit):
@@ -108,7 +108,7 @@ def test_an_esp32_naps_without_sleep_ms(monkeypatch):
 
 def test_an_unknown_setting_gets_a_warning(tmp_path, capsys):
     (tmp_path / "mine.py").write_text("UART, TX, RX = 0, 0, 1\nCOLOUR = 3\ndef powerup(i2c): ...\n")
-    profiles.load(str(tmp_path / "mine.py"))
+    board_files.load(str(tmp_path / "mine.py"))
     warnings = capsys.readouterr().err
     assert "line 2: geofix does not know COLOUR" in warnings
     assert "does not know powerup" in warnings
@@ -116,7 +116,7 @@ def test_an_unknown_setting_gets_a_warning(tmp_path, capsys):
 
 def test_any_display_will_do(run):
     display = MagicMock()
-    run(profiles.load("pico"), make_display=lambda: display)
+    run(board_files.load("pico"), make_display=lambda: display)
     assert call("  -121.312757202", 0, 27, 1) in display.text.call_args_list
     assert display.show.call_count == 2  # before the fix, and with it
 
@@ -125,7 +125,7 @@ def test_any_display_will_do(run):
     "hook", ["make_display", "power_up", "set_up_receiver", "on_fix", "mount_log"]
 )
 def test_a_failing_hook_is_reported_and_survived(run, hook):
-    _, reports = run(profiles.load("pico"), **{hook: MagicMock(side_effect=KeyError('a "b"'))})
+    _, reports = run(board_files.load("pico"), **{hook: MagicMock(side_effect=KeyError('a "b"'))})
     assert sorted(report["class"] for report in reports) == ["ERROR", "TPV"]
 
 
@@ -151,10 +151,10 @@ def test_a_failing_hook_is_reported_and_survived(run, hook):
 def test_mistakes_in_a_users_file(tmp_path, line, message):
     (tmp_path / "mine.py").write_text(f"UART, TX, RX = 0, 0, 1\n{line}\n")
     with pytest.raises(GeofixError, match=message):
-        profiles.load(str(tmp_path / "mine.py"))
+        board_files.load(str(tmp_path / "mine.py"))
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
 def test_a_users_file_as_windows_saves_it(tmp_path, encoding):
     (tmp_path / "mine.py").write_bytes("# Zürich\r\nUART, TX, RX = 0, 0, 1\r\n".encode(encoding))
-    assert profiles.load(str(tmp_path / "mine.py")) == "# Zürich\nUART, TX, RX = 0, 0, 1\n"
+    assert board_files.load(str(tmp_path / "mine.py")) == "# Zürich\nUART, TX, RX = 0, 0, 1\n"

@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 
 import geofix
 from geofix.methods.ellipsoids import NAMED
-from geofix_host.checks import trial
+from geofix_host.checks import judging
 from geofix_host.checks.compare import sample_of
 from geofix_host.formats.readers.model import Options
 from geofix_host.geodesy import catalog, points, reference
@@ -36,7 +36,7 @@ def test_stated_bound_over_the_domain(method):
     llh = points.scattered(1500, -1e4, 1e4)
     llh[500:1000, 2] = np.geomspace(1e4, method.highest_m * 0.999, 500)
     llh[1000:, 2] = np.linspace(method.lowest_m or method.nearest_m - B, 0, 500) * 0.999
-    verdict = trial.judge(
+    verdict = judging.judge(
         None, method, points.Sample.from_llh(np.vstack([llh, points.edge_cases()]))
     )
     assert verdict.passed
@@ -113,7 +113,7 @@ def test_the_topex_orbit(captures):
         1356,
     )
     for method in catalog.ALL:
-        verdict = trial.judge(None, method, sample[::5])
+        verdict = judging.judge(None, method, sample[::5])
         assert (verdict.passed, verdict.outside_domain) == (True, 0), method.name
 
 

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from geofix import precise
 from geofix._core import _kernel_viper
 from geofix._core.kernel import TO_ECEF, TO_LLH
-from geofix_host.checks import trial
+from geofix_host.checks import judging
 from geofix_host.geodesy import catalog, points, reference, words
 from precise_domain import spread
 from support import tool
@@ -18,7 +18,7 @@ from support import tool
 
 @pytest.mark.parametrize("name", ["precise", "precise-forward"])
 def test_the_twin_is_within_0_4_mm_at_100000_points(name):
-    verdict = trial.judge(None, catalog.BY_NAME[name], points.Sample.from_llh(spread(100_000)))
+    verdict = judging.judge(None, catalog.BY_NAME[name], points.Sample.from_llh(spread(100_000)))
     assert (verdict.points, verdict.refused) == (100_000, 0)
     assert verdict.worst_m <= 4e-4
 

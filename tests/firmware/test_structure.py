@@ -10,7 +10,7 @@ import pytest
 
 from geofix._settings import DEFAULTS
 from geofix_host.compiler import build, trim
-from geofix_host.deploy import profiles
+from geofix_host.deploy import board_files
 from support import ROOT
 
 SOURCES = {
@@ -139,6 +139,6 @@ def test_a_package_gives_the_names_that_it_shows_mypy(machine, package):
 
 
 def test_the_host_checks_every_setting_and_the_manual_names_it():
-    assert set(profiles._RULES) == {name for name in DEFAULTS if name.isupper()}
+    assert set(board_files._RULES) == {name for name in DEFAULTS if name.isupper()}
     manual = "".join((ROOT / f"docs/{page}.md").read_text() for page in ("tracker", "reporting"))
     assert [name for name in DEFAULTS if not re.search(rf"`{name}[`(]", manual)] == []

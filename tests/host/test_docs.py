@@ -6,7 +6,7 @@ import shlex
 import pytest
 
 from geofix_host.cli import commands
-from geofix_host.deploy import contents, profiles
+from geofix_host.deploy import board_files, contents
 from geofix_host.session.connect import connect
 from support import ROOT
 
@@ -25,7 +25,7 @@ def test_a_sample_runs(tmp_path, page, kind, source):
     with connect("emu:pico") as board:
         if kind == "a board file":
             program.write_text(source)
-            board.write_file("/geofix_board.py", profiles.load(str(program)))
+            board.write_file("/geofix_board.py", board_files.load(str(program)))
             source = contents.MAIN
         program.write_text(source + "print('finished')\n")
         board.start(program)

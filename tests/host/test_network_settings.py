@@ -2,7 +2,7 @@
 
 import pytest
 
-from geofix_host.deploy import profiles
+from geofix_host.deploy import board_files
 from geofix_host.errors import GeofixError
 from support import ROOT
 
@@ -37,7 +37,7 @@ WIRING = "UART, TX, RX = 0, 0, 1\nDEVICE_ID = 'bike'\n"
 def test_a_bad_setting(tmp_path, line, cause):
     (tmp_path / "mine.py").write_text(WIRING + line)
     with pytest.raises(GeofixError, match=f"mine.py, line 3: .*{cause}") as raised:
-        profiles.load(str(tmp_path / "mine.py"))
+        board_files.load(str(tmp_path / "mine.py"))
     assert "hunter2" not in str(raised.value)
 
 
@@ -53,5 +53,5 @@ def test_a_bad_setting(tmp_path, line, cause):
 )
 def test_good_settings(tmp_path, capsys, lines):
     (tmp_path / "mine.py").write_text(WIRING + lines, "utf-8")
-    assert lines in profiles.load(str(tmp_path / "mine.py"))
+    assert lines in board_files.load(str(tmp_path / "mine.py"))
     assert capsys.readouterr().err == ""

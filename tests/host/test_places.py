@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from geofix_host.deploy import profiles
+from geofix_host.deploy import board_files
 from geofix_host.errors import GeofixError
 
 WIRING = "UART, TX, RX = 0, 0, 1\n"
@@ -43,7 +43,7 @@ def load(tmp_path):
     def settings(text, lines):
         (tmp_path / "places").write_text(text, encoding="utf-8")
         (tmp_path / "mine.py").write_text(WIRING + lines, encoding="utf-8")
-        return profiles.settings(profiles.load(str(tmp_path / "mine.py")))
+        return board_files.settings(board_files.load(str(tmp_path / "mine.py")))
 
     return settings
 
@@ -52,7 +52,7 @@ def load(tmp_path):
 def test_points_become_waypoints_and_polygons_fences(load, tmp_path, text):
     given = load(text, '_É, WAYPOINTS, FENCES = "é", "places", "places"\n')
     assert (given["WAYPOINTS"], given["FENCES"]) == ([POND], {"Field": CORNERS})
-    assert profiles.own_files(str(tmp_path / "mine.py")) == {}
+    assert board_files.own_files(str(tmp_path / "mine.py")) == {}
 
 
 def test_a_table_of_corners_and_circles(load):
@@ -91,7 +91,7 @@ def test_later_lines_keep_their_numbers(load):
 
 def test_a_file_that_the_users_code_also_opens_goes_along(load, tmp_path):
     load(GPX, 'WAYPOINTS = "places"\ndef on_fix(fix):\n    open("places")\n')
-    assert list(profiles.own_files(str(tmp_path / "mine.py"))) == ["/places"]
+    assert list(board_files.own_files(str(tmp_path / "mine.py"))) == ["/places"]
 
 
 REFUSALS = [

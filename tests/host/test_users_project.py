@@ -12,7 +12,7 @@ import pytest
 from emulation import pico_flash
 from geofix_host.emulators.panel import Panel
 from geofix_host.emulators.pico import Pico
-from geofix_host.session.rigged import RiggedBoard
+from geofix_host.session.fixture_board import FixtureBoard
 from support import ROOT, geofix, slow, start_geofix
 from wiring import adapter_on
 
@@ -72,7 +72,7 @@ def test_as_on_a_real_board(project):
 
 def test_simulate_to_a_port():
     with Pico(pico_flash()) as pico, adapter_on(pico) as port:
-        with closing(RiggedBoard(pico.url, pico.url)) as board:
+        with closing(FixtureBoard(pico.url, pico.url)) as board:
             board.start(ROOT / "firmware/examples/first_fix.py")
             process = start_geofix("simulate", "33.8568,151.2153", "--port", port)
             board.wait_for("33.856800000 151.215300000", timeout=60)

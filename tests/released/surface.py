@@ -21,7 +21,7 @@ from geofix_host import pytest_plugin
 from geofix_host.checks import baselines
 from geofix_host.checks.bench import TrackerCost
 from geofix_host.cli import commands
-from geofix_host.deploy import profiles
+from geofix_host.deploy import board_files
 from geofix_host.link.board import BoardInfo, Timing
 from geofix_host.session.connect import connect
 from geofix_host.session.display import Screen
@@ -217,7 +217,7 @@ class Surface:
                 for choice in getattr(each.type, "choices", ())
             ]
             self.unordered[f"geofix {name}"] = flags + choices
-        self.unordered["boards"] = list(profiles.built_in())
+        self.unordered["boards"] = list(board_files.built_in())
         self.unordered["ellipsoids"] = [
             name
             for name in "wgs84 grs80 airy1830 bessel1841 clarke1880 ed50 sad69 6378388,297".split()

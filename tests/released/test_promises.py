@@ -17,7 +17,7 @@ from geofix.receiver import Decoder, binary, reals
 from geofix.receiver.epoch import FIX
 from geofix.receiver.protocols import NEED_MORE
 from geofix_host.checks import baselines
-from geofix_host.deploy import profiles
+from geofix_host.deploy import board_files
 from geofix_host.formats import tracklog
 from geofix_host.session.connect import connect
 from support import NOON_WEEK_MS, ROOT, geofix
@@ -66,7 +66,7 @@ def test_a_released_log_and_the_columns_of_its_download():
 
 @pytest.mark.parametrize("release", RELEASES)
 def test_a_released_board_file_with_every_setting(capsys, release):
-    assert "WAYPOINT" in profiles.load(str(HERE / f"board_file_{release}.py"))
+    assert "WAYPOINT" in board_files.load(str(HERE / f"board_file_{release}.py"))
     assert capsys.readouterr().err == ""
 
 

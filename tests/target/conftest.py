@@ -35,8 +35,8 @@ def tracker(tmp_path):
     (tmp_path / "main.py").write_text(MAIN)
     with connect("emu:pico") as board:
 
-        def start(profile):
-            board.write_file("/geofix_board.py", profile)
+        def start(board_file):
+            board.write_file("/geofix_board.py", board_file)
             board.start(tmp_path / "main.py")
             board.sleep(0.7)
             return board

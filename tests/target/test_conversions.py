@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from pyubx2 import UBXReader
 
-from geofix_host.checks import trial
+from geofix_host.checks import judging
 from geofix_host.errors import BoardError, GeofixError
 from geofix_host.geodesy import catalog, points, reference, words
 from geofix_host.geodesy.points import Sample
@@ -18,7 +18,7 @@ PRECISE, FORWARD = catalog.BY_NAME["precise"], catalog.BY_NAME["precise-forward"
 @pytest.mark.parametrize("method", [PRECISE, FORWARD], ids=lambda method: method.name)
 def test_precise_is_within_0_4_mm(board, sized, method):
     count = sized(5000, 1000, 500)
-    verdict = trial.judge(board, method, Sample.from_llh(spread(count)))
+    verdict = judging.judge(board, method, Sample.from_llh(spread(count)))
     assert (verdict.points, verdict.refused) == (count, 0)
     assert verdict.worst_m <= 4e-4
 
@@ -28,7 +28,7 @@ def test_precise_is_within_0_4_mm(board, sized, method):
 def test_precise_at_100000_points(board, is_quick, method):
     if not is_quick:
         pytest.skip("would take an hour")
-    verdict = trial.judge(board, method, Sample.from_llh(spread(100_000)))
+    verdict = judging.judge(board, method, Sample.from_llh(spread(100_000)))
     assert (verdict.refused, verdict.worst_m <= 4e-4) == (0, True)
 
 
@@ -36,7 +36,9 @@ def test_precise_is_native_and_gives_the_twins_bits(board):
     """So every CPU gives the same bits as every other."""
     sample = Sample.from_llh(spread(200))
     for method, inputs in ((PRECISE, sample.ecef), (FORWARD, sample.llh)):
-        assert (trial.answers(board, method, inputs) == trial.answers(None, method, inputs)).all()
+        assert (
+            judging.answers(board, method, inputs) == judging.answers(None, method, inputs)
+        ).all()
     if board.emulated:
         assert (
             board.read_file("/lib/geofix/_core/_kernel_viper.mpy")[2] >> 2
@@ -109,7 +111,7 @@ def test_precise_against_the_receivers_own_answers(board, captures):
         messages = [message for _, message in UBXReader(file, protfilter=2, quitonerror=0)]
     ecef = [(m.ecefX, m.ecefY, m.ecefZ) for m in messages if m.identity == "NAV-HPPOSECEF"]
     own = [(m.lat, m.lon, m.height / 1000) for m in messages if m.identity == "NAV-HPPOSLLH"]
-    answers = trial.answers(board, PRECISE, np.array(ecef) / 100)
+    answers = judging.answers(board, PRECISE, np.array(ecef) / 100)
     assert len(answers) == 29
     assert reference.distance(reference.geodetic2ecef(own), answers).max() <= 1.2e-3
 
@@ -118,18 +120,18 @@ def test_precise_against_the_receivers_own_answers(board, captures):
 def test_published_cases(board, captures, cases, within_m):
     ecef, llh = cases(captures)
     for method in catalog.MAIN:
-        verdict = trial.judge(
+        verdict = judging.judge(
             board, method, Sample(ecef, llh) if not method.integer else Sample.from_ecef(ecef)
         )
         assert (verdict.passed, verdict.outside_domain) == (True, 0)
-    answers = trial.answers(board, PRECISE, ecef)
+    answers = judging.answers(board, PRECISE, ecef)
     assert reference.distance(reference.geodetic2ecef(llh), answers).max() <= within_m
 
 
 @pytest.mark.parametrize("method", [m for m in catalog.ALL if not m.integer], ids=lambda m: m.name)
 def test_float_method_meets_its_stated_bound(board, sized, method):
     try:
-        trial.require(board, [method])
+        judging.require(board, [method])
     except GeofixError as error:
         if board.emulated or method in catalog.MAIN:
             raise
@@ -141,7 +143,7 @@ def test_float_method_meets_its_stated_bound(board, sized, method):
         np.linspace(method.lowest_m or method.nearest_m - 6356752, 0, count) * 0.99
     )
     edges = points.edge_cases()[:: 1 if method in catalog.MAIN else sized(1, 3, 11)]
-    verdict = trial.judge(board, method, Sample.from_llh(np.vstack([llh, edges])))
+    verdict = judging.judge(board, method, Sample.from_llh(np.vstack([llh, edges])))
     assert verdict.passed, verdict
     assert verdict.worst_near_surface_m <= 3.5
     with pytest.raises(BoardError, match="ValueError"):
@@ -150,7 +152,7 @@ def test_float_method_meets_its_stated_bound(board, sized, method):
 
 def test_batches_shrink_to_fit_a_broken_up_heap(board):
     sample = Sample.from_llh(spread(100))
-    expected = trial.answers(board, PRECISE, sample.ecef)
+    expected = judging.answers(board, PRECISE, sample.ecef)
     board.run(
         """
 import gc
@@ -164,4 +166,4 @@ except MemoryError:
         kept[index] = None
 """
     )
-    assert (trial.answers(board, PRECISE, sample.ecef) == expected).all()
+    assert (judging.answers(board, PRECISE, sample.ecef) == expected).all()

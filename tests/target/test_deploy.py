@@ -6,7 +6,7 @@ import pytest
 from emulation import STAND_INS, connected, pico_flash, started
 from geofix_host.checks import known_answers
 from geofix_host.compiler import build
-from geofix_host.deploy import install, leftovers, manifest, profiles
+from geofix_host.deploy import board_files, install, manifest, stale_files
 from geofix_host.emulators.pico import Pico
 from geofix_host.errors import BoardError, GeofixError
 from geofix_host.session.connect import connect
@@ -34,7 +34,7 @@ def upgrade(deployed):
     deployed.write_file("/lib/geofix/halley.py", build.sources()["halley.py"])
     deployed.write_file("/lib/geofix/geoid.mpy", "an older version")
     before = deployed.pico and len(deployed.pico.flash_writes)
-    done = install.deploy(deployed, profile=profiles.load("pico"))
+    done = install.deploy(deployed, board_file=board_files.load("pico"))
     assert (done.written, done.backups) == (4, {"/main.py": "/main_backup1.py"})
     assert "halley.py" not in deployed.call("os.listdir", "/lib/geofix")
     return before
@@ -47,7 +47,7 @@ def test_an_upgrade_keeps_main_and_so_does_a_refused_board_file():
             board.write_file(path, source)
         board.write_file("/main.py", USERS_MAIN)
         with pytest.raises(GeofixError, match="does not suit"):
-            install.deploy(board, profile=profiles.load("pico") + "import missing\n")
+            install.deploy(board, board_file=board_files.load("pico") + "import missing\n")
         assert board.read_file("/main.py") == USERS_MAIN
         upgrade(board)
         assert board.read_file("/main_backup1.py") == USERS_MAIN
@@ -99,7 +99,7 @@ def test_wrong_native_code_gives_way_to_the_twin(deployed, monkeypatch, capsys):
 
 @pytest.mark.emulator("emu:m33")
 def test_a_released_install_leaves_nothing_stale_and_a_users_files_are_kept():
-    released = {f"/lib/geofix/{module}.mpy": b"old" for module, _ in leftovers._RELEASED}
+    released = {f"/lib/geofix/{module}.mpy": b"old" for module, _ in stale_files._RELEASED}
     mine = {"/lib/geofix/mine.py": b"own = 1", "/lib/geofix/halley.py": b"edited = 1"}
     with started("emu:m33", released | mine) as running:
         said = geofix("deploy", "--port", running.url).stdout
@@ -140,10 +140,10 @@ def test_a_board_file_that_would_kill_the_tracker(deployed):
         ),
         ("import missing", "line 2, does not suit .*no module named 'missing'"),
         ("BUTTON = 90 + 9", "does not suit"),
-        (profiles.load("esp32"), "does not suit"),
+        (board_files.load("esp32"), "does not suit"),
     ]:
         with pytest.raises(GeofixError, match=message):
-            profiles.try_on(deployed, f"UART, TX, RX = 0, 0, 1\n{lines}\n", with_tracker=True)
+            board_files.try_on(deployed, f"UART, TX, RX = 0, 0, 1\n{lines}\n", with_tracker=True)
 
 
 def test_files_compiled_for_other_firmware(deployed):

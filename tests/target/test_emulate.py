@@ -5,14 +5,14 @@ import serial
 from PIL import Image
 
 from emulation import RP2040_FAMILY, pico_uf2
-from geofix_host.deploy import profiles
+from geofix_host.deploy import board_files
 from geofix_host.emulators import pico_parts
 from geofix_host.formats import uf2
 from geofix_host.session.crash import fatal_traceback
 from geofix_host.session.tracker import running_image
 from support import geofix, gga
 
-PROFILE = profiles.load("pico")
+BOARD_FILE = board_files.load("pico")
 PROMPT = 'MicroPython v1.25.0; Pico\r\nType "help()" for more information.\r\n>>> '
 TRACEBACK = 'Traceback (most recent call last):\n  File "main.py", line 1\nOSError: 5'
 
@@ -34,7 +34,7 @@ def test_an_image_boots_with_its_files_and_its_crash_is_shown(tmp_path):
 
 
 def test_a_board_file_that_fails_is_shown(tmp_path):
-    (tmp_path / "mine.py").write_text(PROFILE + "_RATIO = 1 // int('0')\n")
+    (tmp_path / "mine.py").write_text(BOARD_FILE + "_RATIO = 1 // int('0')\n")
     result = geofix("emulate", "--board", tmp_path / "mine.py", "--seconds", 20)
     assert result.exit_code == 1
     assert 'File "geofix_board.py"' in result.stderr
@@ -52,7 +52,7 @@ def test_a_program_that_fails_at_once_is_shown(tmp_path):
 def test_a_trackers_image_gets_a_fix_on_its_own_panel(tmp_path):
     firmware, image, board = tmp_path / "plain.uf2", tmp_path / "tracker.uf2", tmp_path / "mine.py"
     firmware.write_bytes(pico_uf2())
-    board.write_text(PROFILE + "DISPLAY = 'sh1106'\nBAUD = 115200\nPAGE_SECONDS = 0\n")
+    board.write_text(BOARD_FILE + "DISPLAY = 'sh1106'\nBAUD = 115200\nPAGE_SECONDS = 0\n")
     assert geofix("image", "--board", board, "--firmware", firmware, "-o", image).exit_code == 0
     with (
         running_image(image, (46.5, 8.0)) as pico,
@@ -71,7 +71,7 @@ def test_an_image_has_a_board_file_a_helper_and_a_geoid(tmp_path):
     """The receiver sends no separation, so the height above the ellipsoid is the geoid's doing."""
     firmware, image, board = tmp_path / "plain.uf2", tmp_path / "tracker.uf2", tmp_path / "mine.py"
     firmware.write_bytes(pico_uf2())
-    board.write_text(PROFILE + "BAUD = 115200\nfrom helper import on_fix\n")
+    board.write_text(BOARD_FILE + "BAUD = 115200\nfrom helper import on_fix\n")
     (tmp_path / "helper.py").write_text("def on_fix(fix):\n    print('height', fix.height_mm)\n")
     made = geofix(
         "image", "--board", board, "--firmware", firmware, "--geoid", "--lean", "-o", image

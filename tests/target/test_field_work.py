@@ -9,10 +9,10 @@ import time
 import pynmea2
 import pytest
 
-from emulated_tracker import BUTTON, FAST, PROFILE, STAND_INS, await_screen, reports
+from emulated_tracker import BOARD_FILE, BUTTON, FAST, STAND_INS, await_screen, reports
 from emulation import connected, started
 from geofix_host.compiler.build import PARTS
-from geofix_host.deploy.contents import board_files
+from geofix_host.deploy.contents import deployed_files
 from geofix_host.emulators.table import EMULATORS
 from support import ROOT, gga, gpsd_reports
 
@@ -52,7 +52,7 @@ PAGES, PROTOCOLS, CONSOLE, LEAN = ["position"], ["nmea"], None, True
 @pytest.fixture
 def quick_board():
     def start(board_file):
-        files = board_files(EMULATORS["emu:xtensa"].cpu.mpy, PARTS, PROFILE + board_file)
+        files = deployed_files(EMULATORS["emu:xtensa"].cpu.mpy, PARTS, BOARD_FILE + board_file)
         running.append(started("emu:xtensa", files).thing)
         running.append(board := connected(running[0], "emu:xtensa").thing)
         board.run(STAND_INS + START, timeout=60)
@@ -111,7 +111,9 @@ def test_an_anchor_holds_from_the_first_instant_and_a_moved_fence_is_forgotten(q
     go(board, [0] * 3)
     board.run("t.fences.add('anchor', t.fix, 30)\nt.close()")
     board.reset()
-    board.write_file("/geofix_board.py", PROFILE + REMEMBERS.replace('"-121", 100', '"-120", 100'))
+    board.write_file(
+        "/geofix_board.py", BOARD_FILE + REMEMBERS.replace('"-121", 100', '"-120", 100')
+    )
     board.run(STAND_INS + START, timeout=60)
     told = [(line["class"], line["name"]) for line in go(board, [1] * 3)]
     assert sorted(told) == [("FENCE", "anchor"), ("FENCE_STATE", "home"), ("hook", "anchor")]

@@ -5,10 +5,10 @@ import random
 
 import pytest
 
-from emulated_tracker import FAST, PROFILE, STAND_INS, await_screen, logged, reports
+from emulated_tracker import BOARD_FILE, FAST, STAND_INS, await_screen, logged, reports
 from emulation import connected, started
 from geofix_host.compiler.build import PARTS
-from geofix_host.deploy.contents import LIBRARY, board_files
+from geofix_host.deploy.contents import LIBRARY, deployed_files
 from geofix_host.emulators.table import EMULATORS
 from geofix_host.geodesy.geoids import EGM96
 from geofix_host.simulator import simulation
@@ -60,7 +60,7 @@ def start(request):
     """Starts the tracker as main.py would, on a QEMU board of its own."""
 
     def start(port, board_file, extra=None, heap_kb=None):
-        files = board_files(EMULATORS[port].cpu.mpy, PARTS, board_file) | (extra or {})
+        files = deployed_files(EMULATORS[port].cpu.mpy, PARTS, board_file) | (extra or {})
         running = started(port, files).thing
         request.addfinalizer(running.close)
         board = connected(running, port).thing
@@ -102,7 +102,7 @@ def in_pieces(data):
 @pytest.mark.emulator("emu:m33")
 @pytest.mark.parametrize("most_bytes", [6000, slow(None)])
 def test_no_capture_causes_an_import(start, captures, most_bytes):
-    board = start("emu:m33", PROFILE + "PROTOCOLS, PAGES = 'all', ['sky', 'position']\n")
+    board = start("emu:m33", BOARD_FILE + "PROTOCOLS, PAGES = 'all', ['sky', 'position']\n")
     board.run(FORBID_IMPORTS)
     for name in VALID_EPOCHS:
         printed = play(board, in_pieces((captures / name).read_bytes()[:most_bytes]))
@@ -113,7 +113,7 @@ def test_no_capture_causes_an_import(start, captures, most_bytes):
 @pytest.mark.emulator("emu:xtensa")
 def test_no_message_and_no_place_causes_an_import(start):
     geoid = {f"{LIBRARY}/geoid.bin": EGM96.read_bytes()}
-    board = start("emu:xtensa", PROFILE + EVERYTHING, geoid)
+    board = start("emu:xtensa", BOARD_FILE + EVERYTHING, geoid)
     assert board.run("print(tracker.left_out)").strip() == "{}"
     board.run(FORBID_IMPORTS)
     cases = [path for path in sorted(CASE_FILES.iterdir()) if path.suffix in (".nmea", ".bin")]
@@ -134,7 +134,7 @@ def test_no_message_and_no_place_causes_an_import(start):
     ],
 )
 def test_only_what_the_board_file_names_is_loaded(start, board_file, absent):
-    board = start("emu:m33", PROFILE + board_file)
+    board = start("emu:m33", BOARD_FILE + board_file)
     play(board, [simulation.nmea(second) + simulation.ubx(second) for second in range(3)])
     assert board.evaluate("tracker.fixes, tracker.errors") == (3, 0)
     assert [name for name in loaded(board) for part in absent.split() if part in name] == []
@@ -154,7 +154,7 @@ def test_only_what_the_board_file_names_is_loaded(start, board_file, absent):
 def test_the_tracker_runs_in_each_heap(start, port, heap_kb, board_file, may_leave_out):
     pieces = [*journey(), b"\xb5\x62", simulation.nmea(99)]
     files = {f"/sent/{number}": piece for number, piece in enumerate(pieces)}
-    board = start(port, PROFILE + GARBAGE + board_file, files, heap_kb)
+    board = start(port, BOARD_FILE + GARBAGE + board_file, files, heap_kb)
     printed = board.run("for data in sent: epoch(data)")
     lines = [json.loads(line) for line in printed.splitlines()]
     left_out = board.run("print(*sorted(tracker.left_out), sep=', ')").strip()
@@ -175,7 +175,7 @@ def test_the_tracker_runs_in_each_heap(start, port, heap_kb, board_file, may_lea
 def test_more_memory_never_gives_fewer_pages(start):
     pages = []
     for heap_kb in range(142, 190, 10):
-        board = start("emu:m33", PROFILE, heap_kb=heap_kb)
+        board = start("emu:m33", BOARD_FILE, heap_kb=heap_kb)
         pages.append(int(board.run("print(len(tracker.display.pages))")))
     assert pages == sorted(pages)
     assert pages[0] < pages[-1]
@@ -187,7 +187,7 @@ def test_setting_the_receiver_up_causes_no_import(start):
         "from geofix.receiver.setup import ublox_set_rate\n"
         "def set_up_receiver(uart):\n    print('set', ublox_set_rate(uart, 5, timeout_ms=0))\n"
     )
-    board = start("emu:m33", PROFILE + SMALL + hook)
+    board = start("emu:m33", BOARD_FILE + SMALL + hook)
     board.run("Part.write = lambda *a: 1\nbefore = set(sys.modules)")
     assert "set False" in play(board, list(journey())[:2])
     assert board.run("print(set(sys.modules) - before)").strip() == "set()"
@@ -195,7 +195,7 @@ def test_setting_the_receiver_up_causes_no_import(start):
 
 @pytest.mark.emulator("emu:xtensa")
 def test_a_small_tracker_leaves_an_esp32_room(start):
-    board = start("emu:xtensa", PROFILE + SMALL, heap_kb=ESP32_KB)
+    board = start("emu:xtensa", BOARD_FILE + SMALL, heap_kb=ESP32_KB)
     play(board, list(journey())[:12])
     assert int(board.run("import gc\ngc.collect()\nprint(gc.mem_free())")) > 20_000
 

@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from emulated_tracker import PROFILE, STAND_INS, START, await_screen, reports
+from emulated_tracker import BOARD_FILE, STAND_INS, START, await_screen, reports
 from geofix_host.simulator.playback import Playback
 from support import ROOT
 
@@ -25,7 +25,7 @@ def start(board, is_quick):
         pytest.skip("the emulated Pico runs the tracker with its real peripherals")
 
     def start(settings):
-        board.write_file("/geofix_board.py", PROFILE + settings)
+        board.write_file("/geofix_board.py", BOARD_FILE + settings)
         board.run(STAND_INS + "sent = []\nPart.write = sent.append\n" + START, timeout=60)
 
     yield start

@@ -2,10 +2,10 @@
 
 import pytest
 
-from emulated_tracker import PROFILE, STAND_INS
+from emulated_tracker import BOARD_FILE, STAND_INS
 from emulation import STAND_INS as STAND_IN_FILES
 from emulation import connected, started
-from geofix_host.deploy import profiles, project
+from geofix_host.deploy import board_files, project
 from geofix_host.deploy.contents import Contents
 from geofix_host.emulators.table import EMULATORS
 from geofix_host.errors import GeofixError
@@ -42,19 +42,19 @@ def test_what_is_taken_along(tmp_path):
 def test_a_setting_of_ones_own_gets_no_warning_but_a_misspelt_one_does(tmp_path, capsys):
     own = "import helper\nLIMIT, WAYPOINT_2, STRAY = 1, 2, 3\n"
     helper = "def f(tracker):\n    return tracker.setting('LIMIT'), tracker.setting('WAYPOINT_2')"
-    mine = write(tmp_path, {"mine.py": PROFILE + own, "helper.py": helper})
-    profiles.load(str(mine))
+    mine = write(tmp_path, {"mine.py": BOARD_FILE + own, "helper.py": helper})
+    board_files.load(str(mine))
     (warning,) = capsys.readouterr().err.splitlines()
     assert "does not know STRAY" in warning
-    mine.write_text(PROFILE + own + "WAYPONTS = []\n")
+    mine.write_text(BOARD_FILE + own + "WAYPONTS = []\n")
     with pytest.raises(GeofixError, match="write WAYPOINTS"):
-        profiles.load(str(mine))
+        board_files.load(str(mine))
 
 
 @pytest.mark.emulator("emu:m33")
 def test_deploy_backs_up_only_what_was_edited_on_the_board(tmp_path):
     helper = "assert open('/word.txt').read() == open('word.txt').read() == {!r}\n"
-    files = {"mine.py": PROFILE + "PAGES = ['ecef']\nimport helper\n", "word.txt": "one"}
+    files = {"mine.py": BOARD_FILE + "PAGES = ['ecef']\nimport helper\n", "word.txt": "one"}
     mine = write(tmp_path, files | {"helper.py": helper.format("one")})
     with started("emu:m33", STAND_IN_FILES) as running:
         command = ["deploy", "--port", running.url, "--board", mine, "--lean"]
@@ -78,7 +78,7 @@ def test_deploy_backs_up_only_what_was_edited_on_the_board(tmp_path):
 @pytest.mark.emulator("emu:m33")
 def test_a_project_that_changes_shape(tmp_path):
     """Each step is the files of the project, and what the board file then finds."""
-    small = PROFILE + "SDA, BUTTON, LOG_KB, CONSOLE = None, None, 0, None\nimport helper, os\n"
+    small = BOARD_FILE + "SDA, BUTTON, LOG_KB, CONSOLE = None, None, 0, None\nimport helper, os\n"
     steps = [
         ({"helper.py": "V = 1", "zones": "a", "odo.txt": "0"}, "os.stat('zones'), 'odo.txt'"),
         (
@@ -135,19 +135,20 @@ def test_start_lends_a_programs_files(pico_board, tmp_path):
 @pytest.mark.parametrize(
     ("board_file", "most_files"),
     [
-        (PROFILE, 85),
-        (PROFILE + "DISPLAY, BUTTON, CONSOLE, LOG_EVERY_M = None, None, 'nmea', 5\n", 62),
-        (PROFILE + "PAGES, PROTOCOLS = ['position'], ['nmea']\n", 60),
-        (PROFILE + "PAGES, COORDINATES, CONSOLE_SKY = ['position'], 'mgrs', True\n", 75),
+        (BOARD_FILE, 85),
+        (BOARD_FILE + "DISPLAY, BUTTON, CONSOLE, LOG_EVERY_M = None, None, 'nmea', 5\n", 62),
+        (BOARD_FILE + "PAGES, PROTOCOLS = ['position'], ['nmea']\n", 60),
+        (BOARD_FILE + "PAGES, COORDINATES, CONSOLE_SKY = ['position'], 'mgrs', True\n", 75),
         (
-            PROFILE + "PAGES = ['ecef']\nif 1:\n    PAGES, PROTOCOLS = ['map'], ['sirf', 'nmea']\n",
+            BOARD_FILE
+            + "PAGES = ['ecef']\nif 1:\n    PAGES, PROTOCOLS = ['map'], ['sirf', 'nmea']\n",
             90,
         ),
-        (PROFILE + "PAGES, FENCES, REMEMBER, RECEIVER_MODE = ['ecef'], {}, True, 'sea'\n", 80),
-        (PROFILE + "DISPLAY, NMEA_UART = None, (1, 8, 9, 4800)\n", 62),
-        (PROFILE + "DISPLAY, REPORT_FORMAT = None, 'cayenne'\nREPORT_TO = bool\n", 75),
-        (PROFILE + "PAGES = ['ecef']\nFENCES = {'a': ('44', '-121', 50)}\n", 75),
-        (PROFILE + "PAGES = ['ecef']\nfrom geofix import halley, utm\nutm.mgrs\n", 80),
+        (BOARD_FILE + "PAGES, FENCES, REMEMBER, RECEIVER_MODE = ['ecef'], {}, True, 'sea'\n", 80),
+        (BOARD_FILE + "DISPLAY, NMEA_UART = None, (1, 8, 9, 4800)\n", 62),
+        (BOARD_FILE + "DISPLAY, REPORT_FORMAT = None, 'cayenne'\nREPORT_TO = bool\n", 75),
+        (BOARD_FILE + "PAGES = ['ecef']\nFENCES = {'a': ('44', '-121', 50)}\n", 75),
+        (BOARD_FILE + "PAGES = ['ecef']\nfrom geofix import halley, utm\nutm.mgrs\n", 80),
     ],
 )
 def test_the_lean_set_has_all_that_a_tracker_loads(board_file, most_files):

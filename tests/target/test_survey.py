@@ -4,8 +4,8 @@ import math
 
 import pytest
 
-from emulated_tracker import BUTTON, PROFILE, STAND_INS, START, await_screen, logged, reports
-from geofix_host.deploy import places, profiles
+from emulated_tracker import BOARD_FILE, BUTTON, STAND_INS, START, await_screen, logged, reports
+from geofix_host.deploy import board_files, places
 from geofix_host.simulator import simulation
 from support import ROOT, geofix, rows_of
 
@@ -14,7 +14,7 @@ def test_names_and_means_reach_the_log(board, is_quick):
     if not is_quick:
         pytest.skip("the emulated Pico runs the rover")
     settings = "PROTOCOLS = ['nmea']\nPAGES = ['survey']\nLOG_FOLDER = '/points'\n"
-    board.write_file("/geofix_board.py", PROFILE + settings)
+    board.write_file("/geofix_board.py", BOARD_FILE + settings)
     hold = "tracker.display.page().hold(tracker)"
     try:
         board.run(STAND_INS + START, timeout=60)
@@ -38,7 +38,7 @@ def test_names_and_means_reach_the_log(board, is_quick):
 
 @pytest.mark.slow
 def test_the_rover_stores_a_peg_by_the_button(tracker):
-    board = tracker(profiles.load(str(ROOT / "firmware/examples/rtk_rover.py")))
+    board = tracker(board_files.load(str(ROOT / "firmware/examples/rtk_rover.py")))
     board.receiver.play((46.512345678, 7.98766, 1234), rtk=[(0, math.inf, "fixed")], uart=0)
     await_screen(board, "Stake out")
     board.press(BUTTON)
@@ -65,11 +65,11 @@ def test_a_pico_holds_the_largest_files_of_places(tracker, tmp_path):
     (tmp_path / "pegs.csv").write_text("name,lat,lon\n" + "".join(pegs))
     (tmp_path / "field.csv").write_text("lat,lon\n" + "".join(corners))
     (tmp_path / "mine.py").write_text(
-        PROFILE + "BAUD = 115200\nWAYPOINTS, FENCES = 'pegs.csv', 'field.csv'\n"
+        BOARD_FILE + "BAUD = 115200\nWAYPOINTS, FENCES = 'pegs.csv', 'field.csv'\n"
         "def _count(tracker):\n    print('places', len(tracker.waypoints), tracker.left_out)\n"
         "OUTPUTS = [_count]\n"
     )
-    board = tracker(profiles.load(str(tmp_path / "mine.py")))
+    board = tracker(board_files.load(str(tmp_path / "mine.py")))
     board.wait_for(r"places .*\n", 20)
     board.receiver.play((46, 7, 500))
     board.wait_for('"lat"', 10)

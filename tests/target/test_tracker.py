@@ -7,10 +7,10 @@ import gpxpy
 import pytest
 from matplotlib.image import imread
 
-from emulated_tracker import BUTTON, FAST, PROFILE, await_screen, logged, reports, screen
+from emulated_tracker import BOARD_FILE, BUTTON, FAST, await_screen, logged, reports, screen
 from field_cases import RTCM_1005 as RTCM
 from geofix_host.checks import bench
-from geofix_host.deploy import install, profiles
+from geofix_host.deploy import board_files, install
 from geofix_host.emulators.pico import Pico
 from geofix_host.emulators.table import DEFAULT, Choices
 from geofix_host.errors import GeofixError
@@ -52,7 +52,7 @@ def test_other_coordinates_and_units(tracker, form, text):
 
 
 def test_it_finds_the_baud_rate_and_outlasts_every_fault(tracker):
-    board = tracker(PROFILE)
+    board = tracker(BOARD_FILE)
     board.pico.set_i2c_devices([])
     board.receiver.play(HERE, baud=9600)
     board.wait_for('"lat"', 2)
@@ -115,8 +115,8 @@ def test_a_full_flash_loses_the_oldest_and_no_new_fix(tracker):
     block_bytes, _, _, free_blocks = tracker.board.call("os.statvfs", "/")[:4]
     old = {"/geofix_log/00000001.gfx": bytes(32_000)}
     filler = {"/big": bytes((block_bytes - 8) * free_blocks)}  # statvfs counts folders twice
-    profile = FAST + "DISPLAY = None\nCONSOLE = None\n" + TAKE_THE_LAST_BLOCKS
-    with closing(start_emulator(DEFAULT, Choices(), False, profile, old | filler)) as running:
+    board_file = FAST + "DISPLAY = None\nCONSOLE = None\n" + TAKE_THE_LAST_BLOCKS
+    with closing(start_emulator(DEFAULT, Choices(), False, board_file, old | filler)) as running:
         running.rig.clock.run(2.5)
         running.rig.uart.feed_uart([(n / 20, simulation.ubx(n / 20)) for n in range(130)], 115200)
         running.rig.clock.run(7)
@@ -206,7 +206,7 @@ def test_the_watchdog_restarts_a_stuck_tracker(tracker):
 def test_deploy_does_not_shrink_a_log_unasked(tracker):
     tracker.board.write_file("/geofix_log/00000001.gfx", bytes(20_000))
     with pytest.raises(GeofixError, match="holds 19 kB.*--shrink-log"):
-        install.deploy(tracker.board, profile=PROFILE + "LOG_KB = 16\n")
+        install.deploy(tracker.board, board_file=BOARD_FILE + "LOG_KB = 16\n")
 
 
 def example(name):
@@ -216,7 +216,9 @@ def example(name):
 @pytest.mark.slow
 @pytest.mark.parametrize("name", ["bike_computer.py", "rtk_rover.py"])
 def test_an_example_passes_deploys_checks(tracker, capsys, name):
-    profiles.try_on(tracker.board, profiles.load(str(ROOT / "firmware/examples" / name)), True)
+    board_files.try_on(
+        tracker.board, board_files.load(str(ROOT / "firmware/examples" / name)), True
+    )
     assert capsys.readouterr().err == ""
 
 
@@ -245,7 +247,7 @@ def test_the_rover_forwards_corrections_and_stakes_out(tracker):
 
 @pytest.mark.parametrize("rate_hz", [10, slow(25)])
 def test_a_full_line_and_a_pause_lose_no_epoch(tracker, rate_hz):
-    cost = bench.tracker(tracker.board, PROFILE, seconds=11, rate_hz=rate_hz)
+    cost = bench.tracker(tracker.board, BOARD_FILE, seconds=11, rate_hz=rate_hz)
     assert (cost.epochs_reported, cost.errors, cost.heap_bytes_per_fix) == (11 * rate_hz, 0, 0)
     assert cost.line_use >= 0.5
 

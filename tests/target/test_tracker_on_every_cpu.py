@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from emulated_tracker import PROFILE, STAND_INS, START, logged
+from emulated_tracker import BOARD_FILE, STAND_INS, START, logged
 from geofix_host.simulator import simulation
 
 
@@ -13,8 +13,9 @@ def test_console_log_and_pages(board, is_quick, display):
     if not is_quick:
         pytest.skip("the emulated Pico runs the tracker with its real peripherals")
     board.write_file(
-        "/geofix_board.py", f"{PROFILE}PAGE_SECONDS = 1\nPROTOCOLS = ['nmea']\n{display}"
+        "/geofix_board.py", f"{BOARD_FILE}PAGE_SECONDS = 1\nPROTOCOLS = ['nmea']\n{display}"
     )
+    board.reset()  # as at power-up, with none of the host's helpers in the heap
     try:
         board.run(STAND_INS + START, timeout=60)
         printed = "".join(board.run(f"epoch({simulation.nmea(n, 7)!r})") for n in range(9))

@@ -9,7 +9,7 @@ import pytest
 
 from emulation import connected, started
 from geofix_host.compiler import build
-from geofix_host.deploy.contents import board_files
+from geofix_host.deploy.contents import deployed_files
 from geofix_host.emulators.table import EMULATORS
 from geofix_host.errors import BoardError
 from geofix_host.geodesy import catalog, points, reference
@@ -132,7 +132,7 @@ timer.deinit()
 @pytest.mark.emulator("emu:m33")
 @pytest.mark.parametrize("fault", ["absent", "wrong", "no assembler"])
 def test_it_falls_back_to_the_python(name, fault):
-    files = board_files(EMULATORS["emu:m33"].cpu.mpy, [])
+    files = deployed_files(EMULATORS["emu:m33"].cpu.mpy, [])
     path = f"_unboxed/{name}_fpu"
     if fault != "no assembler":
         del files[f"/lib/geofix/{path}.mpy"]

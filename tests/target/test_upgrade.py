@@ -45,7 +45,7 @@ except AssertionError:
 
 
 def upgrade(board, **named):
-    return install.deploy(board, profile=NEW, own_files=OWN, **named)
+    return install.deploy(board, board_file=NEW, own_files=OWN, **named)
 
 
 def what_boots(board):

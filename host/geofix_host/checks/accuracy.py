@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from geofix_host.checks import trial
+from geofix_host.checks import judging
 from geofix_host.geodesy import reference
 from geofix_host.geodesy.catalog import NEAR_SURFACE_M, Method
 from geofix_host.geodesy.reference import Points
@@ -48,7 +48,7 @@ def errors(
 ) -> Points:
     """A row for each point, in the order of Measures; NaN where it was refused."""
     ecef = reference.geodetic2ecef(llh, dtype=_WIDE).astype(float)
-    return errors_of(trial.answers(board, method, ecef, advance), ecef)
+    return errors_of(judging.answers(board, method, ecef, advance), ecef)
 
 
 def errors_of(

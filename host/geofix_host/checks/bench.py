@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from geofix_host.checks import trial
+from geofix_host.checks import judging
 from geofix_host.checks.compare import decoder_options
 from geofix_host.errors import GeofixError
 from geofix_host.formats import tracklog
@@ -90,7 +90,7 @@ def _load(board: Board, method: Method) -> None:
     if method is BASELINE:
         board.remote(baseline.ecef2geodetic)(4e6, 3e6, 4e6)
     else:
-        trial.require(board, [method])
+        judging.require(board, [method])
 
 
 def _timing(board: Board, method: Method, sample: points.Sample) -> Timing:
@@ -121,9 +121,9 @@ def methods(board: Board, chosen: list[Method]) -> list[MethodCost]:
     worst_m, timings, arithmetics = [], [], []
     with progress(f"Timing {len(chosen)} methods and the baseline", 2 * len(everything)) as advance:
         _load(board, BASELINE)
-        for method in trial.in_turn(board, everything):
+        for method in judging.in_turn(board, everything):
             with np.errstate(invalid="ignore"):
-                error = trial.errors(board, method, sample)
+                error = judging.errors(board, method, sample)
             worst_m.append(None if np.isnan(error).all() else float(np.nanmax(error)))
             advance(1)
         for method in everything:
@@ -202,7 +202,7 @@ def decoder(board: Board, name: str, data: bytes, with_sky: bool = False) -> Dec
 
 
 def tracker(
-    board: Board, profile: str, seconds: int = 60, pause_ms: int = 300, rate_hz: int = 10
+    board: Board, board_file: str, seconds: int = 60, pause_ms: int = 300, rate_hz: int = 10
 ) -> TrackerCost:
     """Epochs in both protocols, with the display and the log on, and one pause."""
     uart, clock, display = board.rig.uart, board.rig.clock, board.rig.display
@@ -212,7 +212,7 @@ def tracker(
     baud = _LINE_BAUD if rate_hz <= 10 else _FAST_BAUD
     note(f"Running the tracker for {seconds} emulated seconds ...")
     board.reset()
-    board.remote(tracking.start)(f"{profile}BAUD = {baud}\n")
+    board.remote(tracking.start)(f"{board_file}BAUD = {baud}\n")
     began = uart.feed_uart([(at + 0.3, data) for at, data in bursts], baud)
     with redirect_stdout(io.StringIO()) as console:
         marks_ms = [10_000, 1000 * seconds + 500]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from geofix_host.checks.trial import judge
+from geofix_host.checks.judging import judge
 from geofix_host.errors import BoardError, GeofixError, LinkError
 from geofix_host.geodesy import catalog, points, reference
 from geofix_host.link.board import Board

@@ -48,7 +48,7 @@ def traccar() -> Iterator[tuple[str, list[dict[str, str]]]]:
             server.shutdown()
 
 
-def cost(board: Board, profile: str) -> ReportingCost:
+def cost(board: Board, board_file: str) -> ReportingCost:
     """Under the load of bench.tracker, with a report each second and a backlog at the start."""
     assert board.rig.uart
     note(f"Running it with reporting on for {_SECONDS} emulated seconds ...")
@@ -56,7 +56,9 @@ def cost(board: Board, profile: str) -> ReportingCost:
     with traccar() as (url, _):
         board.reset()
         settings = f"BAUD, WIFI, DEVICE_ID = {_BAUD}, ('bench', ''), 'bench'\n"
-        board.remote(tracking.start)(f"{profile}{settings}REPORT_TO, REPORT_EVERY_S = {url!r}, 1\n")
+        board.remote(tracking.start)(
+            f"{board_file}{settings}REPORT_TO, REPORT_EVERY_S = {url!r}, 1\n"
+        )
         board.remote(tracking.queue_reports)(simulation.nmea(0), _BACKLOG)
         board.rig.uart.feed_uart([(at + 0.3, data) for at, data in bursts], _BAUD)
         with redirect_stdout(io.StringIO()) as console:

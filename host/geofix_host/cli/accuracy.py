@@ -39,7 +39,7 @@ def accuracy(
 ) -> None:
     """Sweep latitude and height, and report the papers' error measures."""
     from geofix_host.checks import accuracy as study
-    from geofix_host.checks import plots, trial
+    from geofix_host.checks import judging, plots
     from geofix_host.session.connect import connect
 
     methods = [method for method in catalog.choose(names) if not method.forward]
@@ -49,7 +49,7 @@ def accuracy(
         plots.require(plot)
     count = latitudes or (18 if port else 180)
     with connect(port, firmware) if port else nullcontext() as board:
-        loaded = trial.in_turn(board, methods)
+        loaded = judging.in_turn(board, methods)
         total = len(study.grid(count)) * len(methods)
         with progress(f"Sweeping {len(methods)} methods", total) as advance:
             sweeps = [study.sweep(board, method, count, advance) for method in loaded]

@@ -67,7 +67,7 @@ def bench(
     """Measure each method's time, heap and error on a board, and the decoder's."""
     from geofix_host.checks import bench as measure
     from geofix_host.checks import geometry, plots, reporting
-    from geofix_host.deploy import profiles
+    from geofix_host.deploy import board_files
     from geofix_host.formats.readers.model import Options
     from geofix_host.formats.readers.source import label
     from geofix_host.session.inputs import read_bytes
@@ -81,8 +81,8 @@ def bench(
     streams = {label(name): read_bytes(name, Options(seconds=10)) for name in captures}
     with options.board_or_emulator(port, firmware) as board:
         if tracker:
-            cost = measure.tracker(board, profiles.load("pico"), seconds, rate_hz=rate)
-            online = reporting.cost(board, profiles.load("pico"))
+            cost = measure.tracker(board, board_files.load("pico"), seconds, rate_hz=rate)
+            online = reporting.cost(board, board_files.load("pico"))
             _report_tracker(cost, online, board.description, as_json)
             return
         if not board.info.has_clock:

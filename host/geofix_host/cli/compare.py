@@ -15,7 +15,7 @@ from geofix_host.messages import note, progress
 
 if TYPE_CHECKING:
     from geofix_host.checks.geometry import GeometryVerdict
-    from geofix_host.checks.trial import Verdict
+    from geofix_host.checks.judging import Verdict
     from geofix_host.formats.readers.model import Options
 
 _LIVE_SECONDS = 30
@@ -79,7 +79,7 @@ def _compare_methods(
     firmware: Path | None,
     as_json: bool,
 ) -> bool:
-    from geofix_host.checks import geometry, trial
+    from geofix_host.checks import geometry, judging
     from geofix_host.checks.compare import sample_of, simulated_sample
     from geofix_host.formats.readers.source import label
     from geofix_host.geodesy import catalog
@@ -93,9 +93,9 @@ def _compare_methods(
     if not any(method.covers(sample.ecef, sample.llh).any() for method in methods):
         raise GeofixError(f"{name} lies outside every chosen method's domain: nothing to compare")
     with options.board_or_emulator(port, firmware) as board:
-        loaded = trial.in_turn(board, methods)
+        loaded = judging.in_turn(board, methods)
         with progress(f"Converting {len(sample)} positions", len(sample) * len(methods)) as advance:
-            verdicts = [trial.judge(board, method, sample, advance) for method in loaded]
+            verdicts = [judging.judge(board, method, sample, advance) for method in loaded]
         checks = [] if names else geometry.judge(board, sample.llh)
     passed = all(verdict.passed for verdict in verdicts) and all(check.passed for check in checks)
     if as_json:

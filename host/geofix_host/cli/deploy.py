@@ -32,15 +32,17 @@ def deploy(
     firmware: Path | None,
 ) -> None:
     """Install the library in /lib/geofix, and check its answers there."""
-    from geofix_host.deploy import install, profiles
+    from geofix_host.deploy import board_files, install
     from geofix_host.session.connect import connect
 
     if lean and (no_tracker or not board_name):
         raise click.UsageError("--lean is for a tracker: give --board, and leave out --no-tracker")
-    profile = profiles.load(board_name) if board_name else None
-    own = profiles.own_files(board_name) if board_name else {}
+    board_file = board_files.load(board_name) if board_name else None
+    own = board_files.own_files(board_name) if board_name else {}
     parts = ["methods"] if methods else []
     model = options.geoid_for_a_board(geoid, around)
     with connect(port, firmware, bare=True) as board:
-        done = install.deploy(board, parts, profile, not no_tracker, model, shrink_log, own, lean)
-    printing.deployment(board, done, has_tracker=bool(profile) and not no_tracker)
+        done = install.deploy(
+            board, parts, board_file, not no_tracker, model, shrink_log, own, lean
+        )
+    printing.deployment(board, done, has_tracker=bool(board_file) and not no_tracker)

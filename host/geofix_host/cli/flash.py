@@ -36,7 +36,7 @@ def flash(
     yes: bool,
 ) -> None:
     """Put MicroPython on a bare board, and then the tracker."""
-    from geofix_host.deploy import builds, install, profiles
+    from geofix_host.deploy import board_files, builds, install
     from geofix_host.session import flashing
 
     def confirm(loss: str) -> None:
@@ -46,9 +46,9 @@ def flash(
 
     if port.startswith("emu:"):
         raise click.UsageError("an emulator has MicroPython already: use `geofix emulate`")
-    profile = profiles.load(board_name)
+    board_file = board_files.load(board_name)
     model = options.geoid_for_a_board(geoid, around)
-    build = builds.build_for(profile, firmware)
+    build = builds.build_for(board_file, firmware)
     if drive and not build.takes_uf2:
         raise click.UsageError(f"an {build.chip} has no BOOTSEL drive: leave out --drive")
     file = build.firmware(firmware)
@@ -57,6 +57,8 @@ def flash(
     else:
         board = flashing.flash_esp32(build, file, port, confirm)
     with closing(board):
-        own = profiles.own_files(board_name)
-        done = install.deploy(board, profile=profile, geoid=model, own_files=own, is_lean=lean)
+        own = board_files.own_files(board_name)
+        done = install.deploy(
+            board, board_file=board_file, geoid=model, own_files=own, is_lean=lean
+        )
     printing.deployment(board, done, has_tracker=True)

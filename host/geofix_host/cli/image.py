@@ -23,7 +23,7 @@ def image(
     output: Path,
 ) -> None:
     """Make one file to drag onto a Pico, with MicroPython, the tracker and the board file."""
-    from geofix_host.deploy import profiles
+    from geofix_host.deploy import board_files
     from geofix_host.deploy.image import tracker_uf2
     from geofix_host.formats.writers.output import replacing
 
@@ -31,8 +31,8 @@ def image(
         raise click.UsageError("the output's name must end in .uf2")
     if firmware and output.exists() and output.samefile(firmware):
         raise click.UsageError("the output is the firmware itself: write to another file")
-    profile, model = profiles.load(board_name), options.geoid_for_a_board(geoid, around)
-    data = tracker_uf2(profile, firmware, model, profiles.own_files(board_name), lean)
+    board_file, model = board_files.load(board_name), options.geoid_for_a_board(geoid, around)
+    data = tracker_uf2(board_file, firmware, model, board_files.own_files(board_name), lean)
     with replacing(output) as file:
         file.write(data)
     print(f"Wrote {output}. Hold BOOTSEL while you plug the board in, and copy it to the drive.")

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from geofix_host.compiler.cpus import CPUS, Cpu
-from geofix_host.deploy import profiles
+from geofix_host.deploy import board_files
 from geofix_host.downloads.micropython import BOARD_RELEASE, official
 from geofix_host.errors import GeofixError
 from geofix_host.formats import pico_firmware, uf2
@@ -74,9 +74,9 @@ def _chip_of(data: bytes, name: str) -> str | None:
     return _ESP_CHIPS.get(chip) if magic == _ESP_MAGIC else None
 
 
-def build_for(profile: str, firmware: Path | None) -> Build:
+def build_for(board_file: str, firmware: Path | None) -> Build:
     """The build that a board file names, or else one for the chip that `firmware` is for."""
-    named = profiles.settings(profile).get("MICROPYTHON")
+    named = board_files.settings(board_file).get("MICROPYTHON")
     if isinstance(named, str) and named in BUILDS:
         return BUILDS[named]
     chip = firmware and _chip_of(firmware.read_bytes(), str(firmware))

@@ -19,7 +19,7 @@ class Contents:
     mpy: int  # the firmware's .mpy number
     architecture: str | None
     parts: set[str] = field(default_factory=set)
-    profile: str | None = None
+    board_file: str | None = None
     with_tracker: bool = True
     geoid: bytes | None = None
     own_files: Mapping[str, bytes] = field(default_factory=dict)
@@ -28,7 +28,7 @@ class Contents:
 
     @property
     def has_tracker(self) -> bool:
-        return self.profile is not None and self.with_tracker
+        return self.board_file is not None and self.with_tracker
 
     def files(self, recorded: Mapping[str, str] | None = None) -> dict[str, bytes]:
         """`recorded` is the board's manifest. What is not installed anew stays in it."""
@@ -38,18 +38,20 @@ class Contents:
         earlier = {
             path: fingerprint
             for path, fingerprint in (recorded or {}).items()
-            if path == _GEOID or not (self.profile or path.startswith(LIBRARY + "/"))
+            if path == _GEOID or not (self.board_file or path.startswith(LIBRARY + "/"))
         }
         record = earlier | manifest.fingerprints(files)
         files[manifest.PATH] = manifest.write(self.architecture, self.is_lean, record)
-        return files | (startup_files(self.profile, self.with_tracker) if self.profile else {})
+        return files | (
+            startup_files(self.board_file, self.with_tracker) if self.board_file else {}
+        )
 
     def _library(self) -> dict[str, bytes]:
         parts = self.parts | ({"tracker"} if self.has_tracker else set())
-        if not (self.is_lean and self.profile):
+        if not (self.is_lean and self.board_file):
             return library_files(self.architecture, parts, self.mpy)
         sources = project.sources_in({**self.code_on_board, **self.own_files})
-        needed = lean.needed(self.profile, sources + [f"import geofix.{p}" for p in self.parts])
+        needed = lean.needed(self.board_file, sources + [f"import geofix.{p}" for p in self.parts])
         files = build.library(self.architecture, build.PARTS, self.mpy)
         return {f"{LIBRARY}/{n}": data for n, data in files.items() if n.split(".")[0] in needed}
 
@@ -59,16 +61,18 @@ def library_files(architecture: str | None, parts: Iterable[str], mpy: int) -> d
     return {f"{LIBRARY}/{name}": data for name, data in files.items()}
 
 
-def startup_files(profile: str, with_tracker: bool = True) -> dict[str, bytes]:
-    return {"/geofix_board.py": _signed(profile)} | (
+def startup_files(board_file: str, with_tracker: bool = True) -> dict[str, bytes]:
+    return {"/geofix_board.py": _signed(board_file)} | (
         {"/main.py": _signed(MAIN)} if with_tracker else {}
     )
 
 
-def board_files(mpy: int, parts: Iterable[str], profile: str | None = None) -> dict[str, bytes]:
+def deployed_files(
+    mpy: int, parts: Iterable[str], board_file: str | None = None
+) -> dict[str, bytes]:
     """What a deployment leaves on a board whose firmware reports the number `mpy`."""
     files = library_files(cpus.native_architecture(mpy), parts, mpy)
-    return files if profile is None else files | startup_files(profile)
+    return files if board_file is None else files | startup_files(board_file)
 
 
 def _signed(source: str) -> bytes:

@@ -11,13 +11,13 @@ from geofix_host.formats import pico_firmware, uf2
 
 
 def tracker_uf2(
-    profile: str,
+    board_file: str,
     firmware: Path | None,
     geoid: bytes | None = None,
     own_files: Mapping[str, bytes] | None = None,
     is_lean: bool = False,
 ) -> bytes:
-    build = build_for(profile, firmware)
+    build = build_for(board_file, firmware)
     if not build.takes_uf2:
         raise GeofixError(f"an {build.chip} takes no UF2 file: use `geofix flash` for it")
     path = build.firmware(firmware)
@@ -28,6 +28,6 @@ def tracker_uf2(
     mpy = cpus.mpy_of(cpu, micropython.version)
     architecture = cpus.native_architecture(mpy)
     files = Contents(
-        mpy, architecture, set(), profile, True, geoid, own_files or {}, is_lean
+        mpy, architecture, set(), board_file, True, geoid, own_files or {}, is_lean
     ).files()
     return uf2.write(uf2.Uf2(original.family, micropython.flash(files)))

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from geofix_host.checks import footprint, known_answers
 from geofix_host.checks.footprint import Fit
 from geofix_host.compiler import build, cpus
-from geofix_host.deploy import manifest, plan, profiles, project, staging
+from geofix_host.deploy import board_files, manifest, plan, project, staging
 from geofix_host.deploy.contents import LIBRARY, STARTUP, Contents
 from geofix_host.errors import BoardOutOfMemory, GeofixError
 from geofix_host.link.board import Board
@@ -33,7 +33,7 @@ class _WrongAnswer(GeofixError):
 def deploy(
     board: Board,
     parts: Iterable[str] = (),
-    profile: str | None = None,
+    board_file: str | None = None,
     with_tracker: bool = True,
     geoid: bytes | None = None,
     may_shrink_log: bool = False,
@@ -49,7 +49,7 @@ def deploy(
     staging.clear(board)
     architecture = cpus.native_architecture(board.info.mpy)
     wanted = Contents(
-        board.info.mpy, architecture, set(parts), profile, with_tracker, geoid, own_files or {}
+        board.info.mpy, architecture, set(parts), board_file, with_tracker, geoid, own_files or {}
     )
     problem = "this firmware cannot load native code for its CPU"
     if architecture:
@@ -96,7 +96,9 @@ def _install(board: Board, wanted: Contents, may_shrink_log: bool) -> Deployment
         with staging.staged(board, changes):
             _try(board, wanted, preview.ROOT, may_shrink_log)
         # Measured again, because the preview took some of the memory.
-        fit = footprint.of_the_tracker(board, wanted.profile or "") if wanted.has_tracker else None
+        fit = (
+            footprint.of_the_tracker(board, wanted.board_file or "") if wanted.has_tracker else None
+        )
     else:  # which needs no room
         fit = _try(board, wanted, "", may_shrink_log)
     free, block_bytes = staging.free_blocks(board)
@@ -121,9 +123,9 @@ def _try(board: Board, wanted: Contents, root: str, may_shrink_log: bool) -> Fit
         problem = "the board has too little executable RAM for the native code"
     if problem:
         raise _WrongAnswer(problem)
-    if wanted.profile is None:
+    if wanted.board_file is None:
         return None
     board.reset()  # which alone frees the machine code that an ESP32 has just loaded
     if not may_shrink_log:
-        profiles.check_the_log_fits(board, wanted.profile)
-    return profiles.try_on(board, wanted.profile, wanted.with_tracker)
+        board_files.check_the_log_fits(board, wanted.board_file)
+    return board_files.try_on(board, wanted.board_file, wanted.with_tracker)

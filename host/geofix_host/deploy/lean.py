@@ -10,7 +10,7 @@ from geofix._settings import DEFAULTS
 from geofix.receiver.protocols import ALL_PROTOCOLS, protocol_names
 from geofix.report._reporter import FORMATS
 from geofix_host.compiler import build
-from geofix_host.deploy import profiles, project
+from geofix_host.deploy import board_files, project
 
 # The loop, the reader of any geoid on the board, and what the known answers are checked with.
 _ALWAYS = "tracker._loop tracker._search geoid precise._text"
@@ -58,7 +58,7 @@ def _value(name: str, board_file: str) -> Any:
     mentions = len(re.findall(rf"\b{name}\b", board_file))
     if mentions > 1 or re.search(r"import\s+\*", board_file):
         return ...
-    return profiles.settings(board_file).get(name, ...) if mentions else DEFAULTS[name]
+    return board_files.settings(board_file).get(name, ...) if mentions else DEFAULTS[name]
 
 
 def _chosen(given: dict[str, Any], users_code: str) -> Iterator[str]:

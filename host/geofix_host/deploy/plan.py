@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from math import ceil
 from pathlib import PurePosixPath
 
-from geofix_host.deploy import contents, leftovers, manifest, project
+from geofix_host.deploy import contents, manifest, project, stale_files
 from geofix_host.deploy.contents import LIBRARY
 from geofix_host.link.board import Board
 from geofix_host.onboard import files, finish
@@ -86,7 +86,7 @@ def make(board: Board, wanted: Mapping[str, bytes], recorded: Mapping[str, str])
         if present.get(path) != ours[path] and path not in kept_by_board
     }
     unwanted = [path for path in in_library if path not in wanted]
-    others = leftovers.sort_out(unwanted, recorded, board.remote(files.digest))
+    others = stale_files.sort_out(unwanted, recorded, board.remote(files.digest))
     removals = others.stale + [path for path in retired if path in present.keys() - edited]
     users = others.edited + [path for path in copies if path in edited and _is_a_users(board, path)]
     users += [path for path in retired if path in edited and project.is_code(path)]

@@ -11,9 +11,9 @@ _WARM_MS = 2000
 _state: "dict[str, Any]" = {"tracker": None, "before": 0}
 
 
-def _module(profile: str) -> "Any":
+def _module(board_file: str) -> "Any":
     names: dict[str, Any] = {"__name__": "geofix_board"}
-    exec(profile, names)
+    exec(board_file, names)
 
     class Module:
         pass
@@ -24,10 +24,10 @@ def _module(profile: str) -> "Any":
     return module
 
 
-def settings_of(profile: str) -> "dict[str, Any]":
+def settings_of(board_file: str) -> "dict[str, Any]":
     """The values that the board file ends up with, however it works them out."""
     names: dict[str, Any] = {"__name__": "geofix_board"}
-    exec(profile, names)
+    exec(board_file, names)
     return {name: _plain(value) for name, value in names.items() if name == name.upper()}
 
 
@@ -37,11 +37,11 @@ def _plain(value: "Any") -> "Any":
     return value if value is None or isinstance(value, (int, float, str)) else {}
 
 
-def try_buses(profile: str) -> None:
+def try_buses(board_file: str) -> None:
     """Raises if the board has no such UART or pins."""
     from geofix.receiver.wiring import i2c_of, uart_of
 
-    board = _module(profile)
+    board = _module(board_file)
     uart_of(board, 9600)
     i2c_of(board)
 
@@ -64,12 +64,12 @@ def log_folder() -> "str | None":
     return getattr(board, "LOG_FOLDER", None)
 
 
-def start(profile: str) -> None:
+def start(board_file: str) -> None:
     gc.collect()
     _state["before"] = gc.mem_alloc()
     from geofix.tracker import Tracker
 
-    _state["tracker"] = Tracker(_module(profile))
+    _state["tracker"] = Tracker(_module(board_file))
 
 
 def queue_reports(stream: bytes, count: int) -> None:

@@ -5,21 +5,21 @@ from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 
 from geofix_host.compiler.build import PARTS
-from geofix_host.deploy.contents import LIBRARY, board_files
+from geofix_host.deploy.contents import LIBRARY, deployed_files
 from geofix_host.emulators.network.modules import network_files
 from geofix_host.emulators.table import Choices, Emulator, Running, emulator_at
 from geofix_host.errors import GeofixError
 from geofix_host.geodesy.geoids import EGM96
 from geofix_host.link.ports import find
 from geofix_host.link.rig import Rig
-from geofix_host.session.rigged import RiggedBoard
+from geofix_host.session.fixture_board import FixtureBoard
 
 
 def start_emulator(
     emulator: Emulator,
     choices: Choices,
     bare: bool = False,
-    profile: str | None = None,
+    board_file: str | None = None,
     extra: Mapping[str, bytes] | None = None,
 ) -> Running:
     """With all of geofix unless `bare`, and given the source of a board file, as a tracker."""
@@ -27,21 +27,22 @@ def start_emulator(
     geoid = {f"{LIBRARY}/{EGM96.name}": EGM96.read_bytes()}
     others = (network_files() if emulator.is_whole_board else {}) | dict(extra or {})
     return emulator.start(
-        lambda mpy: ({} if bare else board_files(mpy, PARTS, profile) | geoid) | others, choices
+        lambda mpy: ({} if bare else deployed_files(mpy, PARTS, board_file) | geoid) | others,
+        choices,
     )
 
 
 @contextmanager
 def connect(
     port: str, firmware: Path | None = None, bare: bool = False, allow_internet: bool = False
-) -> Iterator[RiggedBoard]:
+) -> Iterator[FixtureBoard]:
     """An emulator comes with geofix installed, unless `bare`. A real board is taken as it is."""
     emulator = emulator_at(port)
     if firmware and not (emulator and emulator.is_whole_board):
         raise GeofixError("--firmware is for the emulated Pico only")
     if not emulator:
         port = find(port)
-        with closing(RiggedBoard(port, port)) as board:
+        with closing(FixtureBoard(port, port)) as board:
             yield board
         return
     with ExitStack() as running:
@@ -53,5 +54,5 @@ def connect(
             running.callback(started.close)
             return started.url, started.rig
 
-        with closing(RiggedBoard(port, *start_afresh(), restart=start_afresh)) as board:
+        with closing(FixtureBoard(port, *start_afresh(), restart=start_afresh)) as board:
             yield board

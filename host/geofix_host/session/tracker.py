@@ -6,7 +6,7 @@ from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from geofix_host.deploy import profiles, project
+from geofix_host.deploy import board_files, project
 from geofix_host.emulators import pico_parts
 from geofix_host.emulators.panel import Panel
 from geofix_host.emulators.pico import Pico
@@ -23,15 +23,15 @@ _TX_PINS = {0: (0, 12, 16, 28), 1: (4, 8, 20, 24)}  # by UART
 
 def _for_the_emulator(board: str) -> tuple[str, str]:
     """The board file's source, and its panel."""
-    profile = profiles.load(board)
-    given = profiles.settings(profile)
+    board_file = board_files.load(board)
+    given = board_files.settings(board_file)
     if given["TX"] not in _TX_PINS.get(given["UART"], ()) or "ESP" in str(given.get("MICROPYTHON")):
         raise GeofixError(f"{board} is not wired as a Pico, and only the Pico is emulated")
     if not isinstance(given.get("BAUD"), int):
-        profile += "\nBAUD = 115200\n"
+        board_file += "\nBAUD = 115200\n"
     if "EARLIEST_DATE" not in given:
-        profile += "\nEARLIEST_DATE = 19800101  # a capture's date is old, and right\n"
-    return profile, given.get("DISPLAY") or "ssd1306"
+        board_file += "\nEARLIEST_DATE = 19800101  # a capture's date is old, and right\n"
+    return board_file, given.get("DISPLAY") or "ssd1306"
 
 
 @contextmanager
@@ -45,17 +45,17 @@ def running_tracker(
     allow_internet: bool = False,
 ) -> Iterator[Running]:
     """`program` takes main.py's place."""
-    profile, panel = _for_the_emulator(board) if board else (None, "ssd1306")
-    extra = profiles.own_files(board) if board else {}
+    board_file, panel = _for_the_emulator(board) if board else (None, "ssd1306")
+    extra = board_files.own_files(board) if board else {}
     if program:
         extra |= project.files_beside(program) | {"/main.py": program.read_bytes()}
     if board:
         extra.pop("/geofix_board.py", None)
     choices = Choices(firmware, tcp_port, panel, allow_internet)
-    with closing(start_emulator(DEFAULT, choices, bare, profile, extra)) as running:
+    with closing(start_emulator(DEFAULT, choices, bare, board_file, extra)) as running:
         assert running.rig.wire and running.rig.power
         running.rig.power.keep_console(program is not None)
-        uart = profiles.settings(profile)["UART"] if profile else None
+        uart = board_files.settings(board_file)["UART"] if board_file else None
         with _receiver(running.rig.wire, uart, source):
             yield running
 
@@ -66,7 +66,7 @@ def running_image(path: Path, source: Source, tcp_port: int = 0) -> Iterator[Pic
     image = pico_parts.firmware(path)
     given: dict[str, Any] = {}
     with suppress(SyntaxError, ValueError):  # which is left for the board to complain of
-        given = profiles.settings((image.own_file("/geofix_board.py") or b"").decode())
+        given = board_files.settings((image.own_file("/geofix_board.py") or b"").decode())
     panel = Panel("sh1106" if given.get("DISPLAY") == "sh1106" else "ssd1306")
     uart = given["UART"] if given.get("UART") in _TX_PINS else None
     with Pico(image.as_it_is(), tcp_port, panel) as pico, _receiver(pico, uart, source):

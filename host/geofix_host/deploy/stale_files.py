@@ -15,7 +15,7 @@ _HALF_COPIED = "geofix-new"  # the suffix of what an earlier release left if it 
 
 
 @dataclass
-class Leftovers:
+class OtherFiles:
     stale: list[str] = field(default_factory=list)  # ours, and safe to remove
     edited: list[str] = field(default_factory=list)  # a user's work under one of our names
     foreign: list[str] = field(default_factory=list)  # a user's own
@@ -23,9 +23,9 @@ class Leftovers:
 
 def sort_out(
     paths: Collection[str], recorded: Mapping[str, str], digest: Callable[[str], bytes]
-) -> Leftovers:
+) -> OtherFiles:
     """`paths` are in the library's folder, and not part of this install. See plan.make."""
-    sources, found = build.sources(), Leftovers()
+    sources, found = build.sources(), OtherFiles()
     for path in paths:
         module, _, suffix = path.removeprefix(LIBRARY + "/").rpartition(".")
         ours = [start for name, start in _RELEASED if name == module]

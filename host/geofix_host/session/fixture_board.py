@@ -26,7 +26,7 @@ _START_S = 0.3  # for main.py to begin, so that it meets a receiver's first epoc
 _SHOWN_CHARACTERS = 2000
 
 
-class RiggedBoard(Board):
+class FixtureBoard(Board):
     """docs/testing.md describes its calls."""
 
     def __init__(self, *args: Any, **named: Any) -> None:
