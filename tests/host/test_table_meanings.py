@@ -173,3 +173,50 @@ def test_compare_leaves_out_rows_with_no_height():
         sample_of(table.read("flat", iter(["lat,lon\n", "1,2\n"]), Options()))
     lines = iter(["lat,lon,h\n", "1,2,\n", "4,5,6\n"])
     assert sample_of(table.read("some", lines, Options())).llh.tolist() == [[4, 5, 6]]
+
+
+def test_a_hemisphere_that_is_first_given_after_a_cold_start():
+    source = "t,lat,N/S,lon,E/W,h\n" + "1,,,,,\n" * 300 + "2,33.4,S,70.5,W,1\n"
+    (row,) = rows(source)
+    assert (float(row["lat_deg"]), float(row["lon_deg"])) == (-33.4, -70.5)
+
+
+@pytest.mark.parametrize(
+    ("source", "place"),
+    [
+        ("lat,lon,h,platform\n33.4,70.5,1,S\n", (33.4, 70.5, 1)),
+        ("lat,lon,wind_dir,h\n33.4,70.5,W,1\n", (33.4, 70.5, 1)),
+        ("lat,lon,h,NorS,EorW\n33.4,70.5,1,S,W\n", (-33.4, -70.5, 1)),
+        ("lat,lon,Height (')\n33.4,70.5,1000\n", (33.4, 70.5, 304.8)),
+        ("lat,lon,h,status,datum\n1,2,3,V,\n33.4,70.5,1,A,WGS 84\n", (33.4, 70.5, 1)),
+        ("lat,lon,h,quality\n1,2,3,0\n33.4,70.5,1,1\n", (33.4, 70.5, 1)),
+    ],
+)
+def test_which_other_columns_bear_on_a_position(source, place):
+    (row,) = rows(source)
+    assert [float(row[name]) for name in ("lat_deg", "lon_deg", "height_m")] == list(place)
+
+
+@pytest.mark.parametrize(
+    ("source", "cause"),
+    [
+        ("lat,N/S,lon,E/W,h\n33.4,Sur,70.5,O,1\n", "hemisphere"),
+        ("lat,lon,h,hemisphere\n33.4,70.5,1,SW\n", "'SW' under 'hemisphere'"),
+        ("Lat (S),Lon (W),h\n-33.4,-70.5,10\n", "negative too"),
+        ("Breite (gon),Länge (gon),Höhe\n44.1,105.1,1000\n", "does not know 'Breite (gon)'"),
+        ("lat,lon,h,units\n33.4,70.5,1,km\n", "'km' under 'units'"),
+        ("lat,lon,h,datum\n33.4,70.5,1,NAD27\n", "'NAD27' under 'datum'"),
+        ("lat,lon,h,GPSAltitudeRef\n33.4,70.5,100,1\n", "GPSAltitudeRef"),
+        ("x,y,z,lat,lon\n" + "6378137,0,0,0,0\n" * 300 + ",,,1,2\n", "--from llh"),
+    ],
+    ids=lambda value: value[:24],
+)
+def test_terms_that_are_not_understood_are_refused(source, cause):
+    result = convert(source)
+    assert (result.exit_code, cause in result.stderr) == (2, True), result.stderr
+
+
+def test_its_own_table_with_an_empty_height_reads_back_whole():
+    assert cells(convert("lat,lon,h\n1,2,3\n4,5,\n").stdout, "lat_deg") == cells(
+        "lat,lon,h\n1,2,3\n4,5,\n", "lat_deg"
+    )

@@ -86,7 +86,8 @@ class _Capture:
             listed = ", ".join(sorted(names)[:_MOST_NAMES]) + ", ..." * (len(names) > _MOST_NAMES)
             raise GeofixError(
                 f"{self._name} has no valid position, because geofix can read none from its "
-                f"messages ({listed}): set the receiver to send GGA and RMC"
+                f"messages ({listed}): set the receiver to send GGA and RMC, or if it does, "
+                "check their fields"
             )
 
     def _record(self, epoch: Epoch, starts_segment: bool) -> Record:

@@ -89,6 +89,7 @@ def qualified(role: str, text: str) -> Heading:
     """What the words of `text` say of a column that is known to hold `role`."""
 
     def terms(part: str) -> list[str]:
+        part = part if role in _SIDES else re.sub(r"(?<![^(\[])['′](?![^)\]])", "ft", part)
         joined = _US_FEET.sub("usft", " ".join(map(_respelt, _words(part))))
         return _SEXAGESIMAL.sub("dms", joined).split() if role in _SIDES else joined.split()
 

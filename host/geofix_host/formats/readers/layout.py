@@ -60,7 +60,9 @@ def _radius(sample: list[list[float]]) -> float:
     return statistics.median(math.hypot(*point) for point in sample)
 
 
-def _guess_names(name: str, rows: list[list[str]], options: Options) -> list[str]:
+def _guess_names(
+    name: str, header: list[str], rows: list[list[str]], options: Options
+) -> list[str]:
     width = statistics.mode(map(len, rows))
     rows = [row for row in rows if len(row) == width]
     numeric = [i for i in range(width) if 2 * sum(is_number(row[i]) for row in rows) >= len(rows)]
@@ -70,6 +72,9 @@ def _guess_names(name: str, rows: list[list[str]], options: Options) -> list[str
             f"{name} has {len(numeric)} columns of numbers, and no headings that geofix knows: "
             f"name them with {_EXAMPLE}"
         )
+    for title in (header[i] for i in numeric if i < len(header)):
+        if re.search(r"\w[ (\[]+\w", title):  # its other words may be a unit or a datum
+            raise GeofixError(f"{name}: geofix does not know {title!r}: name it with {_EXAMPLE}")
     first, second = (max(abs(point[i]) for point in sample) for i in (0, 1))
     far = len(numeric) == 3 and _radius(sample) > 6e6
     if len(numeric) == 3 and (options.given == "ecef" or far or max(first, second) > 360):
@@ -126,6 +131,10 @@ def _pick(
 ) -> list[tuple[int, Heading]]:
     has_ecef, has_llh = found.keys() >= {"x", "y", "z"}, found.keys() >= {"lat", "lon"}
     heights = [role for role in ["h", "alt", "msl"] + ["z"] * (not has_ecef) if role in found][:1]
+    if has_ecef and has_llh and not options.given:  # a point with no height has no ECEF
+        x, lat = found["x"][0][0], found["lat"][0][0]
+        whole = (row for row in rows if len(row) > max(x, lat))
+        has_ecef = not any(row[lat].strip() and not row[x].strip() for row in whole)
     if has_ecef and options.given in (None, "ecef"):
         roles = ["x", "y", "z"]
         if has_llh and not options.given:
@@ -160,7 +169,13 @@ def _check_understood(name: str, title: str, heading: Heading, cells: list[str])
     if heading.unknown or (heading.unit and heading.scale is None):
         raise GeofixError(
             f"{name}: geofix does not know what {heading.unknown or heading.unit!r} means in "
-            f"{title!r}: name the columns with their units, such as --columns x_km,y_km,z_km"
+            f"{title!r}: name the columns with their units, such as --columns x_km,y_km,z_km "
+            "or --columns lat,lon,h_ft"
+        )
+    if heading.sign < 0 and cells and all(cell.strip()[:1] in ("-", "−") for cell in cells):
+        raise GeofixError(
+            f"{name}: {title!r} is south or west, and its numbers are negative too: "
+            "take the side out of the heading, or the signs out of the numbers"
         )
     if heading.unit == "dms" and not any(re.search(r"\d[^\d.,]+\d", cell) for cell in cells):
         raise GeofixError(
@@ -245,7 +260,7 @@ def decide(
     if options.columns:
         given = [cell.strip() for cell in options.columns.split(",")]
     else:
-        given = header if names_a_position(header) else _guess_names(name, rows, options)
+        given = header if names_a_position(header) else _guess_names(name, header, rows, options)
     width = max(len(given), len(header) or statistics.mode(map(len, rows)))
     given, own = ((each + [""] * width)[:width] for each in (given, header))
     names = [title if text in ("-", "") else text for text, title in zip(given, own, strict=True)]

@@ -2,16 +2,29 @@
 
 import re
 
+from geofix_host.errors import GeofixError
+from geofix_host.formats.readers.dialect import is_number
 from geofix_host.formats.readers.layout import Layout
 from geofix_host.messages import note
 
 SIGNS = ({"n": 1, "north": 1, "s": -1, "south": -1}, {"e": 1, "east": 1, "w": -1, "west": -1})
-_HEMISPHERE = re.compile(r"(?i)lat|lon|hemi|^\W*(n\W?s|e\W?w)\b|north.*south|east.*west")
+# Headings that can only be the hemisphere of the latitude, and of the longitude.
+_OF_AN_AXIS = [
+    re.compile(rf"(?i)^\W*{a[0]}\W?(or)?\W?{b[0]}\b|{a}.*{b}|{angle}\w*?[ _]?(ref|dir|hem)")
+    for angle, a, b in (("lat", "north", "south"), ("lon", "east", "west"))
+]
+_HEMISPHERE = re.compile(r"(?i)(?<![a-z])(lat|lon)|itude|hemi")
+_MEANINGLESS = re.compile(r"(?i)column_\d+|.|dir\w*|ref|side")  # which may follow an angle
+# Columns that say how to read the others, and what they say when that changes nothing.
+_TERMS = re.compile(r"(?i)units?|datum|hemisphere|\w*(height|alt|altitude)[ _]?(type|ref|units?)")
+_USUAL = re.compile(r"(?i)|0|m|met[er]+s?|deg\w*|(wgs|etrs|itrf|nad ?83)[\w -]*|ellips\w*|hae|ne?")
 _STATUS = re.compile(r"(?i)valid|fix|status|quality|mode|solution")
-_NO_FIX = {"no fix", "nofix", "no_fix", "no-fix", "invalid", "void"}
+_NO_FIX = {"no fix", "nofix", "no_fix", "no-fix", "invalid", "void", "v"}
 # Under other headings 0 can mean a fix, as it does under ROS's "status".
-_VALIDITY = re.compile(r"(?i)(gps|is|has)?[ _]?(valid|fix|fix[ _]?(valid|type|quality|mode))")
-_FALSE = {"0", "0.0", "false", "no", "none", "v"}
+_VALIDITY = re.compile(
+    r"(?i)(gps|is|has)?[ _]?(valid|quality|fix|fix[ _]?(valid|type|quality|mode))"
+)
+_FALSE = {"0", "0.0", "false", "no", "none"}
 
 
 def hemisphere_columns(name: str, layout: Layout, rows: list[list[str]]) -> dict[int, int]:
@@ -22,13 +35,27 @@ def hemisphere_columns(name: str, layout: Layout, rows: list[list[str]]) -> dict
     for index, title in enumerate(layout.names):
         cells = list(filter(None, (row[index].strip().lower() for row in rows if len(row) > index)))
         for axis, signs in enumerate(SIGNS):
-            if 2 * sum(cell in signs for cell in cells) <= len(cells):
+            are_letters = 2 * sum(cell in signs for cell in cells) > len(cells)
+            is_named = _OF_AN_AXIS[axis].search(title) and not any(map(is_number, cells))
+            if not (are_letters or is_named):
                 continue
-            if _HEMISPHERE.search(title) or index == layout.indices[axis] + 1:
+            follows = index == layout.indices[axis] + 1 and _MEANINGLESS.fullmatch(title)
+            if is_named or follows or _HEMISPHERE.search(title):
                 found.setdefault(axis, index)
             verdict = "taking" if found.get(axis) == index else "not taking"
             note(f"{name}: {verdict} {title!r} as the hemisphere")
     return found
+
+
+def refuse_other_terms(name: str, layout: Layout, rows: list[list[str]], taken: list[int]) -> None:
+    for index, title in enumerate(layout.names):
+        if _TERMS.fullmatch(title) and index not in taken and layout.zone_indices is None:
+            for cell in (row[index].strip() for row in rows if len(row) > index):
+                if not _USUAL.fullmatch(cell):
+                    raise GeofixError(
+                        f"{name}: {cell[:40]!r} under {title!r} may change what a position means. "
+                        "Say how to read it with --columns, such as --columns lat,lon,msl_ft"
+                    )
 
 
 def no_fix_marks(layout: Layout) -> dict[int, set[str]]:

@@ -75,6 +75,8 @@ def read(name: str, lines: Iterator[str], options: Options) -> Positions:
     carried = [text for index, text in enumerate(layout.names) if index not in layout.indices]
     table = _Table(name, layout, options, form.header)
     table.hemispheres = qualifiers.hemisphere_columns(name, layout, rows)
+    if not (options.columns or options.units):
+        qualifiers.refuse_other_terms(name, layout, rows, [*table.hemispheres.values()])
     table.any_good = any(table.fault(row) is None for row in rows)
     return Positions(name, carried, table.blocks(itertools.chain(body, lines), form))
 
@@ -205,7 +207,9 @@ class _Table:
         repeated_header = [cell.strip() for cell in row] == self.header  # files joined by `cat`
         if dialect.is_remark(" ".join(row)) or repeated_header:
             return False
-        if len(row) >= self.width and (
+        if len(row) >= self.width and self._has_only_angles(row):
+            bad_row(self.name, line, "it has no ECEF: give --from llh", self.options, self.any_good)
+        elif len(row) >= self.width and (
             not any(row[i].strip() for i in self.layout.indices)
             or self._lacks_a_fix([(cell,) for cell in row])
         ):
@@ -213,6 +217,12 @@ class _Table:
         else:
             bad_row(self.name, line, fault, self.options, self.any_good)
         return False
+
+    def _has_only_angles(self, row: list[str]) -> bool:
+        if not self.layout.is_ecef or any(row[i].strip() for i in self.layout.indices):
+            return False
+        cells = zip(map(interpret, self.layout.names), row, strict=False)
+        return any(heading and heading.role == "lat" and cell.strip() for heading, cell in cells)
 
     def _lacks_a_fix(self, columns: _Columns) -> bool:
         marks = self._no_fix_marks
