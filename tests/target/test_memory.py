@@ -7,6 +7,7 @@ import pytest
 
 from emulated_tracker import BOARD_FILE, FAST, STAND_INS, await_screen, logged, reports
 from emulation import connected, started
+from geofix_host.checks import footprint
 from geofix_host.compiler.build import PARTS
 from geofix_host.deploy.contents import LIBRARY, deployed_files
 from geofix_host.emulators.table import EMULATORS
@@ -200,6 +201,13 @@ def test_a_small_tracker_leaves_an_esp32_room(start):
     assert int(board.run("import gc\ngc.collect()\nprint(gc.mem_free())")) > 20_000
 
 
+def test_what_it_takes_and_what_it_leaves_add_up_to_the_heap(tracker):
+    free_at_boot = int(tracker.board.run("import gc\ngc.collect()\nprint(gc.mem_free())"))
+    fit = footprint.of_the_tracker(tracker.board, BOARD_FILE + SMALL)
+    # The code that measures it is in neither figure.
+    assert fit.used_bytes + fit.free_bytes == pytest.approx(free_at_boot, abs=5000)
+
+
 @pytest.mark.parametrize(
     ("heap_kb", "left_out"), [slow(215, False), (192, False), slow(135, True), (110, True)]
 )
@@ -214,6 +222,7 @@ def test_on_a_pico(tracker, heap_kb, left_out):
     board.receiver.stop()
     board.feed_uart(b"\xb5\x62" + gga("4740.0,N,12118.0,W", clock="130000.00"))
     board.wait_for('"lat":47', 3)
+    board.sleep(0.6)  # what is left out is named within half a second
     complaints = [report["message"][:14] for report in reports(board, "ERROR")]
     assert complaints == ["no memory for:"] * left_out
     if heap_kb > 110:

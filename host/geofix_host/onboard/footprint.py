@@ -25,9 +25,9 @@ def tracker(source: str) -> None:
 
     Raises the fault of any part that fails for another cause.
     """
+    before = _in_use()
     from geofix.tracker import FrequentCollection
 
-    before = _in_use()
     with FrequentCollection():
         names = {"__name__": "geofix_board"}
         exec(source, names)
