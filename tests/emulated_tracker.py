@@ -13,6 +13,7 @@ from geofix_host.session.download import fetch_log
 BOARD_FILE = board_files.load("pico")
 FAST = BOARD_FILE + "BAUD = 115200\nPAGE_SECONDS = 0\n"
 BUTTON = 15
+START_S = 3  # from power-up, by when the default tracker is listening
 # For the CPUs that are emulated without peripherals. `epoch(data)` runs the tracker for a second.
 STAND_INS = """
 import sys
@@ -69,5 +70,5 @@ def logged(board):
 def booted(flash):
     """A Pico that starts by itself, and a function that gives the longitudes printed since."""
     with Pico(flash) as pico, serial.serial_for_url(pico.url, timeout=0.3) as console:
-        pico.run(2)
+        pico.run(START_S)
         yield pico, lambda: [json.loads(line)["lon"] for line in console.readlines()]

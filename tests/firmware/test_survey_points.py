@@ -11,6 +11,7 @@ import pytest
 
 from fake_uart import FakeUart
 from geofix_host.formats import tracklog
+from geofix_host.session import download
 from support import CASE_FILES, geofix, nmea, rmc, rows_of
 
 # On zone 32's meridian at the equator, where UTM is 500 km east by definition.
@@ -62,7 +63,7 @@ def rover(machine, ticks, monkeypatch, tmp_path):
             return (tmp_path / "00000001.gfx").read_bytes()
 
         def download(self, *flags):
-            monkeypatch.setattr(tracklog, "fetch", lambda _: {"log": self.log()})
+            monkeypatch.setattr(download, "fetch_log", lambda _: {"log": self.log()})
             board = nullcontext(SimpleNamespace(port="the board"))
             monkeypatch.setattr("geofix_host.session.connect.connect", lambda _: board)
             return geofix("download", "--port", "any", *flags)

@@ -8,7 +8,9 @@ from emulated_tracker import BOARD_FILE, STAND_INS, START, await_screen, reports
 from geofix_host.simulator.playback import Playback
 from support import ROOT
 
-TEXT_DISPLAY = "from machine import I2C as make_display\nPAGES, LOG_KB = ['position'], 0\n"
+TEXT_DISPLAY = (
+    "from machine import I2C as make_display\nPAGES, LOG_KB, LEAN = ['position'], 0, True\n"
+)
 COUNT_THE_HEAP = """
 import gc
 def heap_of(data):
@@ -27,6 +29,7 @@ def start(board, is_quick):
     def start(settings):
         board.write_file("/geofix_board.py", BOARD_FILE + settings)
         board.run(STAND_INS + "sent = []\nPart.write = sent.append\n" + START, timeout=60)
+        assert board.run("print(tracker.left_out)").strip() == "{}"
 
     yield start
     board.reset()
@@ -61,7 +64,7 @@ def test_a_search_is_shown_and_ends_when_the_mode_is_set(board, start):
 
 
 def test_a_fix_uses_no_heap_even_as_the_mode_is_set_again(board, start):
-    start("DISPLAY, LOG_KB, RECEIVER_MODE = None, 0, 'airborne'\n")
+    start("DISPLAY, LOG_KB, LEAN, RECEIVER_MODE = None, 0, True, 'airborne'\n")
     receiver = Playback((46.5, 8), antenna="ok")
     play(board, receiver, 5)
     # The stand-in's own `readinto` and `write` use the heap, so it is measured without Mode too.

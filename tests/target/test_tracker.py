@@ -7,7 +7,16 @@ import gpxpy
 import pytest
 from matplotlib.image import imread
 
-from emulated_tracker import BOARD_FILE, BUTTON, FAST, await_screen, logged, reports, screen
+from emulated_tracker import (
+    BOARD_FILE,
+    BUTTON,
+    FAST,
+    START_S,
+    await_screen,
+    logged,
+    reports,
+    screen,
+)
 from field_cases import RTCM_1005 as RTCM
 from geofix_host.checks import bench
 from geofix_host.deploy import board_files, install
@@ -171,8 +180,9 @@ def test_download_with_a_watchdog_marks_and_an_older_log(tracker, tmp_path):
     old = CASE_FILES / "log-version-1.gfx"
     tracker.board.copy(old, "/geofix_log/00000001.gfx")
     board = tracker(FAST + "WATCHDOG_S = 2\nLOG_FOLDER = '/card'\nLOG_EVERY_S = 2\nprint(1)")
+    board.sleep(START_S)
     board.receiver.play(HERE)
-    board.wait_for('"lat"')  # it takes over two seconds to start, and would miss part of the press
+    board.wait_for('"lat"')
     board.press(BUTTON, 1.2)
     assert screen(board).startswith("Marked")
     board.wait_for("12:00:04")
