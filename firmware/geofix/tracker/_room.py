@@ -23,6 +23,8 @@ def made_with_room(room_bytes: int, make: "Any", arguments: "tuple[Any, ...]") -
             if name.startswith("geofix.") and name not in loaded:
                 _unload(name)
         raise
+    finally:
+        room.clear()  # the collector might find a stale pointer to the list, and keep it all
 
 
 def _unload(name: str) -> None:
