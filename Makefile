@@ -6,7 +6,8 @@ STUBS := .venv/stubs
 PYTEST := $(BIN)/pytest $(addprefix --geofix-port=,$(PORT))
 # A real board serves one test at a time, and its tests need no emulator.
 REAL_PORT := $(filter-out emu:%,$(PORT))
-SELECTION := $(if $(REAL_PORT),-m 'on_board and not slow',-n auto --maxprocesses 4 --dist worksteal)
+WORKERS := $(if $(REAL_PORT),,-n auto --maxprocesses 4 --dist worksteal)
+SELECTION := $(if $(REAL_PORT),-m 'on_board and not slow')
 
 .PHONY: demo test test-slow lint emulators captures figures release
 
@@ -16,10 +17,10 @@ demo: $(READY)
 	$(BIN)/geofix emulate --board pico --seconds 4
 
 test: emulators
-	$(PYTEST) $(SELECTION)
+	$(PYTEST) $(WORKERS) $(SELECTION)
 
 test-slow: emulators
-	$(PYTEST) -m slow
+	$(PYTEST) $(WORKERS) -m slow
 
 lint: $(STUBS)
 	$(BIN)/ruff check .

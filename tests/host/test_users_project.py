@@ -80,6 +80,7 @@ def test_simulate_to_a_port():
         assert "Traceback" not in process.communicate(timeout=20)[1]
 
 
+@pytest.mark.slow
 def test_reports_and_baselines(tmp_path):
     timed = "def test_it(board):\n    board.time('time.sleep_us', 1000)\n"
     (tmp_path / "test_speed.py").write_text(timed)

@@ -85,6 +85,7 @@ def esptool(tmp_path, monkeypatch):
     return tmp_path / "called.json"
 
 
+@pytest.mark.slow
 def test_a_bare_pico_becomes_a_tracker(downloads, drive, monkeypatch):
     copied, plugged_in = drive / "micropython.uf2", {}
     monkeypatch.setattr(ports, "usb_ports", lambda: set(plugged_in))

@@ -40,6 +40,7 @@ def test_at_every_range(board, is_quick):
             local_checks.check(distance_mm, bearing_mdeg, truth)
 
 
+@pytest.mark.slow_on_the_pico
 def test_near_geometry_uses_no_heap(board):
     heap = {cost.call: cost.heap_bytes for cost in geometry.costs(board)}
     assert [call for call, used in heap.items() if used] == [

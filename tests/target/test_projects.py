@@ -76,6 +76,7 @@ def test_deploy_backs_up_only_what_was_edited_on_the_board(tmp_path):
 
 
 @pytest.mark.emulator("emu:m33")
+@pytest.mark.slow
 def test_a_project_that_changes_shape(tmp_path):
     """Each step is the files of the project, and what the board file then finds."""
     small = BOARD_FILE + "SDA, BUTTON, LOG_KB, CONSOLE = None, None, 0, None\nimport helper, os\n"

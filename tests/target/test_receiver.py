@@ -31,6 +31,7 @@ def check_capture(board, data):
     return verdict.board_valid
 
 
+@pytest.mark.slow_on_the_pico
 def test_captures(board, sized, captures):
     most_bytes = sized(None, 10_000, 1500)
     for name, valid in VALID_EPOCHS.items():

@@ -183,6 +183,7 @@ def test_the_lora_example(tracker):
     assert reports(board, "NETWORK")[-1]["sent"] == 1
 
 
+@pytest.mark.slow_on_the_pico
 def test_the_trial_at_deploy_sends_nothing(pico_board, server):
     url, taken = server
     pico_board.write_file("/geofix_reports/1-0", b'[1,"0","0"' + b",null" * 9 + b",[],{}]\n")

@@ -15,16 +15,15 @@ from geofix_host.emulators.pico import Pico
 from geofix_host.emulators.table import EMULATORS
 from geofix_host.errors import BoardError
 from geofix_host.formats import pico_firmware
-from support import ROOT, slow
+from support import ROOT
 
 TWINS = "__import__('sys').modules['geofix._source_install'].twins"
 SOURCES = {f"/lib/geofix/{name}": text.encode() for name, text in build.sources([]).items()}
 COMPILERS = ["1.23.0", "1.24.1", "1.25.0", "1.26.1", "1.27.0", "1.28.0", "1.29.0"]
 
 
-@pytest.mark.parametrize(
-    "port", ["emu:xtensa", slow("emu:pico"), slow("emu:m33"), slow("emu:rv32")]
-)
+@pytest.mark.slow
+@pytest.mark.parametrize("port", ["emu:pico", *QEMU_PORTS])
 def test_mip(port):
     with started(port, {}) as running:
         command = [sys.executable, "-m", "mpremote", "connect", running.url]

@@ -80,6 +80,7 @@ def test_it_finds_the_baud_rate_and_outlasts_every_fault(tracker):
     assert reports(board, "ERROR") == []
 
 
+@pytest.mark.slow
 def test_a_host_that_does_not_read_and_power_cuts(tracker):
     board = tracker(FAST + "DISPLAY = None\n")
     pico, earlier = board.pico, len(board.pico.flash_writes)
@@ -198,6 +199,7 @@ def test_download_with_a_watchdog_marks_and_an_older_log(tracker, tmp_path):
     assert "no fixes" in geofix("download", "--port", url).stderr
 
 
+@pytest.mark.slow
 def test_the_heap_is_left_in_one_piece(tracker):
     board = tracker(FAST + "def on_fix(fix):\n    print('room', len(bytearray(30_000)))\n")
     board.receiver.play(HERE)
@@ -205,6 +207,7 @@ def test_the_heap_is_left_in_one_piece(tracker):
         board.wait_for("room 30000", 3)
 
 
+@pytest.mark.slow
 def test_the_watchdog_restarts_a_stuck_tracker(tracker):
     stuck = "print('boot')\nWATCHDOG_S = 2\nimport time\ndef on_fix(fix):\n    time.sleep(99)\n"
     board = tracker(FAST + stuck)
@@ -213,6 +216,7 @@ def test_the_watchdog_restarts_a_stuck_tracker(tracker):
     assert board.wait_for("boot", 5)
 
 
+@pytest.mark.slow
 def test_deploy_does_not_shrink_a_log_unasked(tracker):
     tracker.board.write_file("/geofix_log/00000001.gfx", bytes(20_000))
     with pytest.raises(GeofixError, match="holds 19 kB.*--shrink-log"):
@@ -244,6 +248,7 @@ def test_the_bike_computer(tracker, tmp_path):
     await_screen(board, "Climbed 20 m")
 
 
+@pytest.mark.slow
 def test_the_rover_forwards_corrections_and_stakes_out(tracker):
     board = tracker(example("rtk_rover.py"))
     board.receiver.play((46.512345678, 7.98766, 1234), rtk=RTK, uart=0)
