@@ -7,6 +7,7 @@ import re
 import sys
 import tempfile
 from collections.abc import Iterable, Sequence
+from contextlib import closing
 from pathlib import Path
 
 import captures
@@ -18,9 +19,12 @@ from matplotlib.image import imsave
 from geofix_host.checks import accuracy, bench, footprint, geometry, judging, plots, reporting
 from geofix_host.cli._printing import length, number
 from geofix_host.cli.methods import METHOD_COLUMNS, method_row
-from geofix_host.deploy import board_files, contents
+from geofix_host.deploy import board_files, contents, install
+from geofix_host.emulators import pico_parts
+from geofix_host.emulators.pico import Pico
 from geofix_host.emulators.table import EMULATORS
 from geofix_host.geodesy import catalog, points
+from geofix_host.link.board import Board
 from geofix_host.session.connect import connect
 
 ROOT = Path(__file__).parents[1]
@@ -176,6 +180,23 @@ def memory() -> None:
     put("memory", ["Part", "Adds, kB", "Total, kB"], rows)
 
 
+def deploy() -> None:
+    """On a bare Pico, and then again with only the board file changed."""
+    source, rows = board_files.load("pico"), []
+    for name, is_lean in (("All of geofix", False), ("`--lean`", True)):
+        row: list[object] = [name]
+        with (
+            Pico(pico_parts.firmware().flash({})) as pico,
+            closing(Board("emu:pico", pico.url, pico.rig)) as board,
+        ):
+            for board_file in (source, source + "PAGE_SECONDS = 9\n"):
+                began_s = pico.clocks().busy_seconds
+                done = install.deploy(board, board_file=board_file, is_lean=is_lean)
+                row.append(f"{pico.clocks().busy_seconds - began_s:.0f}")
+        rows.append([*row, done.written + done.unchanged])
+    put("deploy", ["Install", "First, s", "Board file changed, s", "Files"], rows)
+
+
 def display() -> None:
     """Searching, and then each page, from the I2C bytes of an emulated tracker on its walk."""
     pages = []
@@ -248,7 +269,7 @@ def convert() -> None:
 
 
 _ALL = (tables, convert, ranking, one_step, instructions, errors, decoder, near, tracker, memory)
-STEPS = {step.__name__: step for step in (*_ALL, display)}
+STEPS = {step.__name__: step for step in (*_ALL, deploy, display)}
 
 if __name__ == "__main__":
     IMAGES.mkdir(exist_ok=True)
