@@ -59,6 +59,10 @@ def cells(source, heading, *flags):
         ("field.latitude,field.longitude,field.altitude\n1,2,3\n", (), (1, 2, 3)),
         ("dms-spelt-otherwise.csv", (), (46.512345667, 7.987654333, 1234.6)),
         ("lat (DD MM SS),lon (deg min),h\n46 deg 30' 36\" S,7-45W,1\n", (), (-46.51, -7.75, 1)),
+        ("#deg,deg,km\nlat,lon,h\n1,2,3\n", ("--units", "km"), (1, 2, 3000)),
+        ("#deg,deg,m,km/h\nlat,lon,h,speed\n1,2,3,4\n", (), (1, 2, 3)),
+        ('{"lat": 1, "lon": 2, "h": 1000, "unit": "ft"}\n', ("--units", "ft"), (1, 2, 304.8)),
+        ('{"lat": 1, "lon": 2, "h": 3, "unit": "m", "fix": null}\n', (), (1, 2, 3)),
         ("table-padded-with-nul.csv", (), (46.512345, 7.987654, 1235)),
     ],
 )
@@ -79,6 +83,9 @@ def test_what_is_understood(source, flags, first):
         ("lat,lon,z above sea level\n1,2,3\n", (), "above sea level"),
         ("a,b,over sea level\n1,2,3\n", ("--columns", "lat,lon,h"), "above sea level"),
         ("units-row-above-header.csv", (), "mentions feet"),
+        ("#deg,deg,km\nlat,lon,h\n1,2,3\n", (), "--units km"),
+        ('{"lat": 1, "lon": 2, "h": 3, "unit": "ft"}\n', (), "'ft' under 'unit'"),
+        ('{"lat": 1, "lon": 2, "h (above takeoff)": 3}\n', (), "'takeoff'"),
         ("grid-xyz-beside-lat-lon.csv", (), "--from"),
         ("lat,lon,x,y,z\n46 30 N,7 59 E,422338.5,5151472.8,1234.5\n", (), "--from"),
         ("flysight2-header-offset.csv", (), "13 headings, and only 12 cells"),
@@ -117,6 +124,18 @@ def test_rows_marked_as_no_fix_are_left_out_and_counted():
     assert cells("table-rows-marked-no-fix.csv", "INDEX") == ["2", "3"]
     assert "1 rows have no fix" in convert("table-rows-marked-no-fix.csv").stderr
     assert cells("n,valid,status,lat,lon,h\na,0,1,1,2,3\nb,1,0,1,2,3\n", "n") == ["b"]
+
+
+@pytest.mark.parametrize("mark", ['"status": "No fix"', '"valid": false', '"fix": 0'])
+def test_json_lines_marked_as_no_fix_are_left_out_and_counted(mark):
+    result = convert(f'{{"lat": 0, "lon": 0, "h": 0, {mark}}}\n{{"lat": 1, "lon": 2, "h": 3}}\n')
+    assert columns(rows_of(result.stdout), "lat_deg", "lon_deg").tolist() == [[1, 2]]
+    assert "1 rows have no fix" in result.stderr
+
+
+def test_its_own_json_lines_read_back_with_a_carried_unit():
+    written = convert("lat,lon,h,unit\n1,2,1000,ft\n", "--units", "ft", "--format", "jsonl").stdout
+    assert cells(written, "height_m") == ["304.800000"]
 
 
 @pytest.mark.parametrize("flags", [(), NO_SEPARATION, ("--method", "precise")])

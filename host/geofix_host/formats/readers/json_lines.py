@@ -6,9 +6,9 @@ from collections.abc import Iterable, Iterator, Mapping
 from itertools import accumulate
 from typing import Any
 
-from geofix_host.formats.readers import records
+from geofix_host.formats.readers import qualifiers, records
 from geofix_host.formats.readers.capture import COLUMNS
-from geofix_host.formats.readers.headers import interpret
+from geofix_host.formats.readers.headers import LENGTHS, interpret
 from geofix_host.formats.readers.limits import DEEPEST
 from geofix_host.formats.readers.model import Cell, Options, Positions
 from geofix_host.formats.readers.records import Record, finite
@@ -47,20 +47,49 @@ def read_rows(name: str, lines: Iterable[str], options: Options) -> Positions:
     def rows() -> Iterator[Record]:
         checker = records.RowChecker(name, options)
         told: set[str] = set()
+        without_a_fix = 0
         for number, line in enumerate(lines, 1):
             if line.strip():
                 with checker.at(number):
-                    yield _row(name, number, _parsed(line), options, told)
+                    if _lacks_a_fix(fields := _parsed(line)):
+                        without_a_fix += 1
+                    else:
+                        yield _row(name, number, fields, options, told)
+        if without_a_fix:
+            note(f"{name}: {without_a_fix} rows have no fix, and are left out")
 
     return records.positions(name, rows(), options)
 
 
+def _lacks_a_fix(fields: dict[str, Any]) -> bool:
+    values = list(fields.values())
+    return any(
+        values[index] is not None and str(values[index]).strip().lower() in marks
+        for index, marks in qualifiers.no_fix_marks(fields).items()
+    )
+
+
+def _refuse_other_terms(fields: dict[str, Any]) -> None:
+    for key, value in fields.items():
+        is_a_term = isinstance(value, str) and not _HEMISPHERE.search(key)
+        if is_a_term and qualifiers.is_an_unusual_term(key, value.strip()):
+            raise ValueError(
+                f"{value[:40]!r} under {key!r} may change what a position means. Give the unit "
+                "of its height with --units, and if need be its datum with --altitude"
+            )
+
+
 def _row(name: str, line: int, fields: dict[str, Any], options: Options, told: set[str]) -> Record:
+    if not options.units and "lat_deg" not in fields:  # in geofix's own output, all is settled
+        _refuse_other_terms(fields)
     found: dict[str, float | None] = {}
     for key in list(fields):
         if (heading := interpret(key)) and heading.role in ("lat", "lon", "h", "alt", "msl"):
             value = finite(fields[key] if key == "msl_m" else fields.pop(key))
-            found.setdefault(heading.role, value and value * (heading.scale or 1))
+            if heading.unknown:
+                raise ValueError(f"geofix does not know what {heading.unknown!r} means in {key!r}")
+            usual = 1 if heading.role in ("lat", "lon") else LENGTHS[options.units or "m"]
+            found.setdefault(heading.role, value and value * (heading.scale or usual))
     height, msl = found.get("h"), found.get("msl")
     if height is None and msl is None:
         height, msl = records.either_height(name, found.get("alt"), "ellipsoid", options, told)

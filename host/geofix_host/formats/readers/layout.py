@@ -214,7 +214,7 @@ def _with_cell_units(
     return [(i, replace(h, unit=unit or h.unit)) for (i, h), unit in pairs], (*units, None)
 
 
-def _refuse_doubtful_feet(name: str, title: str, preamble: list[str], row: list[str]) -> None:
+def _refuse_a_doubtful_unit(name: str, title: str, preamble: list[str], row: list[str]) -> None:
     """Programs name the unit once: above the header, or in a column about the coordinate system."""
     us_feet = r"(?i)\b(ftUS|us-?ft|US survey f[eo]+t)\b"
     mentions = [re.search(rf"{us_feet}|\b(ft|feet)\b", line) for line in preamble]
@@ -224,6 +224,12 @@ def _refuse_doubtful_feet(name: str, title: str, preamble: list[str], row: list[
             f"{name}: {title!r} has no unit, and {found.string.strip()[:80]!r} mentions feet: "
             f"give --units {'usft' if found[1] else 'ft'}, or --units m"
         )
+    for cell in (cell for line in preamble for cell in re.split(r"[,;\t|]", line)):
+        if (unit := UNITS.get(cell.strip("#%/ ()[]\n").lower())) in LENGTHS and unit != "m":
+            raise GeofixError(
+                f"{name}: {title!r} has no unit, and a line above the header says {unit}: "
+                f"give --units {unit}, or --units m"
+            )
 
 
 def _zone_indices(
@@ -273,7 +279,7 @@ def decide(
     picked, cell_units = _with_cell_units(picked, rows)
     bare = [names[i] for i, h in picked if not h.unit and h.role not in ("lat", "lon")]
     if bare and not options.units:
-        _refuse_doubtful_feet(name, bare[-1], preamble, rows[0])
+        _refuse_a_doubtful_unit(name, bare[-1], preamble, rows[0])
     whole = [row for row in rows if len(row) > max(indices)]
     for i, heading in picked:
         _check_understood(name, own[i] or names[i], heading, [row[i] for row in whole])

@@ -1,6 +1,7 @@
 """Columns that qualify a table's positions: the hemisphere, and whether there was a fix."""
 
 import re
+from collections.abc import Iterable
 
 from geofix_host.errors import GeofixError
 from geofix_host.formats.readers.dialect import is_number
@@ -47,21 +48,25 @@ def hemisphere_columns(name: str, layout: Layout, rows: list[list[str]]) -> dict
     return found
 
 
+def is_an_unusual_term(title: str, cell: str) -> bool:
+    return bool(_TERMS.fullmatch(title)) and not _USUAL.fullmatch(cell)
+
+
 def refuse_other_terms(name: str, layout: Layout, rows: list[list[str]], taken: list[int]) -> None:
     for index, title in enumerate(layout.names):
-        if _TERMS.fullmatch(title) and index not in taken and layout.zone_indices is None:
+        if index not in taken and layout.zone_indices is None:
             for cell in (row[index].strip() for row in rows if len(row) > index):
-                if not _USUAL.fullmatch(cell):
+                if is_an_unusual_term(title, cell):
                     raise GeofixError(
                         f"{name}: {cell[:40]!r} under {title!r} may change what a position means. "
                         "Say how to read it with --columns, such as --columns lat,lon,msl_ft"
                     )
 
 
-def no_fix_marks(layout: Layout) -> dict[int, set[str]]:
+def no_fix_marks(titles: Iterable[str]) -> dict[int, set[str]]:
     """For each column that may tell of the fix, what it says when there is none."""
     return {
         index: _NO_FIX | _FALSE if _VALIDITY.fullmatch(title) else _NO_FIX
-        for index, title in enumerate(layout.names)
+        for index, title in enumerate(titles)
         if _STATUS.search(title)
     }

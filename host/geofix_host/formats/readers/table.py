@@ -103,7 +103,7 @@ class _Table:
         self.width = len(layout.names)
         self.any_good = True  # or else skipping bad rows would be no advice
         self.hemispheres: dict[int, int] = {}
-        self._no_fix_marks = qualifiers.no_fix_marks(layout)
+        self._no_fix_marks = qualifiers.no_fix_marks(layout.names)
         self._without_a_fix = self._without_a_height = 0
         self._told_of_a_comment = False
 

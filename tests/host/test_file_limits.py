@@ -25,6 +25,11 @@ FILES = {
     "many tags": (POINT, b"<a/>", 20_000, "1,000,000 parts"),
     "many lists": (FEATURE + b"[", b"[],", 20_000, "5,000,000 parts"),
     "endless line": (LINE, b"1,2 ", 250_000, "100,000,000 bytes"),
+    "table's line": (b"lat,lon,h\n1,2,", b"3", 1_000_000, "longer than 65,536"),
+    "JSON line": (b'{"lat": 1, "lon": 2}\n{"a": "', b"a", 1_000_000, "longer than 65,536"),
+    "columns": (b"lat,lon,h", b",a", 20, "1024 columns"),
+    "empty lines": (b"#\n", b"\n", 1_000_000, "no table"),
+    "comments": (b"#\n", b"# " + b"a" * 500 + b"\n", 2000, "no table"),
 }
 
 
