@@ -2,6 +2,7 @@
 
 import json
 import random
+import re
 
 import pytest
 
@@ -23,6 +24,8 @@ WAYPOINTS = [("44.0", "-121.0"), ("-33.9", "151.2")]
 FENCES = {"a": ("44", "-121", 50), "b": [("44", "-121"), ("45", "-121"), ("45", "-120")]}
 """
 HEAP = "import gc\ngc.collect()\n_ballast = bytearray(gc.mem_free() - {} * 1000)\n"
+# For a board file, which runs when some of geofix is already loaded.
+WHOLE_HEAP = "import gc\n_ballast = bytearray(gc.mem_free() + gc.mem_alloc() - {} * 1000)\n"
 # It makes garbage, and keeps some of it for a while.
 GARBAGE = """
 _kept = []
@@ -209,23 +212,25 @@ def test_what_it_takes_and_what_it_leaves_add_up_to_the_heap(tracker):
 
 
 @pytest.mark.parametrize(
-    ("heap_kb", "left_out"), [slow(215, False), (192, False), slow(135, True), (110, True)]
+    ("heap_kb", "complaints"),
+    [
+        slow(215, ""),
+        (192, r"(no memory for: (\w+ page(, )?){1,4})?"),
+        slow(150, "no memory for: [^|]*"),
+        (135, "no memory for: [^|]*"),
+    ],
 )
-def test_on_a_pico(tracker, heap_kb, left_out):
-    """215 kB is what a Pico has free at boot, and less than a Pico 2 or a T-Beam has.
-
-    192 kB is a Pico W's heap.
-    """
-    board = tracker(HEAP.format(heap_kb) + FAST + GARBAGE)
+def test_on_a_pico(tracker, heap_kb, complaints):
+    """215 kB is less than a Pico, a Pico 2 or a T-Beam has. 192 kB is a Pico W's heap."""
+    board = tracker(WHOLE_HEAP.format(heap_kb) + FAST + GARBAGE)
     board.receiver.play((44, -121), messages="RMC GGA GSV")
     board.wait_for('"lat":44', 5)
     board.receiver.stop()
     board.feed_uart(b"\xb5\x62" + gga("4740.0,N,12118.0,W", clock="130000.00"))
     board.wait_for('"lat":47', 3)
     board.sleep(0.6)  # what is left out is named within half a second
-    complaints = [report["message"][:14] for report in reports(board, "ERROR")]
-    assert complaints == ["no memory for:"] * left_out
-    if heap_kb > 110:
+    assert re.fullmatch(complaints, "|".join(each["message"] for each in reports(board, "ERROR")))
+    if heap_kb >= 150:
         await_screen(board, "MSL 1130")
-        board.stop()
-        assert logged(board)[-1]["lat_e9"] // 10**9 == 47
+    board.stop()
+    assert logged(board)[-1]["lat_e9"] // 10**9 == 47

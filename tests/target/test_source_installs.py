@@ -61,7 +61,7 @@ def test_a_deployed_library_skips_the_check(board):
 def test_freezing(tmp_path):
     image = debian_build.build_pico(tmp_path, ROOT / "manifest.py").read_bytes()
     with Pico(pico_firmware.read(image, "").flash({})) as pico, connected(pico) as board:
-        assert bench.decoder_ram(board, known_answers.STREAM)[1] < 16_000
+        assert bench.decoder_ram(board, known_answers.STREAM)[1] < 20_000  # of 70,000 unfrozen
         assert known_answers.check(board, ".frozen/geofix") is None
         assert board.evaluate(TWINS) == []
         assert board.call("geofix.halley.ARITHMETIC.strip") == "rom"

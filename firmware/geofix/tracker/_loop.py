@@ -105,12 +105,15 @@ class Tracker:
             self._load_trip()
         if settings["CONSOLE_SKY"] or (self.display and not is_lean):
             self._load_sky()
-        pages = list(settings["PAGES"])
-        if self.network and not hasattr(self.board, "PAGES"):
+        pages = list(settings["PAGES"]) if self.display else []
+        if pages and self.network and not hasattr(self.board, "PAGES"):
             pages.insert(1, "network")
-        for page in pages if self.display else ():
-            self._add_page(page)
+        if pages:
+            self._add_page(pages.pop(0))
+        # Why there is no fix matters more than a second page.
         self.search = self._load_output("search", _parts.search, self.display or self.console)
+        for page in pages:
+            self._add_page(page)
         if self.display and self.left_out:
             self.display.notify("Parts left out")
 
