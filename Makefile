@@ -20,7 +20,7 @@ test: emulators
 	$(PYTEST) $(WORKERS) $(SELECTION)
 
 test-slow: emulators
-	$(PYTEST) $(WORKERS) -m slow
+	$(PYTEST) $(WORKERS) -m slow --timeout 1800
 
 lint: $(STUBS)
 	$(BIN)/ruff check .

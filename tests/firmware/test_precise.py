@@ -16,6 +16,7 @@ from precise_domain import spread
 from support import tool
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["precise", "precise-forward"])
 def test_the_twin_is_within_0_4_mm_at_100000_points(name):
     verdict = judging.judge(None, catalog.BY_NAME[name], points.Sample.from_llh(spread(100_000)))

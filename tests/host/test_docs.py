@@ -15,6 +15,7 @@ SAMPLE = re.compile(r"(?:<!-- ([^\n]*) -->\n)?```python\n(.*?)```", re.DOTALL)
 SAMPLES = [(page.name, *sample) for page in PAGES for sample in SAMPLE.findall(page.read_text())]
 
 
+@pytest.mark.slow
 @pytest.mark.emulator("emu:pico")
 @pytest.mark.parametrize(("page", "kind", "source"), SAMPLES, ids=[each[0] for each in SAMPLES])
 def test_a_sample_runs(tmp_path, page, kind, source):

@@ -63,6 +63,7 @@ def test_windows_port_errors(monkeypatch, cause, remedy):
         ports.open_serial("COM3")
 
 
+@pytest.mark.slow
 @pytest.mark.emulator("emu:pico")
 @pytest.mark.parametrize("words", [["methods"], ["emulate", "--board", "pico", "--seconds", "2"]])
 def test_a_cp1252_pipe(words):

@@ -59,6 +59,7 @@ def try_as_a_user(folder, requirement, environment):
     assert "Found 1 error" in found
 
 
+@pytest.mark.slow
 @pytest.mark.emulator("emu:pico", "emu:m33")
 def test_the_wheel(tmp_path):
     subprocess.run(

@@ -37,6 +37,7 @@ def run_pytest(folder, tests, *flags):
     return subprocess.run(command, cwd=folder, capture_output=True, text=True, timeout=300).stdout
 
 
+@pytest.mark.slow
 @pytest.mark.emulator("emu:pico", "emu:rv32")
 def test_errors_and_hangs_on_two_boards(tmp_path):
     output = run_pytest(

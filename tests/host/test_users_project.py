@@ -13,7 +13,7 @@ from emulation import pico_flash
 from geofix_host.emulators.panel import Panel
 from geofix_host.emulators.pico import Pico
 from geofix_host.session.fixture_board import FixtureBoard
-from support import ROOT, geofix, slow, start_geofix
+from support import ROOT, geofix, start_geofix
 from wiring import adapter_on
 
 pytestmark = pytest.mark.emulator("emu:pico")
@@ -34,16 +34,15 @@ def spoil(path, right, wrong):
     path.write_text(path.read_text().replace(right, wrong))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("test", "right", "wrong", "complaint"),
     [
-        slow("outage", "wait(2500)", "wait(None)", "no 'lost' in 30 s"),
+        ("outage", "wait(2500)", "wait(None)", "no 'lost' in 30 s"),
         ("outage", "*fix.degrees() if", "*fix.dms() if", "assert False"),
-        slow("outage", '"PMTK605"', '"PMTK000"', "assert b'PMTK605' in"),
+        ("outage", '"PMTK605"', '"PMTK000"', "assert b'PMTK605' in"),
         ("cold", "bool(fix)", "True", "assert 'found' not in"),
-        slow(
-            "cold", "has_fix = False", "has_fix = False\n__import__('os').mkdir('/ran')", "OSError"
-        ),
+        ("cold", "has_fix = False", "has_fix = False\n__import__('os').mkdir('/ran')", "OSError"),
     ],
 )
 def test_broken_firmware_fails(project, test, right, wrong, complaint):
@@ -70,6 +69,7 @@ def test_as_on_a_real_board(project):
         assert "1 passed" in run_pytest(project, "-k", "outage", *ports)
 
 
+@pytest.mark.slow
 def test_simulate_to_a_port():
     with Pico(pico_flash()) as pico, adapter_on(pico) as port:
         with closing(FixtureBoard(pico.url, pico.url)) as board:
@@ -94,6 +94,7 @@ def test_reports_and_baselines(tmp_path):
     assert "% slower than its baseline" in run_pytest(tmp_path, "--geofix-baseline", "before.json")
 
 
+@pytest.mark.slow
 @pytest.mark.emulator("emu:rv32")
 def test_bench_against_a_baseline(tmp_path):
     command = ("bench", "--port", "emu:rv32", "--method", "precise")
@@ -106,6 +107,7 @@ def test_bench_against_a_baseline(tmp_path):
     assert (result.exit_code, "precise is 100% slower" in result.stderr) == (1, True)
 
 
+@pytest.mark.slow
 def test_emulate_runs_a_users_program(project):
     program = ROOT / "firmware/examples/first_fix.py"
     assert " 44.068" in geofix("emulate", program, "--seconds", 3).stdout

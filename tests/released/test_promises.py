@@ -70,6 +70,7 @@ def test_a_released_board_file_with_every_setting(capsys, release):
     assert capsys.readouterr().err == ""
 
 
+@pytest.mark.slow
 @pytest.mark.emulator("emu:pico")
 def test_a_released_board_file_runs_with_every_hook(tmp_path):
     (main := tmp_path / "main.py").write_text("import geofix.tracker\ngeofix.tracker.main()\n")

@@ -8,6 +8,7 @@ from geofix_host.errors import BoardError, LinkError
 from geofix_host.link import transport
 
 
+@pytest.mark.slow_on_the_pico
 def test_values_travel_exactly(board):
     board.run("def same(*values): return values")
     values = (
@@ -58,6 +59,7 @@ def test_xtensa_keeps_the_instruction_ram_rule(port):
             board.call("by_ptr8", 0x20900000, timeout=5)
 
 
+@pytest.mark.slow
 def test_a_slow_boot_py_is_left_to_finish(bare_pico, monkeypatch, capsys):
     monkeypatch.setattr(transport, "_STEP_S", 2)
     monkeypatch.setattr(transport, "_QUICK_BOOT_S", 1)

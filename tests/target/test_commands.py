@@ -55,11 +55,13 @@ def test_qemu(port):
     assert "counted instructions" in ranking
 
 
+@pytest.mark.slow
 def test_decode():
     result = geofix("compare", "--decode", "--json")
     assert (result.exit_code, json.loads(result.stdout)["board_valid"]) == (0, 30)
 
 
+@pytest.mark.slow
 def test_bench(tmp_path):
     result = geofix("bench", "--method", "precise,newton", "--json", "--plot", tmp_path / "b.svg")
     baseline, precise, newton = json.loads(result.stdout)["methods"]
@@ -68,6 +70,7 @@ def test_bench(tmp_path):
     assert "newton" in (tmp_path / "b.svg").read_text()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("body", "status", "message"),
     [
@@ -86,6 +89,7 @@ def test_a_faulty_board(pico, body, status, message):
     assert message in result.output
 
 
+@pytest.mark.slow
 def test_a_board_that_vanishes(pico):
     with start_geofix("compare", "--port", pico.url) as process:
         next(line for line in process.stderr if "Converting" in line)

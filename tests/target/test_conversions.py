@@ -106,6 +106,7 @@ results += [refused(precise.geodetic2ecef, source, out) for source in forward + 
     assert board.evaluate("results") == [True] * 35
 
 
+@pytest.mark.slow_on_the_pico
 def test_precise_against_the_receivers_own_answers(board, captures):
     with (captures / "ublox-f9p-hpposecef-nz.ubx").open("rb") as file:
         messages = [message for _, message in UBXReader(file, protfilter=2, quitonerror=0)]
@@ -116,6 +117,7 @@ def test_precise_against_the_receivers_own_answers(board, captures):
     assert reference.distance(reference.geodetic2ecef(own), answers).max() <= 1.2e-3
 
 
+@pytest.mark.slow_on_the_pico
 @pytest.mark.parametrize(("cases", "within_m"), [(gigs, 0.01), (stations, 0.0013)])
 def test_published_cases(board, captures, cases, within_m):
     ecef, llh = cases(captures)
@@ -128,7 +130,15 @@ def test_published_cases(board, captures, cases, within_m):
     assert reference.distance(reference.geodetic2ecef(llh), answers).max() <= within_m
 
 
-@pytest.mark.parametrize("method", [m for m in catalog.ALL if not m.integer], ids=lambda m: m.name)
+@pytest.mark.parametrize(
+    "method",
+    [
+        pytest.param(method, marks=() if method in catalog.MAIN else pytest.mark.slow_on_the_pico)
+        for method in catalog.ALL
+        if not method.integer
+    ],
+    ids=lambda method: method.name,
+)
 def test_float_method_meets_its_stated_bound(board, sized, method):
     try:
         judging.require(board, [method])
@@ -150,6 +160,7 @@ def test_float_method_meets_its_stated_bound(board, sized, method):
         board.call(method.function, math.nan, 0.0, 7e6)
 
 
+@pytest.mark.slow_on_the_pico
 def test_batches_shrink_to_fit_a_broken_up_heap(board):
     sample = Sample.from_llh(spread(100))
     expected = judging.answers(board, PRECISE, sample.ecef)

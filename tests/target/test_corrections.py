@@ -44,6 +44,7 @@ def sent(board):
     return board.uart(0).received
 
 
+@pytest.mark.slow_on_the_pico
 def test_an_epoch_fits_the_uarts_buffer(pico_board):
     given(pico_board, frames := frames_of(*EPOCH), "open_uart(38400)")
     assert pico_board.evaluate("longest_ms(setup.rtcm_relay(uart).feed, frames)") < 30
@@ -58,6 +59,7 @@ def test_an_outbox_neither_waits_nor_cuts(pico_board, uart):
     assert sent(pico_board) == b"".join(frames)
 
 
+@pytest.mark.slow_on_the_pico
 def test_too_much_for_the_line_loses_whole_frames_and_a_command_cuts_none(pico_board):
     given(pico_board, frames := frames_of(*EPOCH * 3), "open_uart(38400)")
     pico_board.run(

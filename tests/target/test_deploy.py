@@ -97,6 +97,7 @@ def test_wrong_native_code_gives_way_to_the_twin(deployed, monkeypatch, capsys):
     assert deployed.read_file("/lib/geofix/_core/_kernel_viper.mpy")[2] == 0
 
 
+@pytest.mark.slow
 @pytest.mark.emulator("emu:m33")
 def test_a_released_install_leaves_nothing_stale_and_a_users_files_are_kept():
     released = {f"/lib/geofix/{module}.mpy": b"old" for module, _ in stale_files._RELEASED}
@@ -112,6 +113,7 @@ def test_a_released_install_leaves_nothing_stale_and_a_users_files_are_kept():
     assert "kept on the board as /lib/geofix/halley.py.backup1" in said
 
 
+@pytest.mark.slow
 @pytest.mark.emulator("emu:m33")
 def test_too_little_executable_ram_gives_the_twin(monkeypatch, capsys):
     whole = build.library
@@ -126,12 +128,14 @@ def test_too_little_executable_ram_gives_the_twin(monkeypatch, capsys):
     assert "executable RAM" in capsys.readouterr().err
 
 
+@pytest.mark.slow_on_the_pico
 def test_tracebacks_name_the_file_and_the_line(board):
     line = build.sources()["precise/_parsing.py"].partition("not a decimal")[0].count("\n") + 1
     with pytest.raises(BoardError, match=f'geofix/precise/_parsing.py", line {line}, in _parse'):
         board.call("geofix.precise.llh_from_text", "north", "0")
 
 
+@pytest.mark.slow
 def test_a_board_file_that_would_kill_the_tracker(deployed):
     for lines, message in [
         (
@@ -160,6 +164,7 @@ def test_firmware_too_old(bare_pico):
             board._require_recent_firmware()
 
 
+@pytest.mark.slow
 def test_the_release_bundle(tmp_path):
     with zipfile.ZipFile(tool("release").bundle("armv6m", tmp_path)) as bundle:
         files = {"/" + name: bundle.read(name) for name in bundle.namelist() if name[:4] == "lib/"}

@@ -4,7 +4,6 @@ import pytest
 from PIL import Image
 
 from geofix_host.errors import BoardError, BoardTimeout
-from support import slow
 
 OPENING = "from geofix.receiver import Reader, open_uart, setup\nimport machine, time\n"
 
@@ -18,7 +17,8 @@ def run(board, tmp_path):
     return start
 
 
-@pytest.mark.parametrize("maker", ["ublox", slow("mediatek"), slow("casic")])
+@pytest.mark.slow_on_the_pico
+@pytest.mark.parametrize("maker", ["ublox", "mediatek", "casic"])
 def test_set_up_from_end_to_end(board, run, maker):
     board.receiver.play((46.5, 8), maker=maker, baud=38400)
     run(
@@ -41,6 +41,7 @@ print("awake", setup.{maker}_wake(reader))"""
     assert board.receiver.device.baud == 115200
 
 
+@pytest.mark.slow_on_the_pico
 @pytest.mark.parametrize(
     ("maker", "call"), [("ublox", "ublox_enable_ecef"), ("casic", "casic_enable_binary")]
 )
@@ -56,8 +57,9 @@ print(answer, *reader.wait(3000).degrees(), "end")"""
     assert list(map(float, found.groups())) == pytest.approx([46.512345678, 7.987654321], abs=5e-9)
 
 
+@pytest.mark.slow_on_the_pico
 @pytest.mark.parametrize(
-    "ending", ["machine.reset()", slow("machine.deepsleep(2000)"), slow("machine.WDT(timeout=500)")]
+    "ending", ["machine.reset()", "machine.deepsleep(2000)", "machine.WDT(timeout=500)"]
 )
 def test_the_test_and_the_receiver_outlast_a_reboot(board, run, ending):
     run(
@@ -79,6 +81,7 @@ def test_a_time_out_and_a_crash_show_what_was_printed(board, run):
         board.wait_for("found")
 
 
+@pytest.mark.slow_on_the_pico
 def test_nothing_is_left_behind(board, run):
     board.write_file("/main.py", "# mine")
     try:
@@ -117,6 +120,7 @@ i2c.writevto(60, [b"\\x40", picture])
 print("shown")"""
 
 
+@pytest.mark.slow_on_the_pico
 def test_the_display(board, run, tmp_path):
     run(LIKE_MICROPYTHON_LIB.format("12:05  (x)"))
     board.wait_for("shown")

@@ -157,6 +157,7 @@ def test_the_wrong_drive_and_a_broken_download(downloads, drive):
     assert "not a Pico's" in geofix("flash", "--board", "pico", "--drive", downloads).stderr
 
 
+@pytest.mark.slow
 @pytest.mark.emulator("emu:pico", "emu:xtensa")
 def test_an_esp32_with_files_is_erased_only_with_consent(downloads, esptool, monkeypatch):
     with started("emu:xtensa", STAND_INS | {"/notes.txt": b"mine"}) as running:

@@ -23,6 +23,7 @@ def test_against_proj_and_geographiclib(board, is_quick):
     assert [verdict for verdict in verdicts if not verdict.passed] == []
 
 
+@pytest.mark.slow_on_the_pico
 def test_a_wrong_answer_fails(board, monkeypatch):
     reset = board.reset
     spoil = "from geofix import local\nd = local.distance_mm\n"
@@ -50,6 +51,7 @@ def test_near_geometry_uses_no_heap(board):
     ]
 
 
+@pytest.mark.slow_on_the_pico
 def test_misuse_is_explained(board):
     board.run("from geofix import local, precise\nllh = precise.llh_from_text('44', '-121')")
     for call in ("local.Origin(llh).enu_mm(llh)", "local.distance_mm((44.0, -121.0), llh)"):
@@ -57,6 +59,7 @@ def test_misuse_is_explained(board):
             board.run(call)
 
 
+@pytest.mark.slow_on_the_pico
 def test_no_position_causes_an_import(board):
     board.run(
         "import sys\n"
@@ -91,6 +94,7 @@ def test_no_position_causes_an_import(board):
     )
 
 
+@pytest.mark.slow_on_the_pico
 @pytest.mark.parametrize("height_m", local_checks.FIX_HEIGHTS_M)
 def test_a_fix_at_any_height_is_a_position(board, height_m):
     data, truth = local_checks.epochs_aloft(height_m)
@@ -110,6 +114,7 @@ def test_a_fix_at_any_height_is_a_position(board, height_m):
     assert board.evaluate("geoid.separation_mm(a) == geoid.usual_model().at(a.llh)")
 
 
+@pytest.mark.slow_on_the_pico
 def test_words_that_could_be_the_other_kind_are_not_refused(board):
     for start, end, truth in local_checks.lookalikes():
         distance_mm = board.call("geofix.local.distance_mm", start, end)
@@ -118,6 +123,7 @@ def test_words_that_could_be_the_other_kind_are_not_refused(board):
     local_checks.check_offset(board.remote(onboard.offset)(list(origin), list(ecef)), truth_mm)
 
 
+@pytest.mark.slow_on_the_pico
 def test_ecef_that_can_be_no_llh_is_refused(board):
     ecef = pyproj.Transformer.from_crs(4979, 4978).transform(1.3, 103.8, 0)
     six = array("i", [round(100 * metres) for metres in ecef] + [0, 0, 10])
@@ -129,6 +135,7 @@ def fenced(board, corners, places):
     return board.remote(onboard.fenced, 300)(list(map(list, corners)), list(map(list, places)))
 
 
+@pytest.mark.slow_on_the_pico
 @pytest.mark.parametrize("edge_m", local_checks.EDGES_M[-2:])
 def test_long_edges_against_geographiclib(board, is_quick, edge_m):
     for corners, beside in local_checks.triangles(edge_m, *((10, 3) if is_quick else (1, 1))):
@@ -137,6 +144,7 @@ def test_long_edges_against_geographiclib(board, is_quick, edge_m):
             local_checks.check_beside_edge(is_inside, edge_mm, inside_mm)
 
 
+@pytest.mark.slow_on_the_pico
 def test_a_place_in_line_with_an_edge_is_not_on_it(board, is_quick):
     corners, in_line = local_checks.meridian_box(150)
     answers = fenced(board, corners, in_line if is_quick else in_line[15:20])

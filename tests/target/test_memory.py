@@ -204,6 +204,7 @@ def test_a_small_tracker_leaves_an_esp32_room(start):
     assert int(board.run("import gc\ngc.collect()\nprint(gc.mem_free())")) > 20_000
 
 
+@pytest.mark.slow
 def test_what_it_takes_and_what_it_leaves_add_up_to_the_heap(tracker):
     free_at_boot = int(tracker.board.run("import gc\ngc.collect()\nprint(gc.mem_free())"))
     fit = footprint.of_the_tracker(tracker.board, BOARD_FILE + SMALL)
@@ -217,7 +218,7 @@ def test_what_it_takes_and_what_it_leaves_add_up_to_the_heap(tracker):
         slow(215, ""),
         (192, r"(no memory for: (\w+ page(, )?){1,4})?"),
         slow(150, "no memory for: [^|]*"),
-        (135, "no memory for: [^|]*"),
+        slow(135, "no memory for: [^|]*"),
     ],
 )
 def test_on_a_pico(tracker, heap_kb, complaints):

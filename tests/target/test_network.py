@@ -99,6 +99,7 @@ print(s.readline(), s.read(), events(s, select.POLLIN))
 """
 
 
+@pytest.mark.slow_on_the_pico
 def test_a_time_limit_outlasts_a_slow_server(pico_board, server, tmp_path):
     def answer_slowly():
         with accepted(server) as peer:

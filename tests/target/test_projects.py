@@ -109,6 +109,7 @@ def test_a_project_that_changes_shape(tmp_path):
             }
 
 
+@pytest.mark.slow_on_the_pico
 def test_the_stack_has_room_for_a_users_own_imports(pico_board):
     for depth in range(4):
         inner = f"import deep{depth - 1}" if depth else "from geofix.tracker import Tracker"

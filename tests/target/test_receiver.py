@@ -42,6 +42,7 @@ def test_captures(board, sized, captures):
             assert found == valid, name
 
 
+@pytest.mark.slow_on_the_pico
 def test_messages_that_no_capture_has(board):
     for build in (messages.sirf_41, messages.skytraq_df, messages.casic_pv, messages.casic_sol):
         assert check_capture(board, build(0) + build(1000)) == 2
@@ -108,6 +109,7 @@ def test_ram(pico_board):
     assert 0 < bench.decoder_ram(pico_board, text[:900] + binary)[1] <= PICO_HEAP_BYTES // 3
 
 
+@pytest.mark.slow_on_the_pico
 def test_wider_items_are_refused(board):
     board.run("from array import array\nfrom geofix.receiver import Decoder\nd = Decoder(bool)")
     for buffer in ("array('H', [36])", "memoryview(array('i', [36]))", "[36]"):
@@ -117,6 +119,7 @@ def test_wider_items_are_refused(board):
     assert board.evaluate("d.good") == 1
 
 
+@pytest.mark.slow_on_the_pico
 def test_no_room_for_the_decoder_is_explained(pico_board):
     pico_board.write_file("/boot.py", FILL_THE_HEAP)
     try:
@@ -126,6 +129,7 @@ def test_no_room_for_the_decoder_is_explained(pico_board):
         pico_board.run("del kept\nimport os\nos.remove('/boot.py')")
 
 
+@pytest.mark.slow_on_the_pico
 def test_text_forms(board):
     board.run("from geofix.receiver import Decoder\nfixes = []\nd = Decoder(fixes.append)")
     board.call("d.feed", gga())
@@ -137,6 +141,7 @@ def test_text_forms(board):
     ]
 
 
+@pytest.mark.slow_on_the_pico
 def test_set_up_over_the_uart(pico_board):
     pico_board.run(
         "from machine import UART\nfrom geofix.receiver import setup\nuart = UART(0, 38400)"
@@ -171,6 +176,7 @@ def test_first_fix_example(pico_board):
     ]
 
 
+@pytest.mark.slow_on_the_pico
 def test_asyncio_example(pico_board):
     lines = run_example(pico_board, "with_asyncio.py", "12:00:29")  # no later epoch ends this one
     assert sum("('44 04.12345668 N', '121 18.76543212 W')" in line for line in lines) >= 25
@@ -186,6 +192,7 @@ def test_survey_example(pico_board):
     assert spread == "spread: 0 mm"
 
 
+@pytest.mark.slow_on_the_pico
 def test_a_sky_for_a_receiver_that_sends_only_nmea(board):
     board.run("from geofix.receiver import Decoder, Sky\nd = Decoder(bool)\ns = Sky(d)")
     board.run(f"d.feed({simulation.nmea(0)!r})\nd.flush()")

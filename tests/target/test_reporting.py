@@ -40,6 +40,7 @@ def seconds_of(taken):
     return [int(report["timestamp"]) - NOON for report in taken]
 
 
+@pytest.mark.slow
 def test_reports_wait_out_an_outage_and_the_page_tells(tracker, server, route):
     url, taken = server
     fence = "FENCES = {'a & b': ('46.5', '8', 20)}\nPAGES, PROTOCOLS = ['network'], ['nmea']\n"

@@ -26,7 +26,7 @@ from geofix_host.errors import GeofixError
 from geofix_host.link.board import Board
 from geofix_host.session.connect import start_emulator
 from geofix_host.simulator import simulation
-from support import CASE_FILES, ROOT, geofix, gpsd_reports, rows_of, slow
+from support import CASE_FILES, ROOT, geofix, gpsd_reports, rows_of
 
 pytestmark = pytest.mark.emulator("emu:pico")
 HERE = (44.068724278, -121.312757202, 1108.75)
@@ -50,9 +50,10 @@ def test_every_page_and_state(tracker):
     assert reports(board)[-1]["lon"] == pytest.approx(HERE[1], abs=2e-9)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("form", "text"),
-    [("utm", "UTM 10T"), slow("mgrs", "MGRS 10T FP"), slow("dms", "N | W | MSL 370")],
+    [("utm", "UTM 10T"), ("mgrs", "MGRS 10T FP"), ("dms", "N | W | MSL 370")],
 )
 def test_other_coordinates_and_units(tracker, form, text):
     board = tracker(FAST + f"COORDINATES = {form!r}\nUNITS = 'imperial'\n")
@@ -60,6 +61,7 @@ def test_other_coordinates_and_units(tracker, form, text):
     assert " ft" in await_screen(board, text)
 
 
+@pytest.mark.slow
 def test_it_finds_the_baud_rate_and_outlasts_every_fault(tracker):
     board = tracker(BOARD_FILE)
     board.pico.set_i2c_devices([])
@@ -102,6 +104,7 @@ def test_a_host_that_does_not_read_and_power_cuts(tracker):
     assert len(seconds) > 14
 
 
+@pytest.mark.slow
 def test_a_log_that_cannot_be_written(tracker):
     tracker.board.write_file("/geofix_log", "a file, where the folder should be")
     board = tracker(FAST + "DISPLAY = None\n")
@@ -147,6 +150,7 @@ PAGES = [_count, lambda canvas, tracker: 1 / 0]
 """
 
 
+@pytest.mark.slow
 def test_pages_hooks_and_fences_of_ones_own(tracker):
     board = tracker(FAST + OPEN)
     board.receiver.play()
@@ -164,6 +168,7 @@ def test_pages_hooks_and_fences_of_ones_own(tracker):
     assert len(logged(board)) >= count > 3
 
 
+@pytest.mark.slow
 def test_it_is_a_receiver_that_gpsd_reads(tracker):
     tracker.board.run("import os\nos.rename('/lib/geofix/egm96.bin', '/lib/geofix/geoid.bin')")
     board = tracker(FAST + "CONSOLE = 'nmea'\nPROTOCOLS = ['casic']\n")
@@ -177,6 +182,7 @@ def test_it_is_a_receiver_that_gpsd_reads(tracker):
     )
 
 
+@pytest.mark.slow
 def test_download_with_a_watchdog_marks_and_an_older_log(tracker, tmp_path):
     old = CASE_FILES / "log-version-1.gfx"
     tracker.board.copy(old, "/geofix_log/00000001.gfx")
@@ -260,7 +266,8 @@ def test_the_rover_forwards_corrections_and_stakes_out(tracker):
     assert b"noise" not in board.receiver.received
 
 
-@pytest.mark.parametrize("rate_hz", [10, slow(25)])
+@pytest.mark.slow
+@pytest.mark.parametrize("rate_hz", [10, 25])
 def test_a_full_line_and_a_pause_lose_no_epoch(tracker, rate_hz):
     cost = bench.tracker(tracker.board, BOARD_FILE, seconds=11, rate_hz=rate_hz)
     assert (cost.epochs_reported, cost.errors, cost.heap_bytes_per_fix) == (11 * rate_hz, 0, 0)

@@ -105,6 +105,7 @@ def test_unboxed_arithmetic_needs_no_heap(board, name):
     assert board.evaluate("xyz[-3]") == 90
 
 
+@pytest.mark.slow_on_the_pico
 def test_a_callback_may_interrupt_it(pico_board, name):
     pico_board.run(
         LOAD.format(name)
