@@ -248,6 +248,7 @@ def test_the_bike_computer(tracker, tmp_path):
         "lat,lon,h\n" + "".join(f"46.500{n},8,{4 * n}\n" for n in range(6))
     )
     board = tracker(example("bike_computer.py"))
+    board.sleep(START_S)  # or the foot of the hill passes before the tracker listens
     board.receiver.play(tmp_path / "hill.csv")
     await_screen(board, "Top 40.0 km/h")
     board.press(BUTTON)
