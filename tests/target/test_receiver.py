@@ -49,9 +49,9 @@ def test_messages_that_no_capture_has(board):
 
 
 @pytest.mark.slow
-def test_whole_captures(board, captures):
-    for name, valid in VALID_EPOCHS.items():
-        assert check_capture(board, (captures / name).read_bytes()) == valid, name
+@pytest.mark.parametrize("name", VALID_EPOCHS)
+def test_whole_captures(board, captures, name):
+    assert check_capture(board, (captures / name).read_bytes()) == VALID_EPOCHS[name]
 
 
 @pytest.mark.slow_on_the_pico
