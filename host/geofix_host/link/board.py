@@ -22,6 +22,7 @@ _ONBOARD = Path(__file__).parents[1] / "onboard"
 _REPLUG_S = 5
 _PATHS_AT_A_TIME = 40
 _MAY_PRINT = ("tracking",)  # it runs the user's board file
+_ALONE_S = 180  # loading a tracker can take over a minute on a busy computer's emulator
 _PIECE_BYTES = 1536  # a used heap may have little unbroken room
 _Arguments = ParamSpec("_Arguments")
 _Result = TypeVar("_Result")
@@ -257,7 +258,7 @@ class Board:
         self.reset()
         with _with_remedies():
             self.run(_without_prose((_ONBOARD / f"{module}.py").read_text()))
-            return self.run(f"{function.__name__}(*{args!r})", timeout=60)
+            return self.run(f"{function.__name__}(*{args!r})", timeout=_ALONE_S)
 
     def remote(
         self, function: Callable[_Arguments, _Result], timeout: float = 60
