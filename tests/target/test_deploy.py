@@ -6,7 +6,7 @@ import pytest
 from emulation import STAND_INS, connected, pico_flash, started
 from geofix_host.checks import known_answers
 from geofix_host.compiler import build
-from geofix_host.deploy import board_files, install, manifest, stale_files
+from geofix_host.deploy import board_files, install, manifest, plan, stale_files
 from geofix_host.emulators.pico import Pico
 from geofix_host.errors import BoardError, GeofixError
 from geofix_host.session.connect import connect
@@ -75,6 +75,17 @@ def test_a_full_flash_leaves_the_old_version(monkeypatch):
         with pytest.raises(GeofixError, match="flash is full: free about"):
             install.deploy(board)
         assert board.call("geofix.ecef2geodetic", 0, 0, 7e6)[0] == 90
+
+
+@pytest.mark.emulator("emu:m33")
+def test_the_room_to_finish_is_tried_and_not_only_counted(monkeypatch):
+    monkeypatch.setattr(plan.Plan, "blocks_counted_twice", lambda self: 10**6)
+    monkeypatch.setattr(plan.Plan, "blocks_to_finish", lambda self: 10**5)
+    with connect("emu:m33") as board:
+        before = sorted(board.files_under(""))
+        with pytest.raises(GeofixError, match="flash is full: free about"):
+            install.deploy(board)
+        assert sorted(board.files_under("")) == before
 
 
 @pytest.mark.slow

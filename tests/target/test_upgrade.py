@@ -1,13 +1,15 @@
 """However an upgrade ends, the board has the old tracker or the new one, and its log."""
 
 import json
+import subprocess
+import sys
 
 import pytest
 import serial
 from littlefs import LittleFS, UserContext
 
 import geofix
-from emulated_tracker import FAST, STAND_INS, START
+from emulated_tracker import FAST, STAND_INS, START, START_S
 from emulation import STAND_INS as STAND_IN_FILES
 from emulation import connected, started
 from geofix_host.compiler.cpus import CPUS
@@ -167,3 +169,17 @@ def test_a_pico_w_with_a_full_log_is_told_the_remedy(release, log_files):
         with pytest.raises(staging.NoRoom, match="geofix download .* --erase"):
             upgrade(board)
         assert pico.flash() == flash
+
+
+@pytest.mark.slow
+def test_without_the_old_library_a_default_tracker_fits_beside_the_log():
+    old, flash = pico_w("e528884", 8)
+    with Pico(flash) as pico:
+        pico.run(START_S)
+        mpremote = [sys.executable, "-m", "mpremote", "connect", pico.url]
+        subprocess.run([*mpremote, "rm", "-r", ":/lib/geofix"], check=True, timeout=600)
+        with connected(pico) as board:
+            install.deploy(board, board_file=FAST)
+        flash = pico.flash()
+    new = first_line_and_fix(flash)
+    assert all(new[path] == data for path, data in old.items() if "geofix_log" in path)

@@ -5,7 +5,7 @@ makes onboard/finish.py the board's boot.py. Before it nothing has changed, and 
 can finish by itself.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -14,9 +14,10 @@ from geofix_host.deploy.plan import Plan, blocks_to_hold, fingerprints_on
 from geofix_host.errors import BoardError, GeofixError
 from geofix_host.link.board import Board
 from geofix_host.messages import progress
-from geofix_host.onboard import finish, preview, program
+from geofix_host.onboard import files, finish, preview, program
 
 _FINISHER = finish.STAGING + "/finish.py"
+_FILLER = finish.STAGING + "/filler"
 _FINISH_S = 300
 
 
@@ -25,7 +26,8 @@ class NoRoom(GeofixError):
         super().__init__(
             f"the board's flash is full: free about {-(-short_bytes // 1024)} kB and deploy again. "
             "The new files must fit beside the old. `geofix download -o track.gpx --erase` saves "
-            "the track log and frees its room. Nothing was changed"
+            "the track log and frees its room. If that is too little, remove the old library "
+            "with `mpremote rm -r :/lib/geofix`. Nothing was changed"
         )
 
 
@@ -57,7 +59,7 @@ def staged(board: Board, plan: Plan) -> Iterator[None]:
             preview.show, "\n".join(plan.copies), plan.new_folders, plan.gone_from_project()
         ):
             yield
-        _require_room(board, plan.blocks_to_finish())
+        _prove_room(board, plan.blocks_to_finish())
     except BaseException:  # Ctrl-C too, so that the log gets its room back
         with suppress(GeofixError):
             board.reset()
@@ -70,10 +72,22 @@ def staged(board: Board, plan: Plan) -> Iterator[None]:
         raise GeofixError(f"the board could not {', or '.join(failed)}: deploy again")
 
 
-def _require_room(board: Board, blocks: int) -> None:
-    free, block_bytes = free_blocks(board)
-    if free < blocks:
-        raise NoRoom((blocks - free) * block_bytes)
+def _prove_room(board: Board, blocks: int) -> None:
+    """By filling it, since the count of free blocks is not exact and there is no way back."""
+    _, block_bytes = free_blocks(board)
+    with _no_room_if_full(lambda: blocks * block_bytes):
+        board.remote(files.fill)(_FILLER, blocks * block_bytes)
+    board.call("os.remove", _FILLER)
+
+
+@contextmanager
+def _no_room_if_full(short_bytes: Callable[[], int]) -> Iterator[None]:
+    try:
+        yield
+    except BoardError as error:
+        if error.last_line.endswith((" 28", "ENOSPC")):
+            raise NoRoom(short_bytes()) from error
+        raise GeofixError(f"cannot write to the board's flash: {error.last_line}") from error
 
 
 def _copy(board: Board, plan: Plan) -> None:
@@ -81,19 +95,21 @@ def _copy(board: Board, plan: Plan) -> None:
     waiting |= {finish.STEPS: plan.steps(), _FINISHER: Path(finish.__file__).read_bytes()}
     if board.remote(finish.exists)(finish.BOOT):
         waiting[finish.USERS_BOOT] = board.read_file(finish.BOOT)
-    _, block_bytes = free_blocks(board)
-    _require_room(board, blocks_to_hold(waiting.values(), block_bytes) + plan.blocks_to_finish())
+    free, block_bytes = free_blocks(board)
     left = dict(waiting)
-    try:
-        with progress(f"Copying {len(plan.copies)} files to {board.port}", len(left)) as advance:
-            for path, data in waiting.items():
-                board.write_file(path, data)
-                del left[path]
-                advance(1)
-    except BoardError as error:
-        if error.last_line.endswith((" 28", "ENOSPC")):
-            blocks = blocks_to_hold(left.values(), block_bytes) + plan.blocks_to_finish()
-            raise NoRoom(blocks * block_bytes) from error
-        raise GeofixError(f"cannot write to the board's flash: {error.last_line}") from error
+
+    def bytes_needed() -> int:
+        return (blocks_to_hold(left.values(), block_bytes) + plan.blocks_to_finish()) * block_bytes
+
+    if (short_bytes := bytes_needed() - (free + plan.blocks_counted_twice()) * block_bytes) > 0:
+        raise NoRoom(short_bytes)
+    with (
+        _no_room_if_full(bytes_needed),
+        progress(f"Copying {len(plan.copies)} files to {board.port}", len(left)) as advance,
+    ):
+        for path, data in waiting.items():
+            board.write_file(path, data)
+            del left[path]
+            advance(1)
     if fingerprints_on(board, waiting) != manifest.fingerprints(waiting):
         raise GeofixError("the files did not arrive whole: check the cable, and deploy again")

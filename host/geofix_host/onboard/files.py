@@ -33,6 +33,13 @@ def write(path: str, data: bytes, first: bool, last: bool) -> None:
         _open_file.close()
 
 
+def fill(path: str, count: int) -> None:
+    """Write a file of at least `count` zeros."""
+    zeros = bytes(512)
+    for done in range(0, count, len(zeros)):
+        write(path, zeros, done == 0, done + len(zeros) >= count)
+
+
 def read(path: str, offset: int, count: int) -> bytes:
     with open(path, "rb") as file:
         file.seek(offset)
