@@ -64,4 +64,5 @@ def test_a_test_and_a_receiver_take_turns_on_one_uart(pico_board):
     pico_board.pico.send(b"r" * 200, None)
     pico_board.uart(0).write(b"t" * 200)
     pico_board.sleep(0.5)
-    assert pico_board.evaluate("uart.read()") == b"r" * 200 + b"t" * 200
+    # Both are queued at once, so either may go first.
+    assert pico_board.evaluate("uart.read()") in (b"r" * 200 + b"t" * 200, b"t" * 200 + b"r" * 200)
