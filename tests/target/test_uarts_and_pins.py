@@ -62,7 +62,7 @@ def test_a_uart_or_a_pin_that_is_not_there(pico_board):
 def test_a_test_and_a_receiver_take_turns_on_one_uart(pico_board):
     pico_board.run("import machine\nuart = machine.UART(0, 9600, rxbuf=512)")
     pico_board.pico.send(b"r" * 200, None)
+    pico_board.sleep(0.01)  # so that the receiver has begun, with 200 ms to go
     pico_board.uart(0).write(b"t" * 200)
     pico_board.sleep(0.5)
-    # Both are queued at once, so either may go first.
-    assert pico_board.evaluate("uart.read()") in (b"r" * 200 + b"t" * 200, b"t" * 200 + b"r" * 200)
+    assert pico_board.evaluate("uart.read()") == b"r" * 200 + b"t" * 200
