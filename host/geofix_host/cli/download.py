@@ -11,7 +11,7 @@ from geofix_host.messages import note
 
 
 @click.command()
-@click.option("--port", required=True, help=options.PORTS)
+@click.option("--port", default="auto", help=f"{options.PORTS} By default auto.")
 @options.output
 @options.output_format
 @click.option("--erase", is_flag=True, help="Erase the log once --output is written and verified.")

@@ -215,8 +215,8 @@ def check_the_log_fits(board: Board, source: str) -> None:
     if held > 1024 * most_kb:
         raise GeofixError(
             f"the board's log holds {held // 1024} kB, and with LOG_KB at {most_kb} the tracker "
-            "would erase its oldest part: run `geofix download --erase` first, raise LOG_KB, "
-            "or pass --shrink-log"
+            "would erase its oldest part: run `geofix download -o track.gpx --erase` first, "
+            "raise LOG_KB, or pass --shrink-log"
         )
 
 
