@@ -25,6 +25,18 @@ _LARGEST_FILE = const(32768)
 _NO_SPACE = const(28)
 
 
+def _remove_interrupted_deploy() -> bool:
+    """True if one had left its files, which are of no use once a tracker runs."""
+    folder = "/geofix_new"
+    try:
+        for name in os.listdir(folder):
+            os.remove(folder + "/" + name)
+        os.rmdir(folder)
+    except OSError:
+        return False
+    return True
+
+
 class LogFile:
     """`add` gathers fixes in RAM, and `flush` appends them to the flash as one block."""
 
@@ -108,7 +120,9 @@ class LogFile:
         self._sizes, self._end, self._details = sizes, _HEADER, b""
 
     def make_room(self) -> bool:
-        """On a full flash. True if the oldest file may go, and has."""
+        """On a full flash. True if something has gone: at worst the log's oldest file."""
+        if _remove_interrupted_deploy():
+            return True
         sizes, self._sizes = self._listing(), None
         if not self._overwrite or not any(sizes.values()):
             return False
