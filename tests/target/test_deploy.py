@@ -6,11 +6,12 @@ import pytest
 from emulation import STAND_INS, connected, pico_flash, started
 from geofix_host.checks import known_answers
 from geofix_host.compiler import build
-from geofix_host.deploy import board_files, install, manifest, plan, stale_files
+from geofix_host.deploy import board_files, install, manifest, plan, staging, stale_files
 from geofix_host.emulators.pico import Pico
 from geofix_host.errors import BoardError, GeofixError
+from geofix_host.onboard import files, finish
 from geofix_host.session.connect import connect
-from support import geofix, tool
+from support import geofix, gga, tool
 
 USERS_MAIN = b"import time\nwhile True: time.sleep(1)\n"
 FILL_THE_DISK = """
@@ -19,6 +20,24 @@ block, _, _, free = os.statvfs("/")[:4]
 with open("/big", "wb") as file:
     for _ in range((block * free * 98 // 100 - 20000) // 1000):
         file.write(bytes(1000))
+"""
+TAKE_EVERY_BLOCK = """
+try:
+    for number in range(1000):
+        with open(f"/rest{number}", "wb") as file:
+            file.write(bytes(600))
+except OSError:
+    pass
+"""
+LOG_FIXES = """
+from geofix.receiver import Decoder
+from geofix.tracker.outputs._logfile import LogFile
+log = LogFile(512 * 1024, True)
+decoder = Decoder(log.add)
+for _ in range(100):
+    decoder.feed({!r})
+    decoder.flush()
+    log.flush()
 """
 
 
@@ -78,8 +97,33 @@ def test_a_full_flash_leaves_the_old_version(monkeypatch):
 
 
 @pytest.mark.emulator("emu:m33")
+def test_a_flash_that_statvfs_calls_full_takes_a_small_upgrade(monkeypatch):
+    whole = build.library
+    with connect("emu:m33") as board:
+        block_bytes, _, _, free = board.call("os.statvfs", "/")[:4]
+        board.remote(files.fill)("/big", (free - 4) * (block_bytes - 8))
+        assert board.call("os.statvfs", "/")[3] <= 4
+        monkeypatch.setattr(build, "library", lambda *args: whole(*args) | {"zz.mpy": b"new"})
+        assert install.deploy(board).free_flash_bytes > 10 * block_bytes
+        assert board.read_file("/lib/geofix/zz.mpy") == b"new"
+
+
+@pytest.mark.emulator("emu:m33")
+def test_what_an_interrupted_deploy_left_goes_before_any_of_the_log():
+    old_log = bytes(32_768)
+    with connect("emu:m33") as board:
+        board.write_file("/geofix_log/00000001.gfx", old_log)
+        board.write_file(finish.staged(0), bytes(30_000))
+        board.run(FILL_THE_DISK + TAKE_EVERY_BLOCK)
+        board.run(LOG_FIXES.format(gga()))
+        assert board.files_under(finish.STAGING) == []
+        assert board.read_file("/geofix_log/00000001.gfx") == old_log
+        assert board.read_file("/geofix_log/00000002.gfx").count(b"GF\x01") == 100
+
+
+@pytest.mark.emulator("emu:m33")
 def test_the_room_to_finish_is_tried_and_not_only_counted(monkeypatch):
-    monkeypatch.setattr(plan.Plan, "blocks_counted_twice", lambda self: 10**6)
+    monkeypatch.setattr(staging, "free_blocks", lambda board: (10**6, 512))
     monkeypatch.setattr(plan.Plan, "blocks_to_finish", lambda self: 10**5)
     with connect("emu:m33") as board:
         before = sorted(board.files_under(""))

@@ -101,7 +101,7 @@ def _install(board: Board, wanted: Contents, may_shrink_log: bool) -> Deployment
         )
     else:  # which needs no room
         fit = _try(board, wanted, "", may_shrink_log)
-    free, block_bytes = staging.free_blocks(board)
+    free, block_bytes = plan.free_blocks(board)
     return Deployment(
         wanted.architecture,
         wanted.is_lean,

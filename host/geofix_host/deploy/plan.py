@@ -29,7 +29,6 @@ class Plan:
     old_folders: list[str]
     new_folders: list[str]
     kept: list[str]  # a user's own code in the library's folder
-    folders_there: int
 
     def steps(self) -> bytes:
         """For onboard/finish.py. What makes room comes first."""
@@ -49,9 +48,13 @@ class Plan:
     def blocks_to_finish(self) -> int:
         return _FOLDER_BLOCKS * len(self.new_folders) + _SPARE_BLOCKS
 
-    def blocks_counted_twice(self) -> int:
-        """MicroPython's statvfs counts each folder of littlefs twice, so this much more is free."""
-        return _FOLDER_BLOCKS * self.folders_there
+
+def free_blocks(board: Board) -> tuple[int, int]:
+    """About how many there are, and the bytes in each."""
+    block_bytes, _, _, free = board.call("os.statvfs", "/")[:4]
+    # MicroPython counts each folder of littlefs twice, and most folders are the library's.
+    counted_twice = _FOLDER_BLOCKS * board.remote(files.count_folders)("/lib")
+    return max(free + counted_twice, 0), block_bytes
 
 
 def blocks_to_hold(data: Collection[bytes], block_bytes: int) -> int:
@@ -96,8 +99,7 @@ def make(board: Board, wanted: Mapping[str, bytes], recorded: Mapping[str, str])
     users = others.edited + [path for path in copies if path in edited and _is_a_users(board, path)]
     users += [path for path in retired if path in edited and project.is_code(path)]
     old_folders = _folders(removals) - _folders([*wanted, *others.edited, *others.foreign])
-    folders_there = _folders([*in_library, *present])
-    new_folders = _folders(copies) - folders_there
+    new_folders = _folders(copies) - _folders([*in_library, *present])
     # A file where a folder must go, or a folder where a file must.
     users += fingerprints_on(board, new_folders - {*removals, *users})
     users += [
@@ -113,7 +115,6 @@ def make(board: Board, wanted: Mapping[str, bytes], recorded: Mapping[str, str])
         sorted(old_folders, reverse=True),
         sorted(new_folders),
         [path for path in others.foreign if project.is_code(path)],
-        len(folders_there),
     )
 
 

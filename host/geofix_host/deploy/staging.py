@@ -10,7 +10,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from geofix_host.deploy import manifest
-from geofix_host.deploy.plan import Plan, blocks_to_hold, fingerprints_on
+from geofix_host.deploy.plan import Plan, blocks_to_hold, fingerprints_on, free_blocks
 from geofix_host.errors import BoardError, GeofixError
 from geofix_host.link.board import Board
 from geofix_host.messages import progress
@@ -25,16 +25,10 @@ class NoRoom(GeofixError):
     def __init__(self, short_bytes: int) -> None:
         super().__init__(
             f"the board's flash is full: free about {-(-short_bytes // 1024)} kB and deploy again. "
-            "The new files must fit beside the old. `geofix download -o track.gpx --erase` saves "
-            "the track log and frees its room. If that is too little, remove the old library "
-            "with `mpremote rm -r :/lib/geofix`. Nothing was changed"
+            "Nothing was changed. The new files must fit beside the old. "
+            "`geofix download -o track.gpx --erase` saves the track log and frees its room. "
+            'If that is too little, see "When the flash is full" in docs/commands.md'
         )
-
-
-def free_blocks(board: Board) -> tuple[int, int]:
-    """Their count, and the bytes in each."""
-    block_bytes, _, _, free = board.call("os.statvfs", "/")[:4]
-    return free, block_bytes
 
 
 def clear(board: Board) -> None:
@@ -53,13 +47,14 @@ def _is_committed(board: Board) -> bool:
 @contextmanager
 def staged(board: Board, plan: Plan) -> Iterator[None]:
     """Inside it the board imports the new files. They are put in place if it ends well."""
+    free, block_bytes = free_blocks(board)
     try:
-        _copy(board, plan)
+        _copy(board, plan, free, block_bytes)
         with board.starting_with(
             preview.show, "\n".join(plan.copies), plan.new_folders, plan.gone_from_project()
         ):
             yield
-        _prove_room(board, plan.blocks_to_finish())
+        _prove_room(board, plan.blocks_to_finish() * block_bytes)
     except BaseException:  # Ctrl-C too, so that the log gets its room back
         with suppress(GeofixError):
             board.reset()
@@ -72,11 +67,10 @@ def staged(board: Board, plan: Plan) -> Iterator[None]:
         raise GeofixError(f"the board could not {', or '.join(failed)}: deploy again")
 
 
-def _prove_room(board: Board, blocks: int) -> None:
-    """By filling it, since the count of free blocks is not exact and there is no way back."""
-    _, block_bytes = free_blocks(board)
-    with _no_room_if_full(lambda: blocks * block_bytes):
-        board.remote(files.fill)(_FILLER, blocks * block_bytes)
+def _prove_room(board: Board, count_bytes: int) -> None:
+    """By filling it: the count of free blocks is not exact, and the rename cannot be undone."""
+    with _no_room_if_full(lambda: count_bytes):
+        board.remote(files.fill)(_FILLER, count_bytes)
     board.call("os.remove", _FILLER)
 
 
@@ -90,18 +84,18 @@ def _no_room_if_full(short_bytes: Callable[[], int]) -> Iterator[None]:
         raise GeofixError(f"cannot write to the board's flash: {error.last_line}") from error
 
 
-def _copy(board: Board, plan: Plan) -> None:
+def _copy(board: Board, plan: Plan, free: int, block_bytes: int) -> None:
     waiting = {finish.staged(number): data for number, data in enumerate(plan.copies.values())}
     waiting |= {finish.STEPS: plan.steps(), _FINISHER: Path(finish.__file__).read_bytes()}
     if board.remote(finish.exists)(finish.BOOT):
         waiting[finish.USERS_BOOT] = board.read_file(finish.BOOT)
-    free, block_bytes = free_blocks(board)
     left = dict(waiting)
 
     def bytes_needed() -> int:
+        """For the files that are not yet copied, and to finish."""
         return (blocks_to_hold(left.values(), block_bytes) + plan.blocks_to_finish()) * block_bytes
 
-    if (short_bytes := bytes_needed() - (free + plan.blocks_counted_twice()) * block_bytes) > 0:
+    if (short_bytes := bytes_needed() - free * block_bytes) > 0:
         raise NoRoom(short_bytes)
     with (
         _no_room_if_full(bytes_needed),

@@ -69,6 +69,15 @@ def walk(path: str, deep: bool = True) -> "list[str]":
     return found
 
 
+def count_folders(path: str) -> int:
+    """This one and all below it; 0 if it is missing."""
+    try:
+        names = [entry[0] for entry in os.ilistdir(path) if entry[1] & _DIRECTORY]
+    except OSError:
+        return 0
+    return 1 + sum(count_folders(path + "/" + name) for name in names)
+
+
 def remove(paths: "list[str]") -> None:
     for path in paths:
         os.remove(path)
