@@ -43,6 +43,12 @@ def epoch(data):
 START = "import geofix_board\nfrom geofix.tracker import Tracker\ntracker = Tracker(geofix_board)\n"
 
 
+def power_up(board, code=STAND_INS + START):
+    """The host's helpers leave the heap in pieces, and a real tracker starts without them."""
+    board.reset()
+    return board.run(code, timeout=60)
+
+
 def reports(board, kind=None):
     found = [json.loads(line) for line in board.output.split("\n")[:-1] if line.startswith("{")]
     return [report for report in found if kind in (None, report["class"])]

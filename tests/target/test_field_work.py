@@ -9,7 +9,7 @@ import time
 import pynmea2
 import pytest
 
-from emulated_tracker import BOARD_FILE, BUTTON, FAST, STAND_INS, await_screen, reports
+from emulated_tracker import BOARD_FILE, BUTTON, FAST, STAND_INS, await_screen, power_up, reports
 from emulation import connected, started
 from geofix_host.compiler.build import PARTS
 from geofix_host.deploy.contents import deployed_files
@@ -86,8 +86,7 @@ def test_the_trip_the_waypoint_and_the_fences_outlast_a_power_cut(quick_board):
     go(board, [0.5] * 70, 38)
     assert board.run("print(writes)").strip() == "[]"  # at rest
 
-    board.reset()  # with no close
-    board.run(STAND_INS + START, timeout=60)
+    power_up(board, STAND_INS + START)  # with no close
     told = [(line["class"], line["name"]) for line in go(board, [3] * 4)]
     assert sorted(told) == [
         ("FENCE", "anchor"),
@@ -114,7 +113,7 @@ def test_an_anchor_holds_from_the_first_instant_and_a_moved_fence_is_forgotten(q
     board.write_file(
         "/geofix_board.py", BOARD_FILE + REMEMBERS.replace('"-121", 100', '"-120", 100')
     )
-    board.run(STAND_INS + START, timeout=60)
+    power_up(board, STAND_INS + START)
     told = [(line["class"], line["name"]) for line in go(board, [1] * 3)]
     assert sorted(told) == [("FENCE", "anchor"), ("FENCE_STATE", "home"), ("hook", "anchor")]
 
@@ -124,7 +123,7 @@ def test_a_damaged_memory_is_named_and_replaced(quick_board):
     board = quick_board(REMEMBERS)
     board.reset()
     board.write_file("/geofix_state.json", '{"trip": [1')
-    assert "memory: ValueError" in board.run(STAND_INS + START, timeout=60)
+    assert "memory: ValueError" in power_up(board, STAND_INS + START)
     go(board, [0] * 4)
     board.reset()
     assert json.loads(board.read_file("/geofix_state.json"))["inside"] == [["home", True]]

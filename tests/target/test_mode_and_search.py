@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from emulated_tracker import BOARD_FILE, STAND_INS, START, await_screen, reports
+from emulated_tracker import BOARD_FILE, STAND_INS, START, await_screen, power_up, reports
 from geofix_host.simulator.playback import Playback
 from support import ROOT
 
@@ -28,7 +28,7 @@ def start(board, is_quick):
 
     def start(settings):
         board.write_file("/geofix_board.py", BOARD_FILE + settings)
-        board.run(STAND_INS + "sent = []\nPart.write = sent.append\n" + START, timeout=60)
+        power_up(board, STAND_INS + "sent = []\nPart.write = sent.append\n" + START)
         assert board.run("print(tracker.left_out)").strip() == "{}"
 
     yield start

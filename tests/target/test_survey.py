@@ -4,7 +4,7 @@ import math
 
 import pytest
 
-from emulated_tracker import BOARD_FILE, BUTTON, STAND_INS, START, await_screen, logged, reports
+from emulated_tracker import BOARD_FILE, BUTTON, await_screen, logged, power_up, reports
 from geofix_host.deploy import board_files, places
 from geofix_host.simulator import simulation
 from support import ROOT, geofix, rows_of
@@ -17,7 +17,7 @@ def test_names_and_means_reach_the_log(board, is_quick):
     board.write_file("/geofix_board.py", BOARD_FILE + settings)
     hold = "tracker.display.page().hold(tracker)"
     try:
-        board.run(STAND_INS + START, timeout=60)
+        power_up(board)
         board.run(f"epoch({simulation.nmea(0, 7)!r})")
         assert board.evaluate("tracker.mark('S\\u00fcd, 1')")
         assert board.evaluate(hold) == "New survey"

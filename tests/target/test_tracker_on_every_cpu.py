@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from emulated_tracker import BOARD_FILE, STAND_INS, START, logged
+from emulated_tracker import BOARD_FILE, logged, power_up
 from geofix_host.simulator import simulation
 
 
@@ -15,9 +15,8 @@ def test_console_log_and_pages(board, is_quick, display):
     board.write_file(
         "/geofix_board.py", f"{BOARD_FILE}PAGE_SECONDS = 1\nPROTOCOLS = ['nmea']\n{display}"
     )
-    board.reset()  # as at power-up, with none of the host's helpers in the heap
     try:
-        board.run(STAND_INS + START, timeout=60)
+        power_up(board)
         printed = "".join(board.run(f"epoch({simulation.nmea(n, 7)!r})") for n in range(9))
         assert board.evaluate("tracker.close(), tracker.errors") == (None, 0), printed
         assert ("Bearing" in " ".join(board.evaluate("list(set(Part.drawn))[:60]"))) == bool(
