@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 
 _FROZEN_TWINS = "geofix_twin"  # manifest.py puts them in this package
 _RIGHT_ANSWERS = "geofix._known_answers"
+_FROM_THE_END = 2
 # With 64-bit registers, ptr32 does not extend the sign.
 _trusted = sys.maxsize >> 31 == 0
 twins: "list[str]" = []  # the modules that had to fall back
@@ -50,8 +51,7 @@ def _is_right(name: str) -> bool:
 def _twin(name: str) -> "Any":
     inner_name = name[len("geofix") :]
     try:
-        with open(str(geofix.__path__) + inner_name.replace(".", "/") + ".py") as file:
-            source = file.read().replace("\n@micropython.viper", "\n")
+        source = _without_viper(str(geofix.__path__) + inner_name.replace(".", "/") + ".py")
     except OSError:  # frozen, or compiled already
         frozen = _FROZEN_TWINS + inner_name.replace(".", "_")
         try:
@@ -62,3 +62,14 @@ def _twin(name: str) -> "Any":
     names = {"__name__": name}
     exec(source, names)
     return type("twin", (), names)
+
+
+def _without_viper(path: str) -> bytearray:
+    """Changed in place, since an ESP32's heap may have no gap for a second copy."""
+    with open(path, "rb") as file:
+        source = bytearray(file.seek(0, _FROM_THE_END))
+        file.seek(0)
+        file.readinto(source)
+    while (at := source.find(b"\n@micropython.viper")) >= 0:
+        source[at + 1] = ord("#")
+    return source
