@@ -27,8 +27,14 @@ def _has_geoid() -> bool:
 def _imported(name: str) -> "Any":
     from geofix._heap import FrequentCollection
 
-    with FrequentCollection():
-        __import__(name)
+    try:
+        with FrequentCollection():
+            __import__(name)
+    except ImportError as error:
+        if str(error) != f"no module named '{name}'":
+            raise
+        command = "geofix deploy --methods" if name == "geofix.methods" else "geofix deploy"
+        raise ImportError(f"{name} is not installed on this board: `{command}` adds it")
     return sys.modules[name]
 
 
