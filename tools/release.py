@@ -1,22 +1,35 @@
-"""Writes package.json for mip, and into dist/ a bundle of compiled files for each architecture."""
+"""Writes mip's two packages, and into dist/ a bundle of compiled files for each architecture."""
 
 import json
 import zipfile
+from collections.abc import Iterable
 from pathlib import Path
 
 import geofix
 from geofix_host.compiler import build
 from geofix_host.compiler.cpus import CPUS, MPY_VERSION
-from geofix_host.deploy import board_files, contents
+from geofix_host.deploy import board_files, contents, lean
 
 ROOT = Path(__file__).parents[1]
 # The plain twin suits every board.
 ARCHITECTURES = [*(name for name, cpu in CPUS.items() if cpu.chips), "plain"]
+# conversions.json has whatever this program can reach.
+CONVERSIONS = """
+from geofix import bowring, geodetic2ecef, halley, newton, precise
+from geofix import _heap, _known_answers, _source_install  # the loaders import these when called
+"""
 
 
-def package_json() -> str:
-    """mip copies source, which the board compiles. The papers' other methods are left out."""
-    names = build.sources(["tracker"])
+def mip_packages() -> dict[str, str]:
+    """The text of each package's file. The papers' other methods are in neither."""
+    return {
+        "package.json": _package(build.sources(["tracker"])),
+        "conversions.json": _package(lean.imported_by(CONVERSIONS)),
+    }
+
+
+def _package(names: Iterable[str]) -> str:
+    """mip copies source, which the board compiles."""
     urls = ",\n".join(f'    ["geofix/{name}", "firmware/geofix/{name}"]' for name in names)
     return f'{{\n  "version": {json.dumps(geofix.__version__)},\n  "urls": [\n{urls}\n  ]\n}}\n'
 
@@ -36,7 +49,8 @@ def bundle(architecture: str, folder: Path) -> Path:
 
 
 if __name__ == "__main__":
-    (ROOT / "package.json").write_text(package_json())
+    for file_name, text in mip_packages().items():
+        (ROOT / file_name).write_text(text)
     (ROOT / "dist").mkdir(exist_ok=True)
     for each in ARCHITECTURES:
         print(bundle(each, ROOT / "dist"))

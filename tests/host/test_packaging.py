@@ -31,8 +31,9 @@ def test_the_board_code_compiles(cpu, number):
         assert build.compile_source(example.read_text(), example.name, cpu)
 
 
-def test_package_json_is_current():
-    assert (ROOT / "package.json").read_text() == tool("release").package_json(), "make release"
+@pytest.mark.parametrize("package", ["package.json", "conversions.json"])
+def test_a_mip_package_is_current(package):
+    assert (ROOT / package).read_text() == tool("release").mip_packages()[package], "make release"
 
 
 def try_as_a_user(folder, requirement, environment):

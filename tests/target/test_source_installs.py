@@ -1,10 +1,16 @@
 """Routes on which geofix's own compiler plays no part: mip, freezing and other versions."""
 
+import json
+import math
 import os
+import re
 import subprocess
 import sys
+from ast import literal_eval
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
+from pyproj import Transformer
 
 from emulation import QEMU_PORTS, connected, started
 from geofix_host.checks import bench, known_answers
@@ -15,20 +21,33 @@ from geofix_host.emulators.pico import Pico
 from geofix_host.emulators.table import EMULATORS
 from geofix_host.errors import BoardError
 from geofix_host.formats import pico_firmware
-from support import ROOT
+from support import ROOT, slow
 
 TWINS = "__import__('sys').modules['geofix._source_install'].twins"
 SOURCES = {f"/lib/geofix/{name}": text.encode() for name, text in build.sources([]).items()}
 COMPILERS = ["1.23.0", "1.24.1", "1.25.0", "1.26.1", "1.27.0", "1.28.0", "1.29.0"]
+ARITHMETIC = {"emu:pico": "rom", "emu:m33": "fpu", "emu:xtensa": "python", "emu:rv32": "python"}
+SAMPLES = re.findall(r"```python\n(.*?)```", (ROOT / "docs/api.md").read_text(), re.DOTALL)
+POINTS = [(4355357.2, 611148.6, 4605520.7), (-2385967.5, -3922259.6, 4414352.6)]  # the samples'
+FLOATS_M = 3
+TO_LLH = Transformer.from_crs("EPSG:4978", "EPSG:4979")
+AS_AN_ESP32 = "import gc\ngc.collect()\n_ballast = bytearray(gc.mem_free() - 112_000)"
+
+
+def mip_install(running, package):
+    command = [sys.executable, "-m", "mpremote", "connect", running.url, "mip", "install", package]
+    subprocess.run(command, cwd=ROOT, check=True, capture_output=True, timeout=500)
+
+
+def assert_close(llh, xyz):
+    assert math.dist(TO_LLH.transform(*llh, direction="INVERSE"), xyz) < FLOATS_M
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("port", ["emu:pico", *QEMU_PORTS])
 def test_mip(port):
     with started(port, {}) as running:
-        command = [sys.executable, "-m", "mpremote", "connect", running.url]
-        command += ["mip", "install", "package.json"]
-        subprocess.run(command, cwd=ROOT, check=True, capture_output=True, timeout=500)
+        mip_install(running, "package.json")
         with connected(running, port) as board:
             board.timeout = 300
             board.run("import geofix.precise, geofix.receiver")
@@ -36,8 +55,100 @@ def test_mip(port):
             # MicroPython 1.25 miscompiles viper for the ESP32, and for no other CPU.
             assert bool(board.evaluate(TWINS)) == (port == "emu:xtensa")
             board.reset()
-            arithmetic = {"emu:pico": "rom", "emu:m33": "fpu"}.get(port, "python")
-            assert board.call("geofix.bowring.ARITHMETIC.strip") == arithmetic
+            assert board.call("geofix.bowring.ARITHMETIC.strip") == ARITHMETIC[port]
+
+
+def install_and_run_the_samples(port):
+    with started(port, {}) as running:
+        mip_install(running, "conversions.json")
+        with connected(running, port) as board:
+            board.timeout = 300
+            board.run(AS_AN_ESP32)
+            in_integers, in_floats, many = SAMPLES
+            lat, lon, height = map(float, literal_eval(board.run(in_integers)))
+            right = TO_LLH.transform(-4387120.8589, 734141.9719, -4555801.8832)
+            assert (lat, lon) == pytest.approx(right[:2], abs=5e-9)
+            assert height == pytest.approx(right[2], abs=5e-4)
+            board.run(in_floats)
+            assert_close(board.evaluate("lat, lon, h"), POINTS[0])
+            assert board.evaluate("x, y, z") == pytest.approx(POINTS[0], abs=FLOATS_M)
+            assert board.evaluate("bessel.b") == pytest.approx(6356078.963, abs=1)
+            board.run(many)
+            out = board.evaluate("list(out)")
+            assert_close(out[:3], POINTS[0])
+            assert_close(out[3:], POINTS[1])
+
+
+@pytest.mark.emulator(*QEMU_PORTS)
+def test_the_conversions_by_mip():
+    with ThreadPoolExecutor() as boards:  # side by side, because mpremote mostly waits
+        list(boards.map(install_and_run_the_samples, QEMU_PORTS))
+
+
+@pytest.mark.slow
+def test_the_conversions_by_mip_on_a_pico():
+    install_and_run_the_samples("emu:pico")
+
+
+@pytest.fixture
+def conversions(port):
+    """A board with the files of conversions.json alone, and no more heap than an ESP32."""
+    urls = json.loads((ROOT / "conversions.json").read_text())["urls"]
+    files = {f"/lib/{name}": (ROOT / origin).read_bytes() for name, origin in urls}
+    with started(port, files) as running, connected(running, port) as board:
+        board.timeout = 300
+        board.run(AS_AN_ESP32)
+        yield board
+
+
+@pytest.mark.parametrize("port", [slow("emu:pico"), *QEMU_PORTS])
+def test_each_method_and_helper_with_the_conversions_alone(conversions):
+    conversions.run("from geofix import bowring, halley, newton, precise")
+    for method in ("halley", "newton", "bowring"):
+        assert_close(conversions.evaluate(f"{method}.ecef2geodetic(*{POINTS[1]})"), POINTS[1])
+        assert conversions.evaluate(f"{method}.ARITHMETIC") == ARITHMETIC[conversions.port]
+    assert bool(conversions.evaluate(TWINS)) == (conversions.port == "emu:xtensa")
+    conversions.run("llh, ecef = precise.llh_from_text('44.5', '-121.25', '10'), precise.words()")
+    conversions.run("precise.geodetic2ecef(llh, ecef)")
+    right = TO_LLH.transform(44.5, -121.25, 10, direction="INVERSE")
+    as_text = conversions.evaluate("precise.ecef_to_text(ecef)")
+    assert tuple(map(float, as_text)) == pytest.approx(right, abs=5e-4)
+    assert conversions.evaluate("precise.ecef_to_floats(ecef)") == pytest.approx(right, abs=0.5)
+    assert conversions.evaluate("precise.llh_to_floats(llh)") == (44.5, -121.25, 10)
+    assert conversions.evaluate("precise.llh_to_dm(llh)[0]") == "44 30.00000000 N"
+    assert conversions.evaluate("precise.llh_to_dms(llh)[1]") == "121 15 00.0000000 W"
+
+
+@pytest.mark.parametrize("port", ["emu:xtensa"])
+def test_the_kernel_compiles_in_an_esp32s_heap(conversions):
+    """The loader takes the twin after a MemoryError too, which would hide one on emu:xtensa."""
+    conversions.run(
+        "import geofix._source_install as loader\n"
+        "loader._is_right = lambda name: True\n"
+        "from geofix import bowring, halley, newton, precise"
+    )
+    assert conversions.evaluate(TWINS) == []
+
+
+@pytest.mark.parametrize("port", ["emu:xtensa"])
+def test_the_twin_loads_in_an_esp32s_heap_after_a_plain_import(conversions):
+    """Such an import leaves the heap in more pieces than `from geofix import precise` does."""
+    conversions.run("users_own = bytearray(8000)\nimport geofix.precise")
+    assert "geofix._core._kernel_viper" in conversions.evaluate(TWINS)
+
+
+@pytest.mark.parametrize("port", ["emu:m33"])
+@pytest.mark.parametrize(
+    ("statement", "message"),
+    [
+        ("import geofix\ngeofix.receiver", "geofix.receiver is not installed.*`geofix deploy` "),
+        ("from geofix import methods", "geofix.methods is not installed.*deploy --methods`"),
+        ("from geofix.receiver import Reader", "no module named 'geofix.receiver'"),
+    ],
+)
+def test_a_part_that_is_not_among_the_conversions(conversions, statement, message):
+    with pytest.raises(BoardError, match="ImportError: " + message):
+        conversions.run(statement)
 
 
 @pytest.mark.emulator("emu:rv32")

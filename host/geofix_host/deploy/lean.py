@@ -53,6 +53,12 @@ def needed(board_file: str, own_sources: list[str]) -> set[str]:
     return {_paths()[module].removesuffix(".py") for module in _with_their_imports(wanted)}
 
 
+def imported_by(program: str) -> list[str]:
+    """The files that a user's program can reach, by their paths inside the package."""
+    modules = _with_their_imports(_imported_by_a_user(project.nodes_of(program)))
+    return sorted(_paths()[module] for module in modules)
+
+
 def _value(name: str, board_file: str) -> Any:
     """Ellipsis unless the file leaves it alone, or sets it once to a plain value."""
     mentions = len(re.findall(rf"\b{name}\b", board_file))
