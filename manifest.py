@@ -20,6 +20,9 @@ for _path in sorted(Path("firmware/geofix").rglob("*.py")):
     if _CPU in _ASSEMBLER.get(_path.name[-len("_rom.py") :], (_CPU,)):
         _files.append(_path.relative_to("firmware/geofix").as_posix())
 package("geofix", _files, base_path="firmware")
+if _CPU == "xtensawin":
+    for _path in sorted(Path("firmware/geofix/_unboxed").glob("*_xtensa.mpy")):
+        freeze_mpy("firmware", _path.relative_to("firmware").as_posix())
 
 # The plain twin of each viper module, for geofix to fall back on if its known answers fail.
 freezer.geofix_twins = tempfile.TemporaryDirectory()  # which lasts until the freezer ends

@@ -60,7 +60,8 @@ def ranking() -> None:
     ]
     put("ranking", columns, map(_cost_row, costs))
     plots.bench_plot(costs, board.description, IMAGES / "ranking.png")
-    shown = [_cost_row(c) for c in costs if c.method in ("precise", "newton", "halley", "baseline")]
+    headline = ("precise", "halley", "newton", "bowring", "baseline")
+    shown = [_cost_row(cost) for cost in costs if cost.method in headline]
     put("headline", columns[:2] + columns[3:], [row[:2] + row[3:] for row in shown])
 
 
@@ -75,7 +76,7 @@ def one_step() -> None:
                 rows[one.method].append(
                     f"{one.ratio or one.instruction_ratio:.2f}; {many.ratio:.3f}"
                 )
-    ports = ["Pico (ROM)", "Pico 2 (FPU)", "ESP32 (Python)", "ESP32-C3 (Python)"]
+    ports = ["Pico (ROM)", "Pico 2 (FPU)", "ESP32 (FPU)", "ESP32-C3 (Python)"]
     put("one-step", ["Method", "Published", *ports], rows.values())
 
 

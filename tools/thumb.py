@@ -1,13 +1,15 @@
-"""Float arithmetic in MicroPython's Thumb assembler, for make_assembler.py.
+"""Float arithmetic in MicroPython's Thumb assembler, from a list of operations.
 
 r4 points to the stack's frame, r5 to the numbers, r6 to the point's results, and r7 to the ROM's
 table. A result is left in r0 or s0, and an operation's second value goes in r1 or s1.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
-FRAME_WORDS = 29  # for variables; three more hold the state of the loop
+from operations import Program, constants_source
+
+_LONGEST_NOTE = 93  # so that its line is no wider than any other
 # The places of the RP2040's routines in its ROM's table of single-precision functions.
 _ROUTINES = {"add": 0, "sub": 4, "mul": 8, "div": 12, "sqrt": 24, "compare": 84, "atan2": 88}
 # For each comparison, the condition when it holds and when it fails. On an FPU, NaN fails.
@@ -20,10 +22,7 @@ class Arithmetic:
     name: str
     where: str
     words_in_reach: int  # of a load
-    load: str  # these three have a place for an address
-    load_second: str
-    store: str
-    operations: dict[str, list[str]]
+    operations: dict[str, list[str]]  # those that move a float have a place for its address
     branch: Callable[[str, bool, str, str], list[str]]
     before: list[str]
     routines: list[str]
@@ -44,10 +43,8 @@ ROM = Arithmetic(
     "rom",
     "the RP2040's boot ROM",
     32,
-    "ldr(r0, {})",
-    "ldr(r1, {})",
-    "str(r0, {})",
-    {name: [f"bl({name.upper()})"] for name in _ROUTINES}
+    {"load": ["ldr(r0, {})"], "load_second": ["ldr(r1, {})"], "store": ["str(r0, {})"]}
+    | {name: [f"bl({name.upper()})"] for name in _ROUTINES}
     | {"negate": ["mov(r1, 1)", "lsl(r1, r1, 31)", "eor(r0, r1)"]},
     _rom_branch,
     [
@@ -68,23 +65,22 @@ FPU = Arithmetic(
     "fpu",
     "a Cortex-M's FPU",
     256,
-    "vldr(s0, {})",
-    "vldr(s1, {})",
-    "vstr(s0, {})",
-    {name: [f"v{name}(s0, s0, s1)"] for name in ("add", "sub", "mul", "div")}
+    {"load": ["vldr(s0, {})"], "load_second": ["vldr(s1, {})"], "store": ["vstr(s0, {})"]}
+    | {name: [f"v{name}(s0, s0, s1)"] for name in ("add", "sub", "mul", "div")}
     | {"sqrt": ["vsqrt(s0, s0)"], "negate": ["vneg(s0, s0)"]},
     _fpu_branch,
     [],
     [],
 )
 
+_FLOW = {"jump": "b({})", "label": "label({})", "give_up": "bl(DONE)", "note": "# {}"}
+
 _FILE = '''\
 """{method}.py on {where}. tools/make_assembler.py writes this."""
 
 import micropython
 
-CONSTANTS = (
-{constants})
+{constants}
 
 
 @micropython.asm_thumb
@@ -135,13 +131,32 @@ def _indented(lines: Iterable[str]) -> str:
     return "".join(f"    {line}\n" for line in lines)
 
 
-def frame(method: str, arithmetic: Arithmetic, constants: str, body: Iterable[str]) -> str:
-    """A whole file, with a loop that runs `body` for each point."""
+def _body(program: Program, arithmetic: Arithmetic) -> Iterator[str]:
+    """The constants come first among the numbers, and then the terms."""
+    bases = {"frame": ("r4", 0), "out": ("r6", 0), "constants": ("r5", 0)}
+    bases["terms"] = ("r5", len(program.constants))
+    for number, operation in enumerate(program.operations):
+        name, place = operation.name, operation.place
+        if name in _FLOW:
+            yield _FLOW[name].format(operation.label[:_LONGEST_NOTE])
+        elif name in _AFTER_CMP:
+            yield from arithmetic.branch(name, operation.wanted, operation.label, f"N{number}")
+        elif place:
+            register, first = bases[place.area]
+            assert first + place.index < arithmetic.words_in_reach, "too many values"
+            address = f"[{register}, {4 * (first + place.index)}]"
+            yield from (line.format(address) for line in arithmetic.operations[name])
+        else:
+            yield from arithmetic.operations[name]
+
+
+def source(method: str, program: Program, arithmetic: Arithmetic) -> str:
+    """A whole file, with a loop that runs the program for each point."""
     return _FILE.format(
         method=method,
         where=arithmetic.where,
-        constants=constants,
+        constants=constants_source(program.constants),
         before=_indented(arithmetic.before),
         routines=_indented(arithmetic.routines),
-        body=_indented(body),
+        body=_indented(_body(program, arithmetic)),
     )

@@ -16,8 +16,26 @@ if TYPE_CHECKING:
 
 SINGLE = float("1.000000001") == 1  # a call, so that no compiler folds it in its own width
 DEGREES = 180 / pi
-_CPU = getattr(sys.implementation, "_mpy", 0) >> 10 & 15
-_ARMV6M, _ARM_WITH_AN_FPU = 4, (7, 8)
+# What one step leaves grows as the flattening cubed. Mars is within this, and Saturn is not.
+EARTHLIKE_FLATTENING = 1 / 150
+
+# Limits on the distance from the centre, as squares in units of a.
+_NEAREST_SQ = 0.285  # deeper than 3420 km from the Earth's, a Halley step is over 1 mm out
+_FARTHEST_SQ = 5.6e4 if SINGLE else 1e12  # beyond 1.5e9 m single precision overflows
+_NEAR_THE_SURFACE = 0.004  # 0.2% of the radius, which on the Earth is 13 km
+
+# The files in _unboxed that suit a CPU, by its number in sys.implementation._mpy.
+_MACHINE_CODE = {4: "rom", 7: "fpu", 8: "fpu", 10: "xtensa"}
+
+
+def fukushima_terms(ell: Ellipsoid) -> "tuple[float, ...]":
+    """Worked out once, since an attribute or a product costs a board as much as any operation."""
+    ec, E = ell.g, ell.e2
+    limits = (_NEAREST_SQ, _FARTHEST_SQ)
+    if ell.f > EARTHLIKE_FLATTENING:  # one step suffices only near the surface, where A0 is ec
+        limits = (ec * ec * (1 - _NEAR_THE_SURFACE), ec * ec * (1 + _NEAR_THE_SURFACE))
+    ell._fukushima_terms = (ell.a, ec, E, ec / ell.a, E * ec, 1.5 / ec) + limits
+    return ell._fukushima_terms
 
 
 def longitude(x: float, y: float) -> float:
@@ -68,8 +86,9 @@ def fastest(method: str, function: "Any", terms_of: "Any") -> "tuple[Any, Many, 
     `function` is its Python, and `terms_of(ell)` gives the terms that it reads from an ellipsoid.
     """
     best: Any = _Boxed(function, terms_of)
-    if SINGLE and (_CPU == _ARMV6M or _CPU in _ARM_WITH_AN_FPU):
+    kind = _MACHINE_CODE.get(getattr(sys.implementation, "_mpy", 0) >> 10 & 15)
+    if SINGLE and kind:
         from geofix._unboxed import unboxed
 
-        best = unboxed(method, best, _CPU != _ARMV6M) or best
+        best = unboxed(method, best, kind) or best
     return best.ecef2geodetic, best.ecef2geodetic_many, best.arithmetic

@@ -1,80 +1,112 @@
-"""Toms (1995): Bowring's formula with a tuned starter in four regions, and his inline root."""
+"""Toms's improved Bowring method: one step, from a starter that is tuned to the height.
+
+R. M. Toms, "An efficient algorithm for geocentric to geodetic coordinate conversion", Lawrence
+Livermore National Laboratory (1995). The symbols and the numbers of steps and equations are his.
+So c is the semi-minor axis, e2 is his epsilon squared, and aD_c is the factor aD/c of his Table 1.
+A name that ends in _sq is a square.
+"""
 
 from math import atan2, sqrt
 
-from geofix._floats import DEGREES, fastest, longitude, refusal
+from geofix._floats import DEGREES, EARTHLIKE_FLATTENING, fastest, longitude, refusal
 from geofix.ellipsoid import WGS84, Ellipsoid
-
-_SIN2_67_5 = 0.85355339059327  # where he changes from one form of the height to the other
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
+# Table 1: the top of each region in metres, and aD/c - 1, which a board's floats hold better.
+_TABLE_1 = (
+    (2e6, 0.0026),
+    (6e6, 0.00092592),
+    (18e6, -0.000749703),
+    (1.01e11, -0.002476492),  # his row ends at 1e9, but he tested it to 1e11
+)
+_FLOOR_M = -100_010  # his -1e5, and 10 m of slack: eq. 32 is approximate, and so are floats
+_SIN_SQ_67_5 = 0.85355339059327
 
-def _tune(ell: Ellipsoid) -> "tuple[Any, ...]":
-    """The table of regions; two squared radii wholly in region 1, and its K; and some products."""
-    size, ovalness = ell.a / WGS84.a, ell.e2 / WGS84.e2  # he tuned K for WGS 84 alone
-    rows = []
-    for top, excess in (
-        (-100010, None),  # too deep. 10 m of slack: eq. 32 is approximate, and so are floats
-        (2e6, 0.0026),
-        (6e6, 0.00092592),
-        (18e6, -0.000749703),
-        (1.01e11, -0.002476492),
-    ):
-        wide, tall = ell.a + top * size, ell.b + top * size
-        # The two terms of eq. 32, and K.
-        rows.append(((wide / tall) ** 2, wide * wide, 1 + excess * ovalness if excess else 0.0))
-    # In terms of his R0^2, which is between r^2 and K^2 r^2.
-    lowest, highest = rows[0][1] * rows[1][2] ** 2, rows[1][1] / rows[1][0]
-    products = (ell.a, ell.c, ell.c / ell.g, ell.e2, ell.e2 / 4)
-    ell._toms_terms = (tuple(rows), lowest, highest, rows[1][2]) + products
+
+def _eq_32(ell: Ellipsoid, h: float) -> "tuple[float, float]":
+    """A point is below h if W^2 + stretch Z^2 <= limit. This gives the stretch and the limit."""
+    h *= ell.a / WGS84.a
+    return ((ell.a + h) / (ell.b + h)) ** 2, (ell.a + h) ** 2
+
+
+def toms_terms(ell: Ellipsoid) -> "tuple[Any, ...]":
+    """His "fixed constants". He tuned Table 1 for WGS 84, so it is scaled to the ellipsoid."""
+    if ell.f > EARTHLIKE_FLATTENING:
+        raise ValueError("the ellipsoid is too flat for Toms's method: use fukushima1999")
+    floor = _eq_32(ell, _FLOOR_M)
+    regions = tuple(_eq_32(ell, h) + (1 + excess * (ell.e2 / WGS84.e2),) for h, excess in _TABLE_1)
+    stretch, limit, first_aD_c = regions[0]
+    # S0 is between r and (aD/c) r. So between these two squares, a point is surely in region 1.
+    surely_first = (floor[1] * first_aD_c**2, limit / stretch, first_aD_c)
+    products = (ell.a, ell.e2, ell.e2 / 4, ell.a * ell.e2, ell.a * ell.e2 / ell.g)
+    ell._toms_terms = ((floor, regions),) + surely_first + products
     return ell._toms_terms
 
 
-def _regions(ell: Ellipsoid) -> "Any":
-    return (ell._toms_terms or _tune(ell))[0]
+def factor_of_region(X: float, Y: float, Z: float, W_sq: float, table: "Any") -> float:
+    """Step 2: aD/c, by eq. 32. A point that is in none of his regions is refused."""
+    floor, regions = table
+    floor_stretch, floor_limit = floor
+    Z_sq = Z * Z
+    if W_sq + floor_stretch * Z_sq <= floor_limit:
+        raise refusal(X, Y, Z, True)
+    for stretch, limit, aD_c in regions:
+        if W_sq + stretch * Z_sq <= limit:
+            return aD_c
+    raise refusal(X, Y, Z, False)
 
 
-def _factor(x: float, y: float, z: float, p2: float, regions: "Any") -> float:
-    """K, by his eq. 32."""
-    z2 = z * z
-    for stretch, limit, factor in regions:
-        if p2 + stretch * z2 <= limit:
-            if not factor:
-                raise refusal(x, y, z, True)
-            return factor
-    raise refusal(x, y, z, False)
+def thirteen_steps(
+    X: float, Y: float, Z: float, ell: Ellipsoid, step_2: "Any", inline_7: bool, inline_9: bool
+) -> "tuple[float, float, float]":
+    """His procedure. The last three arguments choose among the forms that he offers."""
+    terms = ell._toms_terms or toms_terms(ell)
+    table, least_S0_sq, most_S0_sq, first_aD_c, a, e2, quarter_e2, a_e2, c_e_prime2 = terms
+    W_sq = X * X + Y * Y
+    W = sqrt(W_sq)  # step 1
+
+    # Steps 2 to 4. Most points are in region 1, so that is tried first, and step 2 is saved.
+    T0 = first_aD_c * Z
+    T0_sq = T0 * T0
+    S0_sq = T0_sq + W_sq
+    if not least_S0_sq < S0_sq < most_S0_sq:
+        T0 = step_2(X, Y, Z, W_sq, table) * Z
+        T0_sq = T0 * T0
+        S0_sq = T0_sq + W_sq
+    S0 = sqrt(S0_sq)
+
+    # Step 5's sine and cosine are only ever cubed, so they are written out where they are used.
+    S0_cubed = S0_sq * S0  # 1e33 at most, which single precision holds
+    T1 = Z + T0_sq * T0 / S0_cubed * c_e_prime2  # step 6
+    W1 = W - W_sq * W / S0_cubed * a_e2  # our name for the bracket in steps 7 and 8
+    T1_sq = T1 * T1
+    S1_sq = T1_sq + W1 * W1
+    if inline_7:  # eq. 33 twice, from S0
+        guess = 0.5 * (S0 + S1_sq / S0)
+        S1 = 0.5 * (guess + S1_sq / guess)
+    else:
+        S1 = sqrt(S1_sq)  # step 7
+    sin_sq = T1_sq / S1_sq  # step 8. The sine is T1 / S1, and the cosine W1 / S1
+
+    if inline_9:  # eqs. 34 and 35, where U is e2 sin^2. It is within 0.1 mm
+        V = 0.5 - quarter_e2 * sin_sq
+        RN = a / (V + (V - 0.25) / V)
+    else:
+        RN = a / sqrt(1.0 - e2 * sin_sq)  # step 9
+    # Steps 10 and 11, with his test of the cosine made on the sine's square, which is at hand.
+    h = W / W1 * S1 - RN if sin_sq <= _SIN_SQ_67_5 else Z / T1 * S1 - RN + RN * e2
+    # Steps 12 and 13. With atan2, the poles need none of the special cases that he asks for.
+    return atan2(T1, W1) * DEGREES, longitude(X, Y), h
 
 
 def ecef2geodetic(
     x: float, y: float, z: float, ell: Ellipsoid = WGS84
 ) -> "tuple[float, float, float]":
     """Metres to (latitude, longitude) in degrees and height above the ellipsoid in metres."""
-    regions, lowest, highest, factor, a, c, c_over_g, e2, quarter_e2 = ell._toms_terms or _tune(ell)
-    p2 = x * x + y * y
-    kz = factor * z
-    kz2 = kz * kz
-    r2 = kz2 + p2
-    if not lowest < r2 < highest:  # most points need no region test
-        kz = _factor(x, y, z, p2, regions) * z
-        kz2 = kz * kz
-        r2 = kz2 + p2
-    p = sqrt(p2)
-    # Bowring's step from the starter's reduced latitude.
-    r3 = r2 * sqrt(r2)  # 1e33 at most, which single precision holds
-    north = z + kz2 * kz / r3 * c_over_g
-    out = p - p2 * p / r3 * c
-    north2 = north * north
-    r2 = north2 + out * out
-    sin2 = north2 / r2
-    # Step 9: one Newton step stands in for sqrt(1 - E sin^2), within 0.1 mm.
-    v = 0.5 - quarter_e2 * sin2
-    normal = a / (v + (v - 0.25) / v)
-    r = sqrt(r2)
-    height = p / out * r - normal if sin2 <= _SIN2_67_5 else z / north * r - normal + normal * e2
-    return atan2(north, out) * DEGREES, longitude(x, y), height
+    return thirteen_steps(x, y, z, ell, factor_of_region, False, True)
 
 
-ecef2geodetic, ecef2geodetic_many, ARITHMETIC = fastest("bowring", ecef2geodetic, _tune)
+ecef2geodetic, ecef2geodetic_many, ARITHMETIC = fastest("bowring", ecef2geodetic, toms_terms)

@@ -32,10 +32,10 @@ class Ellipsoid:
         self.e2 = f * (2 - f)  # E in the papers
         self.g = 1 - f  # b / a
         self.c = a * self.e2  # the reach of the evolute
-        # For the one-step methods: an attribute or a product costs as much as any operation.
-        self._terms = (self.a, self.g, self.e2, self.g / a, self.e2 * self.g, 1.5 / self.g)
-        self._toms_terms: tuple = ()  # bowring.py works them out on first use
-        self._packed: dict = {}  # the same terms as each method's assembler takes them
+        # The one-step methods work these out on first use.
+        self._fukushima_terms: tuple = ()
+        self._toms_terms: tuple = ()
+        self._packed: dict = {}  # the same terms as each method's machine code takes them
 
 
 WGS84 = Ellipsoid(6378137, name="wgs84", inverse_flattening=298.257223563)

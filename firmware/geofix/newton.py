@@ -1,38 +1,42 @@
-"""Fukushima (2006), method (e): one Newton step without divisions."""
+"""Fukushima's method (e): one Newton step on the fraction S / C, with no division.
+
+T. Fukushima, "Transformation from Cartesian to geodetic coordinates accelerated by Halley's
+method", Journal of Geodesy 79, 689-693 (2006). The symbols and equation numbers are his, with
+ec for e_c and Cc for C_c. A name that ends in _sq is a square.
+"""
 
 from math import atan2, sqrt
 
-from geofix._floats import DEGREES, SINGLE, fastest, longitude, refusal
+from geofix._floats import DEGREES, fastest, fukushima_terms, longitude, refusal
 from geofix.ellipsoid import WGS84, Ellipsoid
-
-# Limits on (r / a)^2. Deeper than 3420 km from the centre the error passes that at any height;
-# farther than 1e11 m single precision soon overflows.
-_NEAREST = 0.285
-_FARTHEST = 2.5e8 if SINGLE else 1e12
 
 
 def ecef2geodetic(
     x: float, y: float, z: float, ell: Ellipsoid = WGS84
 ) -> "tuple[float, float, float]":
     """Metres to (latitude, longitude) in degrees and height above the ellipsoid in metres."""
-    a, g, e2, g_over_a, e2_g, _ = ell._terms
+    terms = ell._fukushima_terms or fukushima_terms(ell)
+    a, ec, E, ec_over_a, E_ec, _, least_A0_sq, most_A0_sq = terms
     p = sqrt(x * x + y * y)
-    # Lengths in units of a, or the high powers below overflow.
-    s = z / a  # the paper prints g z / a, which costs 9 cm
-    c = p * g_over_a
-    s2, c2 = s * s, c * c
-    norm2 = s2 + c2
-    if not _NEAREST <= norm2 <= _FARTHEST:
-        raise refusal(x, y, z, norm2 < 1)
-    norm3 = norm2 * sqrt(norm2)
-    s *= g * norm3 + e2 * s2
-    gc = c * (norm3 - e2_g * c2)
-    s2 = s * s
-    norm2 = gc * gc + s2
-    height = (p * gc + z * s - a * sqrt(norm2 - e2 * s2)) / sqrt(norm2)
-    return atan2(s, gc) * DEGREES, longitude(x, y), height
+
+    # The starter, eq. 17 with eq. 2. He works on |z|; here S keeps its sign, which saves a test.
+    S0 = z / a  # printed as Z, but eq. 9 needs Z / ec. As printed it costs 9 cm
+    C0 = p * ec_over_a
+    S0_sq, C0_sq = S0 * S0, C0 * C0
+    A0_sq = S0_sq + C0_sq
+    if not least_A0_sq <= A0_sq <= most_A0_sq:  # ours: he sets no limits
+        raise refusal(x, y, z, A0_sq < least_A0_sq)
+    A0_cubed = A0_sq * sqrt(A0_sq)  # eq. 14
+
+    # The step, eq. 16. Z is ec S0 and ec P is C0, so neither Z nor P is needed.
+    S1 = S0 * (ec * A0_cubed + E * S0_sq)  # D0, eq. 12
+    Cc = C0 * (A0_cubed - E_ec * C0_sq)  # ec F0, eqs. 13 and 21
+
+    # Eq. 20. Its b A1 is a sqrt(Cc^2 + S1^2 - E S1^2), which needs no C1.
+    S1_sq = S1 * S1
+    divisor_sq = Cc * Cc + S1_sq
+    h = (p * Cc + z * S1 - a * sqrt(divisor_sq - E * S1_sq)) / sqrt(divisor_sq)
+    return atan2(S1, Cc) * DEGREES, longitude(x, y), h  # eq. 19, by atan2 since Cc may be 0
 
 
-ecef2geodetic, ecef2geodetic_many, ARITHMETIC = fastest(
-    "newton", ecef2geodetic, lambda ell: ell._terms
-)
+ecef2geodetic, ecef2geodetic_many, ARITHMETIC = fastest("newton", ecef2geodetic, fukushima_terms)

@@ -4,7 +4,6 @@ import math
 import subprocess
 import sys
 from array import array
-from unittest.mock import patch
 
 import numpy as np
 import pytest
@@ -18,11 +17,11 @@ from geofix_host.checks.compare import sample_of
 from geofix_host.formats.readers.model import Options
 from geofix_host.geodesy import catalog, points, reference
 from geofix_host.session.inputs import open_positions
-from support import ROOT, tool
 
 INVERSE = [m for m in catalog.ALL if not (m.integer or m.forward)]
 EVERYWHERE = [m for m in INVERSE if not m.nearest_m and m.lowest_m is None]
 A, B = geofix.GRS80.a, geofix.GRS80.b
+SATURN = geofix.Ellipsoid(60268000, 54364000)
 each_method = pytest.mark.parametrize("method", INVERSE, ids=lambda method: method.name)
 
 
@@ -105,6 +104,27 @@ def test_other_ellipsoids(method):
         assert reference.distance(ecef, answers, shape).max() <= 2 * method.double_near_m
 
 
+@pytest.mark.parametrize(
+    "method", [m for m in INVERSE if "Toms" in m.source], ids=lambda method: method.name
+)
+def test_toms_refuses_an_ellipsoid_as_flat_as_saturn(method):
+    with pytest.raises(ValueError, match="too flat"):
+        method.load()(4e7, 0, 4e7, SATURN)
+
+
+@pytest.mark.parametrize(
+    "method", [m for m in INVERSE if m.nearest_m == 3420e3], ids=lambda method: method.name
+)
+def test_on_saturn_one_step_is_right_near_the_surface_and_refused_elsewhere(method):
+    shape = (SATURN.a, SATURN.f)
+    ecef = reference.geodetic2ecef(points.scattered(100, -1e5, 1e5), shape)
+    answers = [method.load()(*point, SATURN) for point in ecef.tolist()]
+    assert reference.distance(ecef, answers, shape).max() < 0.5
+    for height, cause in ((-2e5, "deep"), (2e5, "far"), (1e8, "far")):
+        with pytest.raises(ValueError, match=cause):
+            method.load()(*reference.geodetic2ecef([45, 0, height], shape)[0], SATURN)
+
+
 def test_the_topex_orbit(captures):
     sample = sample_of(open_positions(str(captures / "orbit-topex-leo.sp3"), Options()))
     assert len(sample) == 5046
@@ -122,7 +142,8 @@ def test_forward():
     assert ecef == pytest.approx(
         (-5599000.5577049947, 233011.67223479203, -3040909.4706983363), abs=1e-7
     )
-    for bad in ((91, 0, 0), (math.nan, 0, 0), (0, math.inf, 0), (0, 0, math.nan)):
+    too_large = (45, 0, 10**40), (45, 0, -(10**400)), (45, 10**40, 0)
+    for bad in ((91, 0, 0), (math.nan, 0, 0), (0, math.inf, 0), (0, 0, math.nan), *too_large):
         with pytest.raises(ValueError, match="latitude|NaN"):
             geofix.geodetic2ecef(*bad)
 
@@ -137,21 +158,6 @@ def test_one_method_loads_no_other():
     code = "import sys, geofix.newton; print(*sorted(m for m in sys.modules if 'geofix.' in m))"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True, timeout=30)
     assert loaded.split() == ["geofix._floats", "geofix.ellipsoid", "geofix.newton"]
-
-
-def test_the_assembler_is_in_step_with_the_python(monkeypatch):
-    monkeypatch.syspath_prepend(ROOT / "tools")
-    for path, text in tool("make_assembler").generated().items():
-        assert path.read_text() == text, "run tools/make_assembler.py"
-
-
-@given(st.floats(-180, 180).map(math.radians))
-def test_the_fpus_arctangent(angle):
-    with patch.object(sys, "path", [*sys.path, str(ROOT / "tools")]):
-        arctangent = (sys.modules.get("make_assembler") or tool("make_assembler")).arctangent
-    assert arctangent(math.sin(angle / 2), math.cos(angle / 2)) == pytest.approx(
-        angle / 2, abs=3e-8
-    )
 
 
 @pytest.mark.parametrize("name", ["halley", "newton", "bowring"])

@@ -1,4 +1,4 @@
-"""The one-step methods in assembler, held to their Python and to PROJ's reference."""
+"""The one-step methods in machine code, held to their Python and to PROJ's reference."""
 
 import math
 from array import array
@@ -15,11 +15,11 @@ from geofix_host.errors import BoardError
 from geofix_host.geodesy import catalog, points, reference
 
 METHODS = ["halley", "newton", "bowring"]
-ARITHMETIC = {"emu:pico": "rom", "emu:m33": "fpu", "emu:xtensa": "python", "emu:rv32": "python"}
+ARITHMETIC = {"emu:pico": "rom", "emu:m33": "fpu", "emu:xtensa": "fpu", "emu:rv32": "python"}
 LOAD = """
 from array import array
 import geofix.{} as method
-from geofix import Ellipsoid, WGS84
+from geofix import Ellipsoid, WGS84, geodetic2ecef
 def many(packed, ell=WGS84):
     xyz = array("f", packed)
     out = array("f", xyz)
@@ -70,6 +70,16 @@ def test_another_ellipsoid_the_axes_and_the_date_line(board, name):
     assert board.call("method.ecef2geodetic", 0, -6378137, 0)[1] == -90
 
 
+def test_a_hair_from_the_axis(board, name):
+    """An ESP32's division cannot take the least of floats."""
+    board.run(LOAD.format(name))
+    ecef = np.array([(p, -p, 6357752) for p in (1e-10, 1e-20, 1e-30, 1e-38, 1e-41, 1e-45)])
+    for function in ("each", "many"):
+        found = converted(board, function, ecef)
+        assert (reference.distance(ecef, found.astype(float)) < 1).all()
+    assert found[:4, 1] == pytest.approx(-45)
+
+
 def test_refusals(board, name):
     board.run(
         LOAD.format(name) + "good = array('f', (7e6, 0, 0) * 2)\nf = method.ecef2geodetic_many"
@@ -78,6 +88,10 @@ def test_refusals(board, name):
     for cause, point in (causes | {"far": (0, 0, 1e15), "too far": (3e38, 3e38, 0)}).items():
         with pytest.raises(BoardError, match=f"ValueError: .*{cause}"):
             board.call("method.ecef2geodetic", *point)
+    saturn = "refusal(method.ecef2geodetic, 1e8, 0, 1e8, Ellipsoid(60268000, 54364000))"
+    assert "ValueError" in board.evaluate(saturn)
+    assert "ValueError" in board.evaluate("refusal(method.ecef2geodetic, 10**40, 0, 0)")
+    assert "ValueError" in board.evaluate("refusal(geodetic2ecef, 45, 0, 10**40)")
     board.run("xyz = array('f', (7e6, 0, 0, 1, 2, 3, 7e6, 0, 0))")
     assert "point 1: the point is too deep" in board.evaluate("refusal(f, xyz, xyz)")
     assert board.evaluate("xyz") == pytest.approx(
@@ -146,3 +160,43 @@ def test_it_falls_back_to_the_python(name, fault):
         board.run(LOAD.format(name))
         assert board.evaluate("method.ARITHMETIC") == "python"
         assert board.call("method.ecef2geodetic", 7e6, 0, 0) == pytest.approx((0, 0, 621863), abs=1)
+
+
+@pytest.mark.emulator("emu:xtensa")
+@pytest.mark.parametrize("fault", ["absent", "wrong", "another format"])
+def test_an_esp32_falls_back_to_the_python(name, fault):
+    files = deployed_files(EMULATORS["emu:xtensa"].cpu.mpy, [])
+    code = files.pop(path := f"/lib/geofix/_unboxed/{name}_xtensa.mpy")
+    subtract, add = bytes.fromhex("10001a"), bytes.fromhex("10000a")
+    if fault != "absent":
+        files[path] = code.replace(subtract, add) if fault == "wrong" else b"M\x07" + code[2:]
+    with started("emu:xtensa", files) as running, connected(running, "emu:xtensa") as board:
+        board.run(LOAD.format(name))
+        assert board.evaluate("method.ARITHMETIC") == "python"
+        assert board.call("method.ecef2geodetic", 7e6, 0, 0) == pytest.approx((0, 0, 621863), abs=1)
+
+
+# What the boards of MicroPython's ports/esp32 call themselves, and whether `esp32` has the
+# original chip's thermometer there. The last is an S2 whose maker copied another board's name.
+CHIPS = {
+    ("Generic ESP32 module with ESP32", True): True,
+    ("TinyPICO with ESP32-PICO-D4", True): True,
+    ("Generic ESP32S3 module with Octal-SPIRAM with ESP32S3", False): True,
+    ("FeatherS3 with ESP32-S3", False): True,
+    ("Generic ESP32S2 module with ESP32S2", False): False,
+    ("LOLIN_S2_MINI with ESP32-S2FN4R2", False): False,
+    ("Custom board with ESP32", False): False,
+}
+
+
+@pytest.mark.emulator("emu:xtensa")
+def test_a_chip_with_no_fpu_never_loads_the_code(name):
+    files = deployed_files(EMULATORS["emu:xtensa"].cpu.mpy, [])
+    with started("emu:xtensa", files) as running, connected(running, "emu:xtensa") as board:
+        for (machine, is_original), has_fpu in CHIPS.items():
+            board.write_file("/esp32.py", f"{'raw' if is_original else 'mcu'}_temperature = 0")
+            board.reset()
+            board.run("import sys, geofix._unboxed as u")
+            board.run(f"u._machine_code({name!r}, 'xtensa', {machine!r})")
+            loaded = board.evaluate(f"'geofix._unboxed.{name}_xtensa' in sys.modules")
+            assert loaded == has_fpu, machine

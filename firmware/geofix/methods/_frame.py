@@ -2,7 +2,14 @@
 
 from math import atan2, cos, sin, sqrt
 
-from geofix._floats import DEGREES, SINGLE, longitude, refusal
+from geofix._floats import (
+    DEGREES,
+    EARTHLIKE_FLATTENING,
+    SINGLE,
+    fukushima_terms,
+    longitude,
+    refusal,
+)
 from geofix.ellipsoid import WGS84, Ellipsoid
 
 TYPE_CHECKING = False
@@ -22,14 +29,20 @@ MOST_PASSES = 60
 _AXIS = 1e-9 if SINGLE else 1e-16
 
 
+def farthest_squared(height_m: float) -> float:
+    """(r / a)^2 at that height on WGS 84, with a little to spare."""
+    return (1.005 * height_m / WGS84.a + 1) ** 2
+
+
 def conversion(
-    solve: "Solver", nearest_m: float, farthest_m: float = 1.5e9, axis_rule: bool = True
+    solve: "Solver", nearest_m: float, farthest_m: float = 1.5e9, one_step: bool = False
 ) -> "Conversion":
     """`solve(p, z, ell)` gives (latitude in radians, height) for z >= 0.
 
     The limits are distances from the centre on WGS 84. The inner one grows with the evolute.
+    On a flat ellipsoid, a `one_step` method has the narrow domain of geofix.halley.
     """
-    far2 = (1.005 * farthest_m / WGS84.a + 1) ** 2
+    far2 = farthest_squared(farthest_m)
 
     def ecef2geodetic(
         x: float, y: float, z: float, ell: Ellipsoid = WGS84
@@ -42,12 +55,21 @@ def conversion(
             if sqrt(r2) * ell.a < min(0.999 * nearest_m * ell.c / WGS84.c, 0.98 * ell.b):
                 raise refusal(x, y, z, True)
         p = sqrt(p2)
-        if axis_rule and p < _AXIS * ell.a:
+        if one_step and ell.f > EARTHLIKE_FLATTENING:
+            _require_near_the_surface(p, z, ell)
+        if p < _AXIS * ell.a:
             return (-90.0 if z < 0 else 90.0), longitude(x, y), abs(z) - ell.b
         lat, height = solve(p, abs(z), ell)
         return (-lat if z < 0 else lat) * DEGREES, longitude(x, y), height
 
     return ecef2geodetic
+
+
+def _require_near_the_surface(p: float, z: float, ell: Ellipsoid) -> None:
+    least, most = fukushima_terms(ell)[-2:]
+    a0_sq = (z / ell.a) ** 2 + (ell.g * p / ell.a) ** 2
+    if not least <= a0_sq <= most:
+        raise refusal(p, 0.0, z, a0_sq < least)
 
 
 def from_reduced(p: float, z: float, ell: Ellipsoid, s: float, c: float) -> "Pair":

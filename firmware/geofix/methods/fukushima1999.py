@@ -49,5 +49,5 @@ def _bowring(p: float, z: float, ell: Ellipsoid, passes: int = 1) -> "tuple[floa
 
 
 fukushima1999 = conversion(_quartic, 0)
-bowring1 = conversion(_bowring, 3420e3)
+bowring1 = conversion(_bowring, 3420e3, one_step=True)
 bowring2 = conversion(lambda p, z, ell: _bowring(p, z, ell, 2), 450e3)

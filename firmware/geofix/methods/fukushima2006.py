@@ -50,6 +50,6 @@ def _division_free(
 
 
 fukushima2006a = conversion(_newton, 100e3)
-fukushima2006b = conversion(_newton_once, 3420e3)
-fukushima2006c = conversion(_halley_once, 3420e3)
+fukushima2006b = conversion(_newton_once, 3420e3, one_step=True)
+fukushima2006c = conversion(_halley_once, 3420e3, one_step=True)
 fukushima2006d = conversion(_division_free, 100e3)

@@ -1,50 +1,37 @@
-"""Toms (1995), the forms other than geofix.bowring."""
+"""Toms (1995), the forms other than geofix.bowring. That module has his steps."""
 
-from math import atan2, sqrt
-
-from geofix.bowring import _SIN2_67_5, _factor, _regions
+from geofix._floats import refusal
+from geofix.bowring import factor_of_region, thirteen_steps
 from geofix.ellipsoid import WGS84, Ellipsoid
-from geofix.methods._frame import conversion
+from geofix.methods._frame import farthest_squared
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from geofix.methods._frame import Conversion
 
 
-def _solve(p: float, z: float, ell: Ellipsoid, k: float, inline: bool) -> "tuple[float, float]":
-    kz = k * z
-    r = sqrt(kz * kz + p * p)
-    sin, cos = kz / r, p / r
-    north = z + ell.c / ell.g * sin * sin * sin
-    out = p - ell.c * cos * cos * cos
-    square = north * north + out * out
-    if inline:  # step 7: two of Heron's steps from the starter's root
-        r = 0.5 * (r + square / r)
-        r = 0.5 * (r + square / r)
-    else:
-        r = sqrt(square)
-    sin, cos = north / r, out / r
-    sin2 = sin * sin
-    u = ell.e2 * sin2
-    if inline:  # step 9
-        v = 0.5 - 0.25 * u
-        normal = ell.a / (v + (v - 0.25) / v)
-    else:
-        normal = ell.a / sqrt(1.0 - u)
-    height = p / cos - normal if sin2 <= _SIN2_67_5 else z / sin - normal + normal * ell.e2
-    return atan2(north, out), height
+def _factor_of_first_region(x: float, y: float, z: float, w_sq: float, table: "Any") -> float:
+    factor_of_region(x, y, z, w_sq, table)  # refuses what is below his floor
+    _, regions = table
+    _, _, factor = regions[0]
+    return factor
 
 
-def _library_roots(p: float, z: float, ell: Ellipsoid) -> "tuple[float, float]":
-    return _solve(p, z, ell, _factor(p, 0.0, z, p * p, _regions(ell)), False)
+def _form(step_2: "Any", inline_roots: bool, farthest_m: float) -> "Conversion":
+    far2 = farthest_squared(farthest_m)
+
+    def ecef2geodetic(
+        x: float, y: float, z: float, ell: Ellipsoid = WGS84
+    ) -> "tuple[float, float, float]":
+        if x * x + y * y + z * z > far2 * ell.a * ell.a:
+            raise refusal(x, y, z, False)
+        return thirteen_steps(x, y, z, ell, step_2, inline_roots, inline_roots)
+
+    return ecef2geodetic
 
 
-def _inline_roots(p: float, z: float, ell: Ellipsoid) -> "tuple[float, float]":
-    return _solve(p, z, ell, _factor(p, 0.0, z, p * p, _regions(ell)), True)
-
-
-def _first_region(p: float, z: float, ell: Ellipsoid) -> "tuple[float, float]":
-    if p * p + z * z < 0.975 * ell.a * ell.a:
-        _factor(p, 0.0, z, p * p, _regions(ell))  # refuses what is below his floor
-    return _solve(p, z, ell, 1.0 + 0.0026 * ell.e2 / WGS84.e2, False)
-
-
-toms_sqrt = conversion(_library_roots, 0, 1e11, axis_rule=False)
-toms_inline2 = conversion(_inline_roots, 0, 1e9, axis_rule=False)
-toms_region1 = conversion(_first_region, 0, 1e10, axis_rule=False)
+toms_sqrt = _form(factor_of_region, False, 1e11)
+toms_inline2 = _form(factor_of_region, True, 1e9)
+toms_region1 = _form(_factor_of_first_region, False, 1e10)

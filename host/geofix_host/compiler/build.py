@@ -16,8 +16,12 @@ SOURCE = Path(geofix.__file__).parent
 PARTS = ("methods", "tracker")  # folders that are installed only on request
 
 _FLOAT_METHODS = tuple("halley newton bowring _forward _floats methods/ _unboxed/__init__".split())
-# The endings of the files in assembler, and the CPUs that each suits.
-_ASSEMBLER = {"_rom.py": ("armv6m",), "_fpu.py": ("armv7emsp", "armv7emdp")}
+# The endings of the files in _unboxed, and the CPUs that each suits.
+_UNBOXED = {
+    "_rom.py": ("armv6m",),
+    "_fpu.py": ("armv7emsp", "armv7emdp"),
+    "_xtensa.mpy": ("xtensawin",),
+}
 _UNSTAMPED = "_MPY_MASK, _MPY_BITS = 0, 0"
 
 
@@ -32,8 +36,14 @@ def sources(parts: Iterable[str] = PARTS) -> dict[str, str]:
     }
 
 
+def machine_code() -> dict[str, bytes]:
+    """The modules that have no source, since MicroPython has no assembler for their CPU."""
+    paths = sorted(SOURCE.glob("_unboxed/*.mpy"))
+    return {path.relative_to(SOURCE).as_posix(): path.read_bytes() for path in paths}
+
+
 def suits(name: str, architecture: str | None) -> bool:
-    return all(architecture in some for end, some in _ASSEMBLER.items() if name.endswith(end))
+    return all(architecture in some for end, some in _UNBOXED.items() if name.endswith(end))
 
 
 @cache
@@ -55,7 +65,7 @@ def library(architecture: str | None, parts: Iterable[str], mpy: int = 0) -> dic
 
     `mpy` is the firmware's .mpy number, which the package will insist on.
     """
-    files = {}
+    files = {name: code for name, code in machine_code().items() if suits(name, architecture)}
     for name, source in sources(parts).items():
         if not suits(name, architecture):
             continue

@@ -31,7 +31,8 @@ def sort_out(
         ours = [start for name, start in _RELEASED if name == module]
         if source := sources.get(module + ".py"):
             ours.append(hashlib.sha256(source.encode()).hexdigest()[:8])
-        if suffix == _HALF_COPIED or (suffix == "mpy" and (ours or path in recorded)):
+        is_code = f"{module}.mpy" in build.machine_code()  # mip installs it on every CPU
+        if suffix == _HALF_COPIED or (suffix == "mpy" and (ours or path in recorded or is_code)):
             found.stale.append(path)
         elif suffix != "py" or not ours:
             found.foreign.append(path)

@@ -4,7 +4,9 @@ QEMU_MACHINE = kc705
 # The ESP8266's compiler can use the ESP32's register windows, if its assembler is taught them.
 CROSS_COMPILE = xtensa-lx106-elf-
 AFLAGS += $(BOARD_DIR)/windowed.s
-CFLAGS += -mabi=windowed -Wa,$(BOARD_DIR)/windowed.s -DMICROPY_HW_MCU_NAME='"Xtensa"'
+CFLAGS += -mabi=windowed -Wa,$(BOARD_DIR)/windowed.s
+# geofix uses the FPU only on a chip that it knows by name.
+CFLAGS += -DMICROPY_HW_MCU_NAME='"Xtensa for ESP32-S3"'
 CFLAGS += -DMICROPY_EMIT_XTENSAWIN=1 -DMICROPY_NLR_SETJMP=1 -DMICROPY_GCREGS_SETJMP=1
 CFLAGS += '-DMP_PLAT_COMMIT_EXEC(c,n,r)=({ extern void *iram_commit(void *, unsigned); (void)(r); iram_commit(c, n); })'
 LDFLAGS += -nostdlib -Wl,--no-relax
