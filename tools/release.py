@@ -29,7 +29,8 @@ def mip_packages() -> dict[str, str]:
 
 
 def _package(names: Iterable[str]) -> str:
-    """mip copies source, which the board compiles."""
+    """mip copies source, which the board compiles, and the machine code that has no source."""
+    names = [*names, *build.machine_code()]
     urls = ",\n".join(f'    ["geofix/{name}", "firmware/geofix/{name}"]' for name in names)
     return f'{{\n  "version": {json.dumps(geofix.__version__)},\n  "urls": [\n{urls}\n  ]\n}}\n'
 

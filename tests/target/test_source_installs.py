@@ -26,7 +26,7 @@ from support import ROOT, slow
 TWINS = "__import__('sys').modules['geofix._source_install'].twins"
 SOURCES = {f"/lib/geofix/{name}": text.encode() for name, text in build.sources([]).items()}
 COMPILERS = ["1.23.0", "1.24.1", "1.25.0", "1.26.1", "1.27.0", "1.28.0", "1.29.0"]
-ARITHMETIC = {"emu:pico": "rom", "emu:m33": "fpu", "emu:xtensa": "python", "emu:rv32": "python"}
+ARITHMETIC = {"emu:pico": "rom", "emu:m33": "fpu", "emu:xtensa": "fpu", "emu:rv32": "python"}
 SAMPLES = re.findall(r"```python\n(.*?)```", (ROOT / "docs/api.md").read_text(), re.DOTALL)
 POINTS = [(4355357.2, 611148.6, 4605520.7), (-2385967.5, -3922259.6, 4414352.6)]  # the samples'
 FLOATS_M = 3
