@@ -1,5 +1,6 @@
 """The board's files, compiled for one architecture or as bytecode for all."""
 
+import hashlib
 import subprocess
 import tempfile
 from collections.abc import Iterable
@@ -10,6 +11,7 @@ import mpy_cross
 
 import geofix
 from geofix_host.compiler import cpus, trim
+from geofix_host.downloads.cache import remembered
 from geofix_host.errors import GeofixError
 
 SOURCE = Path(geofix.__file__).parent
@@ -50,6 +52,16 @@ def suits(name: str, architecture: str | None) -> bool:
 def compile_source(source: str, name: str, architecture: str | None, native: bool = False) -> bytes:
     options = [f"-march={architecture}"] if architecture else []
     options += ["-X", "emit=native"] if native else []
+    key = repr((_fingerprint(mpy_cross.mpy_cross), options, name, source))
+    return remembered("compiled", key, lambda: _run_mpy_cross(source, name, options))
+
+
+@cache
+def _fingerprint(program: str) -> str:
+    return hashlib.sha256(Path(program).read_bytes()).hexdigest()
+
+
+def _run_mpy_cross(source: str, name: str, options: list[str]) -> bytes:
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "in.py").write_text(source, "utf-8")
         command = [mpy_cross.mpy_cross, *options, "-s", name, "-o", "out.mpy", "in.py"]
