@@ -9,9 +9,10 @@ from hypothesis import settings
 from emulation import needs
 from geofix_host.emulators import pico_parts
 from geofix_host.emulators.pico import Pico
+from skips import NO_CAPTURES
 from support import CAPTURES
 
-pytest_plugins = ["unix_port"]
+pytest_plugins = ["board_pairs", "pytester", "skips", "unix_port"]
 
 settings.register_profile("quick", derandomize=True, database=None, deadline=None, max_examples=150)
 settings.load_profile("quick")
@@ -21,11 +22,12 @@ if hasattr(signal, "SIGHUP"):
     signal.signal(signal.SIGHUP, signal.SIG_DFL)
 
 
-def pytest_itemcollected(item):
-    if "board" in item.fixturenames:
-        item.add_marker("on_board")
-    if item.get_closest_marker("slow_on_the_pico") and "emu:pico" in item.callspec.params.values():
-        item.add_marker("slow")
+@pytest.fixture(autouse=True, scope="session")
+def _options_stay_with_this_run():
+    """Some tests start a pytest of their own."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.delenv("PYTEST_ADDOPTS", raising=False)
+        yield
 
 
 @pytest.fixture(autouse=True)
@@ -41,7 +43,7 @@ def _emulators_that_the_test_needs(request):
 @pytest.fixture
 def captures():
     if not CAPTURES:
-        pytest.skip("needs real receiver data: run `make captures`, or set GEOFIX_CAPTURES")
+        pytest.skip(NO_CAPTURES)
     return CAPTURES
 
 

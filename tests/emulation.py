@@ -1,10 +1,7 @@
 """Emulators of a test's own, and the rule for a machine that cannot run one."""
 
-import os
 from contextlib import closing
 from functools import cache
-
-import pytest
 
 from geofix_host.compiler.build import PARTS
 from geofix_host.compiler.cpus import CPUS
@@ -13,6 +10,7 @@ from geofix_host.emulators import pico_parts
 from geofix_host.emulators.table import EMULATORS
 from geofix_host.formats import uf2
 from geofix_host.link.board import Board
+from skips import skip_without
 
 QEMU_PORTS = [port for port, emulator in EMULATORS.items() if not emulator.is_whole_board]
 RP2040_FAMILY = 0xE48BFF56
@@ -31,7 +29,7 @@ def _why_missing(port):
 
 def needs(port):
     if port in EMULATORS and (reason := _why_missing(port)):
-        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"no {port}: {reason}")
+        skip_without(f"{port} ({reason})", "make emulators")
 
 
 @cache

@@ -8,10 +8,9 @@ from functools import cache
 from pathlib import Path
 from unittest import mock
 
-import pytest
-
 from geofix_host.compiler import build
 from geofix_host.deploy import contents
+from skips import skip_without
 from support import ROOT
 
 RELEASES = ["58a75e6", "e528884"]
@@ -23,7 +22,7 @@ def released_files(release, mpy, board_file):
         ["git", "archive", release, "firmware/geofix"], cwd=ROOT, capture_output=True, timeout=60
     )
     if done.returncode:
-        pytest.skip(f"needs a clone whose history has {release}")
+        skip_without(f"a clone whose history has {release}", "git fetch --unshallow")
     with (
         tempfile.TemporaryDirectory() as folder,
         tarfile.open(None, "r", io.BytesIO(done.stdout)) as tar,

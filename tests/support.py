@@ -4,7 +4,6 @@ import csv
 import importlib.util
 import io
 import json
-import os
 import re
 import shutil
 import subprocess
@@ -22,6 +21,7 @@ from pyubx2 import GET, UBXMessage
 from geofix_host.cli import commands
 from geofix_host.formats.readers.epochs import epochs
 from geofix_host.formats.readers.frames import frames
+from skips import skip_without
 
 ROOT = Path(__file__).parents[1]
 CASE_FILES = ROOT / "tests/cases"
@@ -100,10 +100,10 @@ def start_geofix(*args, **options):
 
 
 def program(name, package):
-    """A program that only tests need. In CI it must be there."""
-    if not shutil.which(name):
-        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"needs {name}: install {package}")
-    return name
+    """The path of a program that only tests need. Servers are not on a user's PATH."""
+    if not (path := shutil.which(name) or shutil.which(name, path="/usr/sbin")):
+        skip_without(name, f"sudo apt-get install {package}")
+    return path
 
 
 def _rounded(value):

@@ -4,6 +4,7 @@ It has 64-bit integers and doubles, so it shows behaviour, and neither RAM nor p
 """
 
 import os
+import shlex
 import shutil
 import subprocess
 from dataclasses import dataclass
@@ -11,14 +12,14 @@ from pathlib import Path
 
 import pytest
 
+from geofix_host.downloads.cache import cache_root
+from skips import skip_without
 from support import ROOT
 
 # As recent as the version that `geofix flash` installs. Debian's own may be much older.
 _IS_RECENT = "import micropython, sys; assert sys.implementation.version >= (1, 28)"
-_REMEDY = (
-    "run `micromamba create -p DIR -c conda-forge micropython=1.28`, "
-    "and set GEOFIX_MICROPYTHON to DIR/bin/micropython"
-)
+_PREFIX = cache_root() / "micropython-1.28-unix"
+_INSTALL = f"micromamba create -y -p {shlex.quote(str(_PREFIX))} -c conda-forge micropython=1.28"
 
 
 @dataclass
@@ -70,7 +71,10 @@ def _why_unfit(name):
 
 @pytest.fixture
 def unix_port(tmp_path):
-    name = os.environ.get("GEOFIX_MICROPYTHON") or "micropython"
+    chosen = os.environ.get("GEOFIX_MICROPYTHON")
+    name = chosen or shutil.which(_PREFIX / "bin/micropython") or "micropython"
     if reason := _why_unfit(name):
-        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{reason}: {_REMEDY}")
+        if chosen:
+            pytest.fail(f"GEOFIX_MICROPYTHON is wrong: {reason}")
+        skip_without(f"MicroPython's unix port ({reason})", _INSTALL)
     return UnixPort(os.path.abspath(shutil.which(name)), tmp_path)

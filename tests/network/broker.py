@@ -3,7 +3,6 @@
 import contextlib
 import getpass
 import json
-import shutil
 import subprocess
 import threading
 
@@ -34,8 +33,7 @@ class Broker:
 
     def __enter__(self):
         with contextlib.ExitStack() as stack:
-            name = shutil.which("mosquitto") or "/usr/sbin/mosquitto"  # not on a user's PATH
-            command = [program(name, "mosquitto"), "-c", self._settings]
+            command = [program("mosquitto", "mosquitto"), "-c", self._settings]
             stack.callback(stack.enter_context(subprocess.Popen(command)).kill)
             wait_until(lambda: is_listening(self._open_port) and is_listening(self.port))
             self._subscriber = self._subscribe(stack)

@@ -7,8 +7,7 @@ from geofix_host.session.connect import connect
 
 @pytest.fixture
 def pico_board(board):
-    if not board.pico:
-        pytest.skip("needs the emulated Pico: its UART, its CPU or its heap")
+    """For a test that needs the emulated Pico's UART, CPU or heap. It meets no other board."""
     return board
 
 

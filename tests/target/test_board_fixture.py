@@ -4,6 +4,7 @@ from array import array
 import pytest
 
 from emulation import connected, started
+from geofix_host.emulators.table import EMULATORS
 from geofix_host.errors import BoardError, LinkError
 from geofix_host.link import transport
 
@@ -24,9 +25,8 @@ def test_values_travel_exactly(board):
     assert repr(board.call("same", *values)) == repr(values)
 
 
+@pytest.mark.boards(*EMULATORS)  # it would leave files on a real board
 def test_files_and_tracebacks(board, tmp_path):
-    if not board.emulated:
-        pytest.skip("would leave files on a real board")
     (tmp_path / "mine").mkdir()
     (tmp_path / "mine/__init__.py").write_text("def ratio(a, b):\n    return a // b\n")
     board.copy(tmp_path / "mine")

@@ -1,7 +1,6 @@
 """What the tracker remembers, NMEA out, and displays of a user's own."""
 
 import json
-import shutil
 import socket
 import subprocess
 import time
@@ -14,7 +13,7 @@ from emulation import connected, started
 from geofix_host.compiler.build import PARTS
 from geofix_host.deploy.contents import deployed_files
 from geofix_host.emulators.table import EMULATORS
-from support import ROOT, gga, gpsd_reports
+from support import ROOT, gga, gpsd_reports, program
 
 START = (
     "import geofix_board\nfrom geofix.tracker import Tracker\nt = tracker = Tracker(geofix_board)"
@@ -169,8 +168,7 @@ def test_the_anchor_alarm_sounds_after_a_restart_adrift(tracker):
 
 @pytest.mark.slow
 def test_gpsd_reads_the_tcp_port_beside_a_client_that_stalls(tracker):
-    if not (gpsd := shutil.which("gpsd", path="/usr/sbin")):
-        pytest.skip("needs Debian's gpsd")
+    gpsd = program("gpsd", "gpsd")
     with socket.create_server(("127.0.0.1", 0)) as a, socket.create_server(("127.0.0.1", 0)) as b:
         port, gpsd_port = a.getsockname()[1], b.getsockname()[1]
     board = tracker(FAST + f"WIFI, NMEA_PORT, DISPLAY = ('a', ''), {port}, None\n")

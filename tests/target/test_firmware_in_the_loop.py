@@ -3,8 +3,10 @@
 import pytest
 from PIL import Image
 
+from board_pairs import REAL
 from geofix_host.errors import BoardError, BoardTimeout
 
+pytestmark = pytest.mark.boards("emu:pico", REAL)
 OPENING = "from geofix.receiver import Reader, open_uart, setup\nimport machine, time\n"
 
 
@@ -82,6 +84,7 @@ def test_a_time_out_and_a_crash_show_what_was_printed(board, run):
 
 
 @pytest.mark.slow_on_the_pico
+@pytest.mark.boards("emu:pico")
 def test_nothing_is_left_behind(board, run):
     board.write_file("/main.py", "# mine")
     try:
@@ -121,6 +124,7 @@ print("shown")"""
 
 
 @pytest.mark.slow_on_the_pico
+@pytest.mark.boards("emu:pico")
 def test_the_display(board, run, tmp_path):
     run(LIKE_MICROPYTHON_LIB.format("12:05  (x)"))
     board.wait_for("shown")

@@ -5,6 +5,7 @@ import json
 import pytest
 
 from emulated_tracker import BOARD_FILE, STAND_INS, START, await_screen, power_up, reports
+from emulation import QEMU_PORTS
 from geofix_host.simulator.playback import Playback
 from support import ROOT
 
@@ -22,9 +23,8 @@ def heap_of(data):
 
 
 @pytest.fixture
-def start(board, is_quick):
-    if not is_quick:
-        pytest.skip("the emulated Pico runs the tracker with its real peripherals")
+def start(board):
+    """For the QEMU boards. The emulated Pico runs the tracker with its real peripherals."""
 
     def start(settings):
         board.write_file("/geofix_board.py", BOARD_FILE + settings)
@@ -44,6 +44,7 @@ def play(board, receiver, seconds):
     return [json.loads(line) for line in printed.splitlines()]
 
 
+@pytest.mark.boards(*QEMU_PORTS)
 def test_a_search_is_shown_and_ends_when_the_mode_is_set(board, start):
     start(TEXT_DISPLAY + "RECEIVER_MODE = 'airborne'\n")
     lines = play(board, Playback((46.5, 8, 20_000), "mediatek", antenna="short"), 9)
@@ -63,6 +64,7 @@ def test_a_search_is_shown_and_ends_when_the_mode_is_set(board, start):
     }
 
 
+@pytest.mark.boards(*QEMU_PORTS)
 def test_a_fix_uses_no_heap_even_as_the_mode_is_set_again(board, start):
     start("DISPLAY, LOG_KB, LEAN, RECEIVER_MODE = None, 0, True, 'airborne'\n")
     receiver = Playback((46.5, 8), antenna="ok")

@@ -5,14 +5,14 @@ import math
 import pytest
 
 from emulated_tracker import BOARD_FILE, BUTTON, await_screen, logged, power_up, reports
+from emulation import QEMU_PORTS
 from geofix_host.deploy import board_files, places
 from geofix_host.simulator import simulation
 from support import ROOT, geofix, rows_of
 
 
-def test_names_and_means_reach_the_log(board, is_quick):
-    if not is_quick:
-        pytest.skip("the emulated Pico runs the rover")
+@pytest.mark.boards(*QEMU_PORTS)  # the emulated Pico runs the rover
+def test_names_and_means_reach_the_log(board):
     settings = "PROTOCOLS = ['nmea']\nPAGES = ['survey']\nLOG_FOLDER = '/points'\n"
     board.write_file("/geofix_board.py", BOARD_FILE + settings)
     hold = "tracker.display.page().hold(tracker)"

@@ -5,13 +5,13 @@ import json
 import pytest
 
 from emulated_tracker import BOARD_FILE, logged, power_up
+from emulation import QEMU_PORTS
 from geofix_host.simulator import simulation
 
 
+@pytest.mark.boards(*QEMU_PORTS)  # the emulated Pico runs the tracker with its peripherals
 @pytest.mark.parametrize("display", ["", "from machine import I2C as make_display"])
-def test_console_log_and_pages(board, is_quick, display):
-    if not is_quick:
-        pytest.skip("the emulated Pico runs the tracker with its real peripherals")
+def test_console_log_and_pages(board, display):
     board.write_file(
         "/geofix_board.py", f"{BOARD_FILE}PAGE_SECONDS = 1\nPROTOCOLS = ['nmea']\n{display}"
     )

@@ -36,6 +36,7 @@ print("heard", receiver.any(), "bytes")
 """
 
 
+@pytest.mark.boards("emu:pico")
 def test_a_radio_and_a_buzzer_beside_the_receiver(board, tmp_path):
     (tmp_path / "app.py").write_text(RADIO_AND_BUZZER)
     radio = board.uart(1)

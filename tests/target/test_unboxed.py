@@ -7,6 +7,7 @@ import numpy as np
 import pyproj
 import pytest
 
+from board_pairs import REAL
 from emulation import connected, started
 from geofix_host.compiler import build
 from geofix_host.deploy.contents import deployed_files
@@ -107,9 +108,10 @@ def test_refusals(board, name):
     assert board.evaluate("f(good[:0], good[:0]), list(good)") == (None, [7e6, 0, 0] * 2)
 
 
+@pytest.mark.boards(REAL, *(port for port in ARITHMETIC if ARITHMETIC[port] != "python"))
 def test_unboxed_arithmetic_needs_no_heap(board, name):
     board.run(LOAD.format(name))
-    if board.evaluate("method.ARITHMETIC") == "python":
+    if not board.emulated and board.evaluate("method.ARITHMETIC") == "python":
         pytest.skip("this CPU boxes its floats")
     board.run(
         "from micropython import heap_lock, heap_unlock\n"
