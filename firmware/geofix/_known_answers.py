@@ -32,7 +32,7 @@ def _agree(found: array, right: "tuple[int, ...]", last_per_coarse: int) -> bool
 def kernel(module: "Any") -> bool:
     copy = array("i", _ECEF)
     module.copy_words(array("i", _LLH), copy)
-    return _converts(module.convert) and tuple(copy) == _LLH
+    return _converts(module.convert) and module.is_position(copy) and tuple(copy) == _LLH
 
 
 def conversions(module: "Any") -> bool:

@@ -7,6 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+import position_buffers
 from geofix import precise
 from geofix._core import _kernel_viper
 from geofix._core.kernel import TO_ECEF, TO_LLH
@@ -98,6 +99,19 @@ def test_wrong_buffers_are_refused(wrong):
     for source, target in ((wrong, precise.words()), (precise.words(), wrong)):
         with pytest.raises(ValueError, match="six words"):
             precise.geodetic2ecef(source, target)
+
+
+@pytest.mark.parametrize("check", position_buffers.CHECKS)
+def test_a_buffer_gives_the_right_answer_or_is_refused_untouched(check):
+    names = {}
+    exec(position_buffers.HELPERS, names)
+    assert eval(check, names) == []
+
+
+def test_the_twin_treats_buffers_likewise(unix_port):
+    checks = ", ".join(position_buffers.CHECKS)
+    printed = unix_port.run(f"{position_buffers.HELPERS}\nprint([{checks}])")
+    assert ast.literal_eval(printed) == [[]] * len(position_buffers.CHECKS)
 
 
 def test_a_published_pair():

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from pyubx2 import UBXReader
 
+import position_buffers
 from geofix_host.checks import judging
 from geofix_host.errors import BoardError, GeofixError
 from geofix_host.geodesy import catalog, points, reference, words
@@ -104,6 +105,13 @@ results += [refused(precise.geodetic2ecef, source, out) for source in forward + 
 """
     )
     assert board.evaluate("results") == [True] * 35
+
+
+@pytest.mark.slow_on_the_pico
+def test_a_buffer_gives_the_right_answer_or_is_refused_untouched(board):
+    board.run(position_buffers.HELPERS)
+    found = {check: board.evaluate(check) for check in position_buffers.CHECKS}
+    assert found == {check: [] for check in position_buffers.CHECKS}
 
 
 @pytest.mark.slow_on_the_pico

@@ -15,6 +15,10 @@ docs/architecture.md explains the spellings `0 - x` and `p[i + 0]`.
 from geofix._core._sines import SINES
 from geofix._viper import const, micropython, ptr32
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any as object  # viper knows no finer name for what it does not unbox
+
 # Begin of constants from tools/make_tables.py
 _A_CM = const(637813700)  # the semi-major axis
 _E_1 = const(28078)  # E in Q22
@@ -63,6 +67,7 @@ _MOST_TENTHS = const(9)
 _LIMITS = const(90 | 180 << 8 | 200 << 16)
 _LIMIT_UNIT = const(10_000_000)
 _SHORTEST_CM = const(1 << 28)  # a shorter vector would leave the divisions short of bits
+_PROBE = const(0x4321 - (0x1234 << 16))  # negative, but not in an unsigned or a shorter item
 
 # Where a position keeps its values. A fine word, or a fraction, is _FINE words further on.
 _X = const(0)
@@ -72,6 +77,7 @@ _LAT = const(0)
 _LON = const(1)
 _HEIGHT = const(2)
 _FINE = const(3)
+_LAST_WORD = const(5)
 # Where `turn` keeps a vector in a plane, and its angle from the first axis.
 _A = const(0)
 _B = const(1)
@@ -242,16 +248,19 @@ def turn(work: ptr32, sines: ptr32, kind: int) -> object:
 
 
 @micropython.viper
-def convert(source: ptr32, target: object, direction: int) -> bool:
-    """Fill in six words from six others. Outside the domain, leave them and return False."""
-    work = ptr32(target)
+def convert(words: ptr32, target: object, direction: int) -> bool:
+    """Fill in six words from six others. Outside the domain, leave them and return False.
+
+    `words` points at the source, and from step 2 at the target: viper keeps the first argument in a
+    register. The two may overlap.
+    """
     # 1. Refuse words that are out of range. A fine word must not carry an angle past its limit.
     # A `return` here would be too long a jump for MicroPython 1.25 to compile on a Pico.
     axis = 3
     while axis:
         axis -= 1
-        coarse = source[axis + 0]
-        fine = source[axis + _FINE]
+        coarse = words[axis + 0]
+        fine = words[axis + _FINE]
         limit = ((_LIMITS >> (axis << 3)) & 255) * _LIMIT_UNIT
         if (_MOST_FINE - fine) | (fine + _MOST_FINE) < 0:
             direction = _REFUSED
@@ -259,121 +268,154 @@ def convert(source: ptr32, target: object, direction: int) -> bool:
             direction = _REFUSED
         if coarse <= 0 - limit and (coarse < 0 - limit or fine < 0):
             direction = _REFUSED
-    height_mm = source[_HEIGHT]
-    tenths = source[_HEIGHT + _FINE]
+    height_mm = words[_HEIGHT]
+    tenths = words[_HEIGHT + _FINE]
     if direction == _TO_LLH:
         # In units of 2^16 cm the limits' squares sum to less than 1.9e9.
-        x = source[_X] >> 16
-        y = source[_Y] >> 16
-        z = source[_Z] >> 16
+        x = words[_X] >> 16
+        y = words[_Y] >> 16
+        z = words[_Z] >> 16
         r_squared = x * x + y * y + z * z
         if (r_squared - _NEAREST_SQUARED) | (_FARTHEST_SQUARED - r_squared) < 0:
             direction = _REFUSED
     elif height_mm < _LOWEST_MM or (_MOST_TENTHS - tenths) | (tenths + _MOST_TENTHS) < 0:
         direction = _REFUSED
-    # The height can still prove to be out of range.
-    kept0 = work[0]
-    kept1 = work[1]
-    kept2 = work[2]
-    kept3 = work[3]
-    kept4 = work[4]
-    kept5 = work[5]
 
-    # 2. Make three positive pairs, with a bit of `signs` for each axis that was negative.
+    # 2. Copy the source to the target, reading all of it before writing any. Keep what was there,
+    # since the height can still prove to be out of range.
+    given0 = words[0]
+    given1 = words[1]
+    given2 = words[2]
+    given3 = words[3]
+    given4 = words[4]
+    given5 = words[5]
+    words = ptr32(target)
+    kept0 = words[0]
+    kept1 = words[1]
+    kept2 = words[2]
+    kept3 = words[3]
+    kept4 = words[4]
+    kept5 = words[5]
+    if direction != _REFUSED:
+        words[0] = given0
+        words[1] = given1
+        words[2] = given2
+        words[3] = given3
+        words[4] = given4
+        words[5] = given5
+
+    # 3. Make three positive pairs, with a bit of `signs` for each axis that was negative.
     signs = 0
     axis = 0 if direction == _REFUSED else 3
     while axis:
         axis -= 1
-        coarse = source[axis + 0]
-        fine = source[axis + _FINE]
+        coarse = words[axis + 0]
+        fine = words[axis + _FINE]
         signs <<= 1
         if (fine >> 31) + coarse < 0:
             signs += 1
             coarse = 0 - coarse
             fine = 0 - fine
         fine = (fine * _HUNDREDTH_Q22 + (1 << 9)) >> 10
-        work[axis + 0] = (fine >> 12) + coarse
-        work[axis + _FINE] = fine & _FRACTION_MASK
+        words[axis + 0] = (fine >> 12) + coarse
+        words[axis + _FINE] = fine & _FRACTION_MASK
 
-    # 3. Turn twice. A longitude past 90 degrees is mirrored, and x takes the sign.
+    # 4. Turn twice. A longitude past 90 degrees is mirrored, and x takes the sign.
     rotate = turn  # looked up once
     sines = SINES
     if direction == _TO_LLH:
-        z_cm = work[_Z]
-        z_q12 = work[_Z + _FINE]
-        if not work[_X] | work[_Y] | work[_X + _FINE] | work[_Y + _FINE]:
-            work[_X + _FINE] = 1  # on the polar axis the longitude is 0
+        z_cm = words[_Z]
+        z_q12 = words[_Z + _FINE]
+        if not words[_X] | words[_Y] | words[_X + _FINE] | words[_Y + _FINE]:
+            words[_X + _FINE] = 1  # on the polar axis the longitude is 0
         doublings = 0
-        while work[_X] | work[_Y] < _SHORTEST_CM:
-            work[_X] = (work[_X] << 1) | (work[_X + _FINE] >> 11)
-            work[_X + _FINE] = (work[_X + _FINE] << 1) & _FRACTION_MASK
-            work[_Y] = (work[_Y] << 1) | (work[_Y + _FINE] >> 11)
-            work[_Y + _FINE] = (work[_Y + _FINE] << 1) & _FRACTION_MASK
+        while words[_X] | words[_Y] < _SHORTEST_CM:
+            words[_X] = (words[_X] << 1) | (words[_X + _FINE] >> 11)
+            words[_X + _FINE] = (words[_X + _FINE] << 1) & _FRACTION_MASK
+            words[_Y] = (words[_Y] << 1) | (words[_Y + _FINE] >> 11)
+            words[_Y + _FINE] = (words[_Y + _FINE] << 1) & _FRACTION_MASK
             doublings += 1
         rotate(target, sines, _TO_LLH | _EQUATOR)
         while doublings:
-            work[_A + _FINE] = (((work[_A] & 1) << 12) | work[_A + _FINE]) >> 1
-            work[_A] = work[_A] >> 1
+            words[_A + _FINE] = (((words[_A] & 1) << 12) | words[_A + _FINE]) >> 1
+            words[_A] = words[_A] >> 1
             doublings -= 1
-        lon_e7 = work[_ANGLE]
-        lon_q12 = work[_ANGLE + _FINE]
+        lon_e7 = words[_ANGLE]
+        lon_q12 = words[_ANGLE + _FINE]
         if signs & 1 << _X:
             lon_e7 = _RIGHT_ANGLE_E7 - lon_e7 + _RIGHT_ANGLE_E7
             lon_q12 = 0 - lon_q12
-        work[_B] = z_cm
-        work[_B + _FINE] = z_q12
+        words[_B] = z_cm
+        words[_B + _FINE] = z_q12
         rotate(target, sines, _TO_LLH | _MERIDIAN)
-        tenths = (work[_A + _FINE] * 100 + _HALF_Q12) >> 12
+        tenths = (words[_A + _FINE] * 100 + _HALF_Q12) >> 12
         height_mm = ((tenths + 5) * _TENTH_Q11) >> 11
         tenths -= height_mm * 10
-        height_mm += work[_A] * 10  # from -1.3e8 to 2.04e9, by the test of r
+        height_mm += words[_A] * 10  # from -1.3e8 to 2.04e9, by the test of r
         if height_mm < _LOWEST_MM or height_mm - _HALF_HIGHEST_MM > _HALF_HIGHEST_MM:
-            work[0] = kept0
-            work[1] = kept1
-            work[2] = kept2
-            work[3] = kept3
-            work[4] = kept4
-            work[5] = kept5
+            words[0] = kept0
+            words[1] = kept1
+            words[2] = kept2
+            words[3] = kept3
+            words[4] = kept4
+            words[5] = kept5
             return False
-        work[_LAT] = work[_ANGLE]
-        work[_LAT + _FINE] = work[_ANGLE + _FINE]
-        work[_LON] = lon_e7
-        work[_LON + _FINE] = lon_q12
-        work[_HEIGHT] = height_mm
-        work[_HEIGHT + _FINE] = tenths
+        words[_LAT] = words[_ANGLE]
+        words[_LAT + _FINE] = words[_ANGLE + _FINE]
+        words[_LON] = lon_e7
+        words[_LON + _FINE] = lon_q12
+        words[_HEIGHT] = height_mm
+        words[_HEIGHT + _FINE] = tenths
         signs = (signs >> _Z) << _LAT | signs & 1 << _LON
         axis = 2  # the height is finished
     elif direction == _TO_ECEF:
         signs = (signs & 1 << _LAT) << _Z | signs & 1 << _Y
-        lon_e7 = work[_LON]
-        lon_q12 = work[_LON + _FINE]
+        lon_e7 = words[_LON]
+        lon_q12 = words[_LON + _FINE]
         if lon_e7 >= _RIGHT_ANGLE_E7:
             signs |= 1 << _X
             lon_e7 = _RIGHT_ANGLE_E7 - lon_e7 + _RIGHT_ANGLE_E7
             lon_q12 = 0 - lon_q12
-        work[_ANGLE] = work[_LAT]
-        work[_ANGLE + _FINE] = work[_LAT + _FINE]
-        work[_A] = height_mm // 10
-        tenths += (height_mm - work[_A] * 10) * 10
-        work[_A + _FINE] = (tenths * _HUNDREDTH_Q22) >> 10
+        words[_ANGLE] = words[_LAT]
+        words[_ANGLE + _FINE] = words[_LAT + _FINE]
+        words[_A] = height_mm // 10
+        tenths += (height_mm - words[_A] * 10) * 10
+        words[_A + _FINE] = (tenths * _HUNDREDTH_Q22) >> 10
         rotate(target, sines, _TO_ECEF | _MERIDIAN)
-        z_cm = work[_B]
-        z_q12 = work[_B + _FINE]
-        work[_ANGLE] = lon_e7
-        work[_ANGLE + _FINE] = lon_q12
+        z_cm = words[_B]
+        z_q12 = words[_B + _FINE]
+        words[_ANGLE] = lon_e7
+        words[_ANGLE + _FINE] = lon_q12
         rotate(target, sines, _TO_ECEF | _EQUATOR)
-        work[_Z] = z_cm
-        work[_Z + _FINE] = z_q12
+        words[_Z] = z_cm
+        words[_Z + _FINE] = z_q12
         axis = 3
 
-    # 4. Round each pair to a coarse and a fine word, and give them their sign.
+    # 5. Round each pair to a coarse and a fine word, and give them their sign.
     while axis:
         axis -= 1
         sign = 1 - (((signs >> axis) & 1) << 1)
-        fine = work[axis + _FINE] + _HALF_Q12
-        work[axis + 0] = ((fine >> 12) + work[axis + 0]) * sign
-        work[axis + _FINE] = ((((fine & _FRACTION_MASK) * 100 + _HALF_Q12) >> 12) - 50) * sign
+        fine = words[axis + _FINE] + _HALF_Q12
+        words[axis + 0] = ((fine >> 12) + words[axis + 0]) * sign
+        words[axis + _FINE] = ((((fine & _FRACTION_MASK) * 100 + _HALF_Q12) >> 12) - 50) * sign
     return direction != _REFUSED
+
+
+@micropython.viper
+def is_position(buffer: object) -> bool:
+    """Whether a pointer may take `buffer` for six signed words. It raises for some that it may not.
+
+    MicroPython hides an array's type code, so this finds it out by trial, and puts the word back.
+    """
+    words = ptr32(buffer)
+    kept = buffer[_LAST_WORD]  # raises if it is too short
+    zero = kept ^ kept  # raises for a float; and viper compares an object only with an object
+    buffer[_LAST_WORD] = _PROBE  # raises if it is read-only
+    if buffer[_LAST_WORD] < zero and words[_LAST_WORD] == _PROBE:
+        words[_LAST_WORD] = int(kept)
+        return True
+    buffer[_LAST_WORD] = kept
+    return False
 
 
 @micropython.viper

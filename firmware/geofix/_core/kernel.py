@@ -10,4 +10,5 @@ _viper = load("geofix._core._kernel_viper")
 SINES = _viper.SINES
 convert = _viper.convert
 turn = _viper.turn
+is_position = _viper.is_position
 copy_words = _viper.copy_words

@@ -1,7 +1,7 @@
 """The work behind _near.py."""
 
 from geofix._core.angles import polar, times, unit_vector
-from geofix._core.kernel import convert
+from geofix._core.kernel import convert, is_position
 from geofix._core.words import words
 from geofix._viper import const, micropython, ptr32
 
@@ -37,8 +37,8 @@ def adopt(value: object, into: object) -> bool:
     """Copy six words, if that is what `value` is."""
     target = ptr32(into)
     try:
-        value[5]  # raises if it is too short
-        into == value  # noqa: B015  raises if their items differ in size, or are floats
+        if not is_position(value):
+            return False
         source = ptr32(value)
         for index in range(6):
             target[index + 0] = source[index + 0]
