@@ -1,15 +1,55 @@
-"""Write the precise tier's sine table and constants. A test checks that they are up to date."""
+"""Write the board's sine table, and the constants that follow from ellipsoid.py's WGS84.
+
+A test checks that they are up to date.
+"""
 
 import re
 from pathlib import Path
 
 from mpmath import atan, binomial, ceil, chebyfit, floor, mp, mpf, nint, pi, sinpi, sqrt
 
-KERNEL = Path(__file__).parents[1] / "firmware/geofix/_core/_kernel_viper.py"
-SINES = KERNEL.with_name("_sines.py")
+from geofix.ellipsoid import WGS84
+
+_LIBRARY = Path(__file__).parents[1] / "firmware/geofix"
+KERNEL = _LIBRARY / "_core/_kernel_viper.py"
+SINES = _LIBRARY / "_core/_sines.py"
+VECTORS = _LIBRARY / "local/_vectors.py"
+PROJECTION = _LIBRARY / "utm/_projection.py"
 _STEPS = 180
 _STEP_E7 = 900_000_000 // _STEPS
 _BLOCK = re.compile(r"(?<=# Begin of constants from tools/make_tables.py\n).*?(?=# End of)", re.S)
+
+_UTM_SCALE = "0.9996"
+_ANGLE_UNITS = 10**7 << 12  # in a degree, as _core/long_integers.py counts them
+# Each row is a term's factors of n, n^2, n^3 and n^4, where n is the third flattening. Two series
+# are from Karney's "On auxiliary latitudes" (2024). Alpha and beta are equations 35 and 36 of his
+# "Transverse Mercator with an accuracy of a few nanometers" (2011).
+_UTM_SERIES = {
+    "TO_CONFORMAL": (
+        "-2 2/3 4/3 -82/45",
+        "0 5/3 -16/15 -13/9",
+        "0 0 -26/15 34/21",
+        "0 0 0 1237/630",
+    ),
+    "FROM_CONFORMAL": (
+        "2 -2/3 -2 116/45",
+        "0 7/3 -8/5 -227/45",
+        "0 0 56/15 -136/35",
+        "0 0 0 4279/630",
+    ),
+    "ALPHA": (
+        "1/2 -2/3 5/16 41/180",
+        "0 13/48 -3/5 557/1440",
+        "0 0 61/240 -103/140",
+        "0 0 0 49561/161280",
+    ),
+    "MINUS_BETA": (
+        "-1/2 2/3 -37/96 1/360",
+        "0 -1/48 -1/15 437/1440",
+        "0 0 -17/480 37/840",
+        "0 0 0 -4397/161280",
+    ),
+}
 
 
 def _arctangent() -> list[int]:
@@ -19,8 +59,8 @@ def _arctangent() -> list[int]:
     return [45_000 - sum(later), *later]
 
 
-def _constants() -> list[tuple[str, int, str]]:
-    a_cm, flattening = 637_813_700, 1 / mpf("298.257223563")
+def _kernel_constants() -> str:
+    a_cm, flattening = mpf(WGS84.a) * 100, mpf(WGS84.f)
     e2 = flattening * (2 - flattening)
     radian = pi / 180 / 10**7 * 2**38
     excess_q11 = (ceil(radian) - radian) * 2**11
@@ -58,7 +98,32 @@ def _constants() -> list[tuple[str, int, str]]:
         ("MIDDLE_SQUARED", middle**2, "1 / r is close to 2 m / (r^2 + m^2) for this m"),
         ("STEEPER", 2 * middle * e2 * a_cm / 2**16 * 128, "2 m E a, for a quotient in Q20"),
     ]
-    return [(name, int(nint(value)), comment) for name, value, comment in rows]
+    return "".join(
+        f"_{name} = const({int(nint(value))})" + (f"  # {comment}\n" if comment else "\n")
+        for name, value, comment in rows
+    )
+
+
+def _vector_constants() -> str:
+    return (
+        f"EQUATORIAL_RADIUS = {round(WGS84.a)}e4\n"
+        f"_INVERSE_FLATTENING_E9 = {round(10**9 / WGS84.f):_}\n"
+    )
+
+
+def _projection_constants() -> str:
+    n = mpf(WGS84.f) / (2 - mpf(WGS84.f))
+    radius_um = WGS84.a / (1 + n) * (1 + n**2 / 4 + n**4 / 64) * mpf(_UTM_SCALE) * 10**6
+    text = f"_RADIUS_UM = {int(nint(radius_um)):_}"
+    text += f"  # of the sphere with the same meridian, times the scale {_UTM_SCALE}\n"
+    for name, rows in _UTM_SERIES.items():
+        first, *later = (
+            sum(mpf(factor) * n**power for power, factor in enumerate(row.split(), 1))
+            for row in rows
+        )
+        angle = int(nint(first * 180 / pi * _ANGLE_UNITS))
+        text += f"_{name} = ({angle:_}, {', '.join(f'{float(term):.7e}' for term in later)})\n"
+    return text
 
 
 def _sine_entry(step: int) -> str:
@@ -83,11 +148,13 @@ def _sines() -> str:
 def generated() -> dict[Path, str]:
     """The files as they should be."""
     with mp.workdps(40):
-        block = "".join(
-            f"_{name} = const({value})" + (f"  # {comment}\n" if comment else "\n")
-            for name, value, comment in _constants()
-        )
-        return {KERNEL: _BLOCK.sub(lambda _: block, KERNEL.read_text()), SINES: _sines()}
+        blocks = {
+            KERNEL: _kernel_constants(),
+            VECTORS: _vector_constants(),
+            PROJECTION: _projection_constants(),
+        }
+        files = {path: _BLOCK.sub(block, path.read_text()) for path, block in blocks.items()}
+        return files | {SINES: _sines()}
 
 
 if __name__ == "__main__":

@@ -57,7 +57,7 @@ def test_no_intermediate_value_passes_32_bits():
 
 def test_tables_are_what_the_generator_writes():
     files = tool("make_tables").generated()
-    assert len(files) == 2
+    assert len(files) == 4
     assert {path: path.read_text() for path in files} == files
 
 

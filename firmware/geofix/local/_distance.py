@@ -8,6 +8,7 @@ from geofix._viper import const
 from geofix.local._near import near_bearing_mdeg, near_distance_mm
 from geofix.local._vectors import (
     EQUATORIAL_RADIUS,
+    FLATTENING,
     STRETCH,
     difference,
     dot,
@@ -22,7 +23,6 @@ if TYPE_CHECKING:
 
 FULL_TURN_MDEG = const(360_000)
 
-_FLATTENING = 1 / 298.257223563
 _BENT_LOCALLY = 1.5e10  # chords shorter than 1500 km are bent by the local curvature
 
 
@@ -60,7 +60,7 @@ def _far_distance_mm(start: "Any", end: "Any") -> int:
     # Lambert's formula: the arc on the sphere, less a term in the flattening.
     arc = 2 * atan2(sqrt(apart2), sqrt(together2))
     lambert = (arc - sin(arc)) * tilt2 + (arc + sin(arc)) * rise2 / apart2
-    return int(EQUATORIAL_RADIUS / 10 * (arc - _FLATTENING / 2 * lambert))
+    return int(EQUATORIAL_RADIUS / 10 * (arc - FLATTENING / 2 * lambert))
 
 
 def _far_bearing_mdeg(start: "Any", end: "Any") -> "int | None":

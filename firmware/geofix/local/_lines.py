@@ -10,7 +10,9 @@ from geofix._viper import const
 from geofix.local._distance import FULL_TURN_MDEG, distance_mm
 from geofix.local._vectors import (
     EQUATORIAL_RADIUS,
+    FLATTENING,
     STRETCH,
+    STRETCH_E10,
     difference,
     dot,
     frame_of,
@@ -23,9 +25,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-_E2 = 0.00669438  # the eccentricity, squared
-_STRETCH_E10 = const(67_394_967)  # a board's floats hold too few digits to make it from STRETCH
-_MEAN_RADIUS = 6371009e4
+_E2 = FLATTENING * (2 - FLATTENING)  # the eccentricity, squared
+_MEAN_RADIUS = EQUATORIAL_RADIUS * (1 - FLATTENING / 3)
 _HALF_WAY_ROUND_MM = 20_004_000_000
 _ONE_PASS_MM = const(10_000_000)  # so far, a destination's length needs no mending
 
@@ -72,7 +73,7 @@ def destination(start: "Any", length_mm: int, bearing_mdeg: int) -> array:
 
 def _upward(vector: "list[int]") -> "list[int]":
     """The normal to the ellipsoid, of about the same length."""
-    return [vector[0], vector[1], vector[2] * (10**10 + _STRETCH_E10) // 10**10]
+    return [vector[0], vector[1], vector[2] * (10**10 + STRETCH_E10) // 10**10]
 
 
 def middle_of(start: array, end: array) -> array:

@@ -24,8 +24,16 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
+# WGS 84, taken from ellipsoid.py by a tool, since a tracker has no RAM to spare for that module.
+# Begin of constants from tools/make_tables.py
 EQUATORIAL_RADIUS = 6378137e4
-STRETCH = 0.0067394967  # (a / b)^2 - 1: stretched by its root along z, the ellipsoid is a sphere
+_INVERSE_FLATTENING_E9 = 298_257_223_563
+# End of constants from tools/make_tables.py
+FLATTENING = 10**9 / _INVERSE_FLATTENING_E9
+# (a / b)^2 - 1: stretched by its root along z, the ellipsoid is a sphere. A board's floats hold too
+# few digits to work it out.
+STRETCH_E10 = 10**10 * _INVERSE_FLATTENING_E9**2 // (_INVERSE_FLATTENING_E9 - 10**9) ** 2 - 10**10
+STRETCH = STRETCH_E10 / 10**10
 GUARD_BITS = const(8)
 
 

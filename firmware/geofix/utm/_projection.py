@@ -26,12 +26,15 @@ _ONE = 1 << Q
 _FALSE_EASTING_UM = 500_000 * 10**6
 _WIDEST_DEG = const(20)  # from the zone's meridian
 _WIDEST_UM = 2_400_000 * 10**6
+
+# A series has the terms in sin 2x, sin 4x and so on. The first is an angle, and the rest radians.
+# Begin of constants from tools/make_tables.py
 _RADIUS_UM = 6_364_902_166_165  # of the sphere with the same meridian, times the scale 0.9996
-# The terms in sin 2x, sin 4x and so on, for WGS 84. The first is an angle, and the rest radians.
 _TO_CONFORMAL = (-7_877_280_294, 4.6945730e-06, -8.1945188e-09, 1.5612050e-11)
 _FROM_CONFORMAL = (7_877_272_900, 6.5718731e-06, 1.7646564e-08, 5.4004821e-11)
 _ALPHA = (1_966_018_465, 7.6085277e-07, 1.1976380e-09, 2.4433762e-12)
 _MINUS_BETA = (-1_966_019_271, -5.9058696e-08, -1.6734889e-10, -2.1677378e-13)
+# End of constants from tools/make_tables.py
 
 
 def _usual_zone(lat_e9: int, lon_e9: int) -> int:
