@@ -50,15 +50,16 @@ def adopt(value: object, into: object) -> bool:
 @micropython.viper
 def place(value: object, result: object) -> bool:
     """Put a Fix or an llh on the ellipsoid, as ECEF."""
-    taken = ptr32(last_llh)
-    if not adopt(getattr(value, "llh", value), last_llh):
+    llh = last_llh  # looked up once
+    taken = ptr32(llh)
+    if not adopt(getattr(value, "llh", value), llh):
         return False
     # No height has so many tenths. The slow way says so, if the words are ECEF.
     if taken[_HEIGHT_TENTHS] >= _TENTHS_PER_MM or taken[_HEIGHT_TENTHS] <= -_TENTHS_PER_MM:
         return False
     taken[_HEIGHT] = 0
     taken[_HEIGHT_TENTHS] = 0
-    return bool(convert(last_llh, result, _TO_ECEF))
+    return bool(convert(llh, result, _TO_ECEF))
 
 
 @micropython.viper
