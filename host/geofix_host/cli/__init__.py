@@ -2,7 +2,6 @@
 
 import gc
 import io
-import os
 import signal
 import sys
 from typing import Any
@@ -25,9 +24,11 @@ from geofix_host.cli import (
     simulate,
 )
 from geofix_host.errors import BoardError, GeofixError
+from geofix_host.formats.writers.output import drop_unwritten
 from geofix_host.messages import note, printable
 
 _OBJECTS_A_COLLECTION = 100_000
+_BY_SIGNAL = 128  # plus its number, as an exit status
 
 
 class _Commands(click.Group):
@@ -39,7 +40,6 @@ class _Commands(click.Group):
             note(f"geofix: the board raised {printable(error.last_line)}")
             ctx.exit(2)
         except BrokenPipeError:
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or the exit complains
             ctx.exit(141)
         except (GeofixError, OSError) as error:
             note(f"geofix: {printable(str(error))}")
@@ -79,10 +79,15 @@ def main() -> None:
     for name in ("SIGTERM", "SIGHUP"):
         ending = getattr(signal, name, None)
         if ending and signal.getsignal(ending) != signal.SIG_IGN:  # which nohup asks for
-            signal.signal(ending, lambda number, frame: sys.exit(128 + number))
+            signal.signal(ending, lambda number, frame: sys.exit(_BY_SIGNAL + number))
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # a pipe on Windows lacks most characters
             stream.reconfigure(errors="backslashreplace")
     # A long file makes millions of short-lived objects and next to no cycles.
     gc.set_threshold(_OBJECTS_A_COLLECTION)
-    commands(prog_name="geofix")
+    try:
+        commands(prog_name="geofix")
+    except SystemExit as end:
+        if isinstance(end.code, int) and end.code > _BY_SIGNAL:
+            drop_unwritten()  # the pipe may be stalled or broken
+        raise

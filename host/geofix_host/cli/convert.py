@@ -8,7 +8,7 @@ import click
 
 from geofix_host.cli import _options as options
 from geofix_host.errors import GeofixError
-from geofix_host.formats.writers.output import format_for, replacing, write_recording, write_text
+from geofix_host.formats.writers.output import format_for, text_writer
 from geofix_host.geodesy import catalog
 from geofix_host.messages import note
 
@@ -75,16 +75,13 @@ def convert(
 
         plots.require(plot)
     grids, sketch, is_live = Grids(utm or bool(utm_zone), utm_zone, mgrs), Sketch(), is_port(source)
-    with Recording(is_live) as recording:
+    ending = ENDINGS[format_name] if is_live else None
+    with Recording(is_live) as recording, text_writer(output, ending) as write:
         positions = open_positions(source, reading, recording.is_over)
         table = converted(positions, reading, shape, next(iter(methods), None), grids)
         blocks = recording.keeping(sketch.watching(table.blocks) if plot else table.blocks)
-        pieces = FORMATS[format_name](replace(table, blocks=blocks, is_live=is_live))
-        if is_live:
-            write_recording(output, pieces, ENDINGS[format_name])
-        else:
-            with replacing(output) as file:
-                write_text(file, pieces)
-        if plot:
-            plots.track_plot(sketch, positions.name, table.is_track, plot)
-            note(f"Wrote {plot}")
+        write(FORMATS[format_name](replace(table, blocks=blocks, is_live=is_live)))
+    if plot:
+        plots.track_plot(sketch, positions.name, table.is_track, plot)
+        note(f"Wrote {plot}")
+    recording.raise_waiting_error()
