@@ -162,6 +162,6 @@ def test_a_recording_is_never_lost(tmp_path, ending):
             process.wait(10)
     said = process.communicate(timeout=10)[1]
     assert "Traceback" not in said
-    assert "no receiver's message" not in said
+    assert "Stopped listening" not in said
     assert gpxpy.parse((tmp_path / "out.gpx").read_text()).get_points_no() >= 5
     assert [path.name for path in tmp_path.iterdir()] == ["out.gpx"]

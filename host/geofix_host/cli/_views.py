@@ -16,7 +16,7 @@ from geofix_host.cli._charts import is_number, scatter, signal_bars
 from geofix_host.link.ports import open_serial, read_some
 from geofix_host.link.rig import Display
 from geofix_host.messages import note, printable
-from geofix_host.session.monitor import Report
+from geofix_host.session.search import REMIND_S, Report, why_no_fix
 
 _STATUS = {2: "DGPS", 3: "RTK fixed", 4: "RTK float", 5: "estimated", 7: "manual", 8: "simulated"}
 # A report's key, its label, its name in a plain line, its decimals and its unit.
@@ -30,13 +30,6 @@ _VALUES = (
     ("eph", "Horizontal accuracy", "eph", 3, "m"),
     ("uSat", "Satellites", "sats", 0, ""),
 )
-_REMEDIES = {
-    "find open sky": "Move the antenna to open sky, away from the board and other electronics.",
-    "wait": "The signals are good. Keep still while the receiver learns the orbits.",
-    "check antenna": "Check the antenna, its cable and its plug.",
-    "set airborne": "The last fix was high up. Check that the receiver's mode is airborne.",
-}
-_REMIND_S = 30
 _STALE_S = 3
 _SCATTERED_FIXES = 120
 
@@ -102,24 +95,10 @@ def _values(report: Report) -> list[tuple[str, str, str | None, str]]:
     return rows
 
 
-def _why_no_fix(search: Report) -> str:
-    """What is known in one sentence, and the remedy on a line of its own."""
-    seconds, heard, strongest = map(search.get, ("seconds", "heard", "ss"))
-    facts = ["the receiver lists no satellites"]
-    if is_number(heard):
-        facts = [f"{heard} satellite{'s' * (heard != 1)} heard"]
-    if is_number(strongest):
-        facts.append(f"the strongest at {strongest} dB-Hz")
-    if "antenna" in search:
-        facts.append(f"antenna {printable(str(search['antenna']))}")
-    remedy = printable(str(search.get("remedy", "")))
-    span = f" for {seconds} s" if is_number(seconds) else ""
-    return f"No fix{span}: {', '.join(facts)}.\n{_REMEDIES.get(remedy, remedy)}"
-
-
 class MonitorView:
     def __init__(self, port: str, count: int | None, seconds: float | None) -> None:
         self.reports = 0
+        self.cause = ""  # of any want of reports
         self._port, self._count = port, count
         self._heard_at = time.monotonic()
         self._drawn_at = 0.0
@@ -172,17 +151,14 @@ class MonitorView:
         """A pipe is told when the advice changes, and now and then."""
         last, self._search, now = self._search, search, time.monotonic()
         is_new = not last or last.get("remedy") != search.get("remedy")
-        if not self._live and (is_new or now - self._reminded_at > _REMIND_S):
+        if not self._live and (is_new or now - self._reminded_at > REMIND_S):
             self._reminded_at = now
-            note(_why_no_fix(search))
+            note(why_no_fix(search))
 
-    def tick(self, shut: str | None) -> None:
+    def tick(self, heard: str, is_shut: bool) -> None:
         now = time.monotonic()
-        trouble = None
-        if shut:
-            trouble = f"{self._port} is unplugged: waiting for it"
-        elif now - self._heard_at > _STALE_S:
-            trouble = "No data: check the wiring"
+        self.cause = heard if is_shut else f"{self._port} sends {heard}"
+        trouble = self.cause if is_shut or now - self._heard_at > _STALE_S else None
         if trouble and trouble != self._trouble and not self._live:
             note(trouble)
         self._trouble = trouble
@@ -203,7 +179,7 @@ class MonitorView:
             state = _state(report) if report else "Listening"
             text.append(f"{state}\n", "not dim bold " + ("green" if "lat" in report else "yellow"))
             if self._search:
-                text.append(f"{_why_no_fix(self._search)}\n", "not dim yellow")
+                text.append(f"{why_no_fix(self._search)}\n", "not dim yellow")
         style = "dim" if self._trouble else "not dim"
         text.append(f"{'UTC':<20} {printable(str(report.get('time') or '-')):>24}\n", style)
         for label, _, value, unit in _values(report):

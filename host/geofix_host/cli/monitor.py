@@ -1,6 +1,5 @@
 """geofix monitor."""
 
-import sys
 from contextlib import ExitStack, suppress
 from pathlib import Path
 
@@ -8,7 +7,8 @@ import click
 
 from geofix_host.cli import _options as options
 from geofix_host.emulators.table import DEFAULT, emulator_at
-from geofix_host.messages import note
+from geofix_host.errors import GeofixError
+from geofix_host.formats.writers.output import claimed, drop_unwritten
 
 
 @click.command()
@@ -31,16 +31,19 @@ def monitor(
 
     with ExitStack() as stack:
         name = port
+        file = stack.enter_context(claimed(record, "ab")) if record else None
         if emulator := emulator_at(port):
             if not emulator.is_whole_board:
                 raise click.UsageError(f"of the emulators only {DEFAULT.port} runs the tracker")
             from geofix_host.session.tracker import running_tracker
 
             port = stack.enter_context(running_tracker("pico", None)).url
-        file = stack.enter_context(record.open("ab")) if record else None
-        view = stack.enter_context(MonitorView(name, count, seconds))
-        with suppress(Finished, KeyboardInterrupt):
-            watch(port, baud, file, view.report, view.tick)
-    if not view.reports and seconds:
-        note(f"geofix: no report came from {name}: check the wiring")
-        sys.exit(2)
+        view = MonitorView(name, count, seconds)
+        try:
+            with view, suppress(Finished):
+                watch(port, baud, file, view.report, view.tick)
+        except KeyboardInterrupt:
+            drop_unwritten()
+            return
+    if not view.reports:
+        raise GeofixError(f"no report came, since {view.cause}")

@@ -1,20 +1,48 @@
 """A command's INPUT, which is a file, standard input or a receiver's serial port."""
 
+import time
 from collections.abc import Callable, Iterator
+from contextlib import closing
 
 from geofix_host.errors import GeofixError
 from geofix_host.formats.readers import source
 from geofix_host.formats.readers.model import Options, Positions
+from geofix_host.messages import note
 from geofix_host.session import live
+from geofix_host.session.commentary import Commentary
 
 _MOST_HELD_BYTES = 64 << 20
+
+
+def _live_chunks(port: str, options: Options, is_over: Callable[[], bool]) -> Iterator[bytes]:
+    """Until the time is up, `is_over`, or the line is lost. Hearing no message is an error."""
+    listener = live.Listener(port, options.baud)
+    commentary, started, ending = Commentary(listener), time.monotonic(), None
+    try:
+        with closing(listener.chunks()) as chunks:
+            for chunk in chunks:
+                yield chunk
+                commentary.overhear(chunk)
+                if is_over() or (options.seconds and time.monotonic() - started >= options.seconds):
+                    break
+                if not options.seconds and listener.is_hopeless:
+                    ending = f"Stopped listening, since {port} sends {listener.trouble()}"
+                    break
+    except live.Unplugged as error:
+        if not listener.has_understood:
+            raise
+        ending = str(error)
+    if not listener.has_understood:
+        raise GeofixError(f"{port} sent {listener.trouble()}")
+    if ending:
+        note(ending)
 
 
 def _open(
     name: str, options: Options, is_over: Callable[[], bool] = lambda: False
 ) -> tuple[bytes | None, Iterator[bytes]]:
     if live.is_port(name):
-        return None, live.limited(name, options.baud, options.seconds, is_over)
+        return None, _live_chunks(name, options, is_over)
     return source.open_file(name)
 
 

@@ -29,6 +29,18 @@ def read(name: str, chunks: Iterable[bytes], options: Options, live: bool = Fals
     return records.positions(name, found, options, True, COLUMNS, 1 if live else records.BLOCK_ROWS)
 
 
+def earliest_live_date() -> datetime.date:
+    """A live receiver's date is today's, give or take the host's clock being wrong by years."""
+    return datetime.datetime.now(datetime.UTC).date() - _ROLLOVER / 2
+
+
+def unrolled(date: datetime.date, earliest: datetime.date) -> datetime.date:
+    """The true date, from a receiver whose week number may have rolled over."""
+    while date < earliest:
+        date += _ROLLOVER
+    return date
+
+
 def _ground_motion(epoch: Epoch, ecef_velocity: Triple) -> tuple[float, float | None]:
     lat, lon = epoch.lat_lon
     if epoch.sent_ecef:
@@ -43,12 +55,16 @@ def _message_name(frame: Frame) -> str:
     return frame.data[1:-3].split(b",")[0].decode() if is_sentence else frame.protocol.upper()
 
 
+def message_names(data: bytes) -> str:
+    names = {_message_name(each) for each in frames([data], True) if each and not each.damage}
+    return ", ".join(sorted(names)[:_MOST_NAMES]) + ", ..." * (len(names) > _MOST_NAMES)
+
+
 class _Capture:
     def __init__(self, name: str, options: Options, live: bool) -> None:
         self._name, self._options, self._is_live = name, options, live
         self._today = datetime.datetime.now(datetime.UTC).date()
-        # A live receiver's date is today's, give or take the host's clock being wrong by years.
-        self._earliest = options.earliest_date or (self._today - _ROLLOVER / 2 if live else None)
+        self._earliest = options.earliest_date or (earliest_live_date() if live else None)
         self._damaged = 0
         self._told: set[str] = set()
 
@@ -81,9 +97,7 @@ class _Capture:
             self._refuse_unread(head)
 
     def _refuse_unread(self, head: bytes) -> None:
-        names = {_message_name(each) for each in frames([head], True) if each and not each.damage}
-        if names:
-            listed = ", ".join(sorted(names)[:_MOST_NAMES]) + ", ..." * (len(names) > _MOST_NAMES)
+        if listed := message_names(head):
             raise GeofixError(
                 f"{self._name} has no valid position, because geofix can read none from its "
                 f"messages ({listed}): set the receiver to send GGA and RMC, or if it does, "
@@ -118,9 +132,7 @@ class _Capture:
                 f"its date is {date}. If the receiver's week number has rolled over and it is "
                 f"really {date + _ROLLOVER}, give --earliest-date {_LAST_ROLLOVER}",
             )
-        while self._earliest and date < self._earliest:
-            date += _ROLLOVER
-        return date
+        return unrolled(date, self._earliest) if self._earliest else date
 
     def _settle_altitude(self, epoch: Epoch) -> None:
         if epoch.height_step < epoch.msl_step:  # another message gave the height
