@@ -240,8 +240,8 @@ def test_a_file_that_is_being_recorded_is_refused_to_others(tmp_path):
 
     def assert_others_are_refused():
         for command in (
-            ["convert", other, "--count", 1, "-o"],
-            ["monitor", "--port", other, "--count", 1, "--record"],
+            ["convert", other, "--seconds", 1, "-o"],
+            ["monitor", "--port", other, "--seconds", 1, "--record"],
             ["convert", capture, "-o"],
         ):
             result = geofix(*command, out)
