@@ -1,3 +1,4 @@
+import json
 import os
 import re
 import shutil
@@ -7,8 +8,11 @@ import sys
 import pytest
 
 from geofix_host.compiler import build
+from geofix_host.errors import GeofixError
+from geofix_host.formats import littlefs
 from support import ROOT, tool
 
+BLOCK_KB, PICO_W_KB = 4, 848
 USERS_TEST = """
 def test_it(board):
     assert board.call("geofix.ecef2geodetic", 6378137.0, 0.0, 0.0)[:2] == (0, 0)
@@ -34,6 +38,27 @@ def test_the_board_code_compiles(cpu, number):
 @pytest.mark.parametrize("package", ["package.json", "conversions.json"])
 def test_a_mip_package_is_current(package):
     assert (ROOT / package).read_text() == tool("release").mip_packages()[package], "make release"
+
+
+def fits(package, flash_kb):
+    urls = json.loads((ROOT / package).read_text())["urls"]
+    files = {f"/lib/{name}": (ROOT / origin).read_bytes() for name, origin in urls}
+    try:
+        littlefs.image(files, BLOCK_KB * 1024, round(flash_kb / BLOCK_KB))
+    except GeofixError:
+        return False
+    return True
+
+
+@pytest.mark.parametrize(
+    ("package", "page", "fits_a_pico_w"),
+    [("conversions.json", "api.md", True), ("package.json", "wiring.md", False)],
+)
+def test_the_stated_flash_of_a_mip_package(package, page, fits_a_pico_w):
+    (stated_kb,) = re.findall(r"about (\d+) kB of flash", (ROOT / "docs" / page).read_text())
+    assert fits(package, int(stated_kb) * 1.05)
+    assert not fits(package, int(stated_kb) * 0.95)
+    assert fits(package, PICO_W_KB) == fits_a_pico_w
 
 
 def try_as_a_user(folder, requirement, environment):

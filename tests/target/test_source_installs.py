@@ -27,11 +27,13 @@ TWINS = "__import__('sys').modules['geofix._source_install'].twins"
 SOURCES = {f"/lib/geofix/{name}": text.encode() for name, text in build.sources([]).items()}
 COMPILERS = ["1.23.0", "1.24.1", "1.25.0", "1.26.1", "1.27.0", "1.28.0", "1.29.0"]
 ARITHMETIC = {"emu:pico": "rom", "emu:m33": "fpu", "emu:xtensa": "fpu", "emu:rv32": "python"}
-SAMPLES = re.findall(r"```python\n(.*?)```", (ROOT / "docs/api.md").read_text(), re.DOTALL)
+MANUAL = (ROOT / "docs/api.md").read_text()
+SAMPLES = re.findall(r"```python\n(.*?)```", MANUAL, re.DOTALL)
 POINTS = [(4355357.2, 611148.6, 4605520.7), (-2385967.5, -3922259.6, 4414352.6)]  # the samples'
 FLOATS_M = 3
 TO_LLH = Transformer.from_crs("EPSG:4978", "EPSG:4979")
-AS_AN_ESP32 = "import gc\ngc.collect()\n_ballast = bytearray(gc.mem_free() - 112_000)"
+FREE_HEAP_KB = "import gc\ngc.collect()\n_ballast = bytearray(gc.mem_free() - {} * 1000)"
+AS_AN_ESP32 = FREE_HEAP_KB.format(112)
 
 
 def mip_install(running, package):
@@ -135,6 +137,25 @@ def test_the_twin_loads_in_an_esp32s_heap_after_a_plain_import(conversions):
     """Such an import leaves the heap in more pieces than `from geofix import precise` does."""
     conversions.run("users_own = bytearray(8000)\nimport geofix.precise")
     assert "geofix._core._kernel_viper" in conversions.evaluate(TWINS)
+
+
+def held_kb(board, program, heap_kb):
+    board.reset()
+    board.run(FREE_HEAP_KB.format(heap_kb) + "\ngc.collect()\nbefore = gc.mem_alloc()")
+    board.run(program)
+    return int(board.run("gc.collect()\nprint(gc.mem_alloc() - before)")) / 1000
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("port", ["emu:pico", *QEMU_PORTS])
+def test_the_stated_ram_of_the_conversions(conversions, port):
+    (row,) = (line for line in MANUAL.splitlines() if f"| `{port}` |" in line)
+    halley_kb, halley_peak_kb, precise_kb, precise_peak_kb = map(int, re.findall(r"(\d+) kB", row))
+    one_point = f"from geofix import halley\nhalley.ecef2geodetic(*{POINTS[0]})"
+    assert held_kb(conversions, one_point, halley_peak_kb) == pytest.approx(halley_kb, rel=0.1)
+    assert f"`{conversions.run('print(halley.ARITHMETIC)').strip()}`" in row
+    assert held_kb(conversions, SAMPLES[0], precise_peak_kb) == pytest.approx(precise_kb, rel=0.1)
+    assert bool(literal_eval(conversions.run(f"print({TWINS})"))) == ("twin" in row)
 
 
 @pytest.mark.parametrize("port", ["emu:m33"])
