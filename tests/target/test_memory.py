@@ -145,17 +145,18 @@ def test_only_what_the_board_file_names_is_loaded(start, board_file, absent):
 
 
 @pytest.mark.parametrize(
-    ("port", "heap_kb", "board_file", "may_leave_out"),
+    ("port", "heap_kb", "board_file", "must_have"),
     [
-        ("emu:xtensa", ESP32_KB, "", True),
-        ("emu:xtensa", ESP32_KB, SMALL, False),
-        ("emu:xtensa", 128, "", True),  # the ESP32-S3
-        ("emu:rv32", 128, "", True),  # the ESP32-C3, though here its machine code is in the heap
-        ("emu:m33", 100, "", True),
-        ("emu:m33", 118, "", True),
+        ("emu:xtensa", ESP32_KB, "", "nmea ubx console log button"),
+        ("emu:xtensa", ESP32_KB, SMALL, "nmea console log button display search"),
+        ("emu:xtensa", 128, "", "nmea ubx console log button display search"),  # the ESP32-S3
+        # The ESP32-C3, though here its machine code is in the heap.
+        ("emu:rv32", 128, "", "nmea ubx console log button"),
+        ("emu:m33", 100, "", "nmea"),  # too little for any output but the board file's own hook
+        ("emu:m33", 118, "", "nmea ubx console log button"),
     ],
 )
-def test_the_tracker_runs_in_each_heap(start, port, heap_kb, board_file, may_leave_out):
+def test_the_tracker_runs_in_each_heap(start, port, heap_kb, board_file, must_have):
     pieces = [*journey(), b"\xb5\x62", simulation.nmea(99)]
     files = {f"/sent/{number}": piece for number, piece in enumerate(pieces)}
     board = start(port, BOARD_FILE + GARBAGE + board_file, files, heap_kb)
@@ -163,7 +164,11 @@ def test_the_tracker_runs_in_each_heap(start, port, heap_kb, board_file, may_lea
     lines = [json.loads(line) for line in printed.splitlines()]
     left_out = board.run("print(*sorted(tracker.left_out), sep=', ')").strip()
     complaints = {line["message"] for line in lines if line["class"] == "ERROR"}
-    assert may_leave_out or not left_out
+    assert set(must_have.split()).isdisjoint(left_out.split(", "))
+    assert board_file != SMALL or not left_out
+    assert board.run("print(len(geofix_board._kept))").strip() == "30"  # so on_fix was called
+    if "display" in must_have:
+        assert board.run("print(len(tracker.display.pages) > 0)").strip() == "True"
     assert complaints <= {f"no memory for: {left_out}"}
     assert board.run("print(tracker.errors, tracker.fixes)").split() == ["0", f"{len(pieces) - 1}"]
     if "console" not in left_out:
