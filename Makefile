@@ -6,7 +6,9 @@ STUBS := .venv/stubs
 PYTEST := $(BIN)/pytest $(addprefix --geofix-port=,$(PORT))
 # A real board serves one test at a time, and its tests need no emulator.
 REAL_PORT := $(filter-out emu:%,$(PORT))
-WORKERS := $(if $(REAL_PORT),,-n auto --maxprocesses 4 --dist worksteal)
+# One more worker than cores, because many tests spend their time waiting for a board.
+CORES := $(shell nproc 2>/dev/null || getconf _NPROCESSORS_ONLN)
+WORKERS := -n $(if $(REAL_PORT),0,$$(($(CORES) + 1))) --maxprocesses 4
 SELECTION := $(if $(REAL_PORT),-m 'on_board and not slow')
 
 .PHONY: demo test test-slow lint emulators captures figures release
@@ -17,10 +19,11 @@ demo: $(READY)
 	$(BIN)/geofix emulate --board pico --seconds 4
 
 test: emulators
-	$(PYTEST) $(WORKERS) $(SELECTION)
+	$(PYTEST) $(WORKERS) --dist worksteal $(SELECTION)
 
+# These are handed out one at a time, and tests/conftest.py puts the longest first.
 test-slow: emulators
-	$(PYTEST) $(WORKERS) -m slow --timeout 1800
+	$(PYTEST) $(WORKERS) --dist load --maxschedchunk 1 -m slow --timeout 1800
 
 lint: $(STUBS)
 	$(BIN)/ruff check .

@@ -22,6 +22,12 @@ if hasattr(signal, "SIGHUP"):
     signal.signal(signal.SIGHUP, signal.SIG_DFL)
 
 
+@pytest.hookimpl(trylast=True)
+def pytest_collection_modifyitems(items):
+    """A test with a time limit of its own takes minutes. Started last, it would run on alone."""
+    items.sort(key=lambda item: not item.get_closest_marker("timeout"))
+
+
 @pytest.fixture(autouse=True, scope="session")
 def _options_stay_with_this_run():
     """Some tests start a pytest of their own."""

@@ -5,6 +5,7 @@ import pytest
 
 import field_cases
 import messages
+from board_pairs import REAL
 from geofix_host.checks import bench, compare
 from geofix_host.errors import BoardError, BoardOutOfMemory
 from geofix_host.onboard import decoding
@@ -33,7 +34,7 @@ def check_capture(board, data):
 
 @pytest.mark.slow_on_the_pico
 def test_captures(board, sized, captures):
-    most_bytes = sized(None, 10_000, 1500)
+    most_bytes = 20_000 if board.pico else sized(None, 10_000, 1500)
     for name, valid in VALID_EPOCHS.items():
         data = (captures / name).read_bytes()
         part = data[:most_bytes]
@@ -49,6 +50,7 @@ def test_messages_that_no_capture_has(board):
 
 
 @pytest.mark.slow
+@pytest.mark.boards("emu:xtensa", "emu:rv32", REAL)  # test_captures gives emu:m33 the whole
 @pytest.mark.parametrize("name", VALID_EPOCHS)
 def test_whole_captures(board, captures, name):
     assert check_capture(board, (captures / name).read_bytes()) == VALID_EPOCHS[name]
