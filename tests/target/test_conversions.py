@@ -6,11 +6,13 @@ import pytest
 from pyubx2 import UBXReader
 
 import position_buffers
+from emulation import QEMU_PORTS
 from geofix_host.checks import judging
 from geofix_host.errors import BoardError, GeofixError
 from geofix_host.geodesy import catalog, points, reference, words
 from geofix_host.geodesy.points import Sample
 from precise_domain import spread
+from skips import skip_without
 from support import gigs, stations
 
 PRECISE, FORWARD = catalog.BY_NAME["precise"], catalog.BY_NAME["precise-forward"]
@@ -25,10 +27,10 @@ def test_precise_is_within_0_4_mm(board, sized, method):
 
 
 @pytest.mark.slow
+@pytest.mark.timeout(1800)
+@pytest.mark.boards(*QEMU_PORTS)  # any other would take an hour
 @pytest.mark.parametrize("method", [PRECISE, FORWARD], ids=lambda method: method.name)
-def test_precise_at_100000_points(board, is_quick, method):
-    if not is_quick:
-        pytest.skip("would take an hour")
+def test_precise_at_100000_points(board, method):
     verdict = judging.judge(board, method, Sample.from_llh(spread(100_000)))
     assert (verdict.refused, verdict.worst_m <= 4e-4) == (0, True)
 
@@ -150,10 +152,10 @@ def test_published_cases(board, captures, cases, within_m):
 def test_float_method_meets_its_stated_bound(board, sized, method):
     try:
         judging.require(board, [method])
-    except GeofixError as error:
+    except GeofixError:
         if board.emulated or method in catalog.MAIN:
             raise
-        pytest.skip(str(error))
+        skip_without(method.name, f"geofix deploy --port {board.port} --methods")
     count = sized(400, 50, 24 if method in catalog.MAIN else 8)
     llh = points.scattered(3 * count, -1e4, 1e4)
     llh[count : 2 * count, 2] = np.geomspace(1e4, min(method.highest_m, 1e9) * 0.999, count)

@@ -15,7 +15,7 @@ from pyproj import Transformer
 from emulation import QEMU_PORTS, connected, started
 from geofix_host.checks import bench, known_answers
 from geofix_host.compiler import build
-from geofix_host.downloads.cache import cache_root
+from geofix_host.downloads.cache import cache_root, cached
 from geofix_host.emulators import debian_build
 from geofix_host.emulators.pico import Pico
 from geofix_host.emulators.table import EMULATORS
@@ -46,6 +46,7 @@ def assert_close(llh, xyz):
 
 
 @pytest.mark.slow
+@pytest.mark.timeout(1800)
 @pytest.mark.parametrize("port", ["emu:pico", *QEMU_PORTS])
 def test_mip(port):
     with started(port, {}) as running:
@@ -182,14 +183,14 @@ def test_a_copy_that_is_wrong_even_as_the_twin_does_not_import():
                 board.run("from geofix.precise import ecef2geodetic")
 
 
+@pytest.mark.boards(*EMULATORS)  # a real board may have been installed in another way
 def test_a_deployed_library_skips_the_check(board):
-    if not board.emulated:
-        pytest.skip("a real board may have been installed in another way")
     board.run("import sys, geofix.precise, geofix.receiver")
     assert "geofix._known_answers" not in board.evaluate("list(sys.modules)")
 
 
 @pytest.mark.slow
+@pytest.mark.timeout(1800)
 def test_freezing(tmp_path):
     image = debian_build.build_pico(tmp_path, ROOT / "manifest.py").read_bytes()
     with Pico(pico_firmware.read(image, "").flash({})) as pico, connected(pico) as board:
@@ -214,23 +215,31 @@ def test_the_manifest_refuses_the_bad_compiler(tmp_path):
     assert "cannot be frozen for xtensawin by MicroPython 1.25" in done.stderr
 
 
-@pytest.fixture(scope="module", params=COMPILERS)
-def compiler(request, tmp_path_factory):
-    folder = tmp_path_factory.mktemp("mpy-cross")
-    install = [sys.executable, "-m", "pip", "install", "-q", "--target", folder]
-    subprocess.run([*install, f"mpy-cross=={request.param}.*"], check=True, timeout=300)
-    (program,) = (path for path in folder.glob("mpy_cross/mpy-cross*") if os.access(path, os.X_OK))
-    return request.param, program
+def compiler(version):
+    def install(scratch):
+        command = [sys.executable, "-m", "pip", "install", "-q", "--target", scratch / "pip"]
+        subprocess.run([*command, f"mpy-cross=={version}.*"], check=True, timeout=300)
+        found = scratch.glob("pip/mpy_cross/mpy-cross*")
+        (program,) = (path for path in found if os.access(path, os.X_OK))
+        return program
+
+    return cached(f"mpy-cross-{version}", install)
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("port", ["emu:pico", *QEMU_PORTS])
-def test_viper_as_each_version_compiles_it(port, compiler, tmp_path):
+@pytest.mark.parametrize(
+    ("port", "version"),
+    [
+        (port, version)
+        for version in COMPILERS
+        for port in EMULATORS
+        # 1.23 has no RV32 emitter, and PyPI's builds of 1.24 and 1.25 hang.
+        if port != "emu:rv32" or version > "1.26"
+    ],
+)
+def test_viper_as_each_version_compiles_it(port, version, tmp_path):
     """Each module's .mpy stands for what that version would make of the source on the board."""
-    version, program = compiler
-    cpu = EMULATORS[port].cpu.architecture
-    if cpu == "rv32imc" and version < "1.26":
-        pytest.skip("1.23 has no RV32 emitter, and PyPI's builds of 1.24 and 1.25 hang")
+    program, cpu = compiler(version), EMULATORS[port].cpu.architecture
     files = {f"/lib/geofix/{name}": data for name, data in build.library(cpu, []).items()}
     for name, text in build.sources([]).items():
         if "\n@micropython.viper" in text:
