@@ -25,8 +25,16 @@ class BoardError(GeofixError):
         return str(self).strip().splitlines()[-1]
 
 
+class BoardExited(BoardError):
+    """Code on the board ended the interpreter before its own last line."""
+
+
+class NoPrompt(BoardTimeout):
+    """Whatever is on the port does not answer as MicroPython."""
+
+
 class RigLacks(GeofixError):
-    """The host cannot reach this part of the board. The plugin skips the test."""
+    """The host cannot reach this part of the board. The plugin skips the test, except in CI."""
 
 
 class BoardOutOfMemory(GeofixError):

@@ -12,7 +12,14 @@ from pathlib import Path
 from typing import Any, ParamSpec, TypeVar
 
 from geofix_host.compiler import cpus
-from geofix_host.errors import BoardError, BoardOutOfMemory, BoardTimeout, GeofixError, LinkError
+from geofix_host.errors import (
+    BoardError,
+    BoardExited,
+    BoardOutOfMemory,
+    BoardTimeout,
+    GeofixError,
+    LinkError,
+)
 from geofix_host.link import values
 from geofix_host.link.rig import Rig
 from geofix_host.link.transport import RawRepl
@@ -165,7 +172,7 @@ class Board:
             self.reset()
         try:
             return self._repl.run(code, timeout or self.timeout)
-        except LinkError:
+        except (LinkError, BoardExited):
             self._confused = True
             raise
 

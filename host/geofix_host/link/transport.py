@@ -9,7 +9,7 @@ import serial
 from mpremote.transport import TransportError
 from mpremote.transport_serial import SerialTransport
 
-from geofix_host.errors import BoardError, BoardTimeout, LinkError
+from geofix_host.errors import BoardError, BoardExited, BoardTimeout, LinkError, NoPrompt
 from geofix_host.link.ports import BARE_BOARD_HELP, close_serial, open_serial, read_some
 from geofix_host.messages import note, printable
 
@@ -18,6 +18,9 @@ _SIGNS_OF_RESET = (b"for more information.\r\n>>> ", b"soft reboot\r\n")
 _STEP_S = 10.0
 _QUICK_BOOT_S, _SLOWEST_BOOT_S = 5.0, 60.0
 _MOST_OUTPUT = 1 << 24
+# The raw REPL answers SystemExit just as it does success, so the code's last act is to say so.
+_FINISHED = "\x06"
+_LAST_LINE = f"\n__import__('sys').stdout.write({_FINISHED!r})"
 
 
 class _BufferedLine:
@@ -82,6 +85,8 @@ class _Transport(SerialTransport):
 class RawRepl:
     def __init__(self, port: str) -> None:
         self._port = port
+        self.times_lost = 0  # while listening
+        self._is_lost = False
         self._line = _BufferedLine(open_serial(port))
         self._transport = _Transport(self._line)
 
@@ -113,7 +118,7 @@ class RawRepl:
                     self._await(b"soft reboot\r\n", 5)
                     break
             else:
-                raise BoardTimeout(
+                raise NoPrompt(
                     f"no MicroPython prompt on {self._port}: press the board's reset button. "
                     f"If it has no MicroPython yet, {BARE_BOARD_HELP}"
                 )
@@ -141,12 +146,16 @@ class RawRepl:
     def run(self, code: str, timeout: float) -> str:
         """What the code printed. Its exception becomes a BoardError."""
         with self._translated():
-            self._transport.exec_raw_no_follow(code or "pass")
+            self._transport.exec_raw_no_follow(code + _LAST_LINE)
             replies = self._transport.follow(timeout)
         output, traceback = (r.decode(errors="replace").replace("\r\n", "\n") for r in replies)
         if traceback:
             raise BoardError(traceback.rstrip(), output)
-        return output
+        before, finished, after = output.rpartition(_FINISHED)
+        if not finished:
+            cause = "SystemExit: the code stopped half way, by sys.exit or machine.soft_reset"
+            raise BoardExited(cause, output)
+        return before + after
 
     def boot(self) -> None:
         """Leave raw mode, and restart into main.py."""
@@ -161,11 +170,14 @@ class RawRepl:
         try:
             self._line.fill(seconds)
         except OSError:
+            self.times_lost += not self._is_lost
+            self._is_lost = True
             close_serial(self._line.port)
             time.sleep(seconds)
             with suppress(LinkError):
                 self._line.port = open_serial(self._port)
                 self._line.write = self._line.port.write
+                self._is_lost = False
         return self._line.take(len(self._line.pending))
 
     def close(self) -> None:
