@@ -42,6 +42,16 @@ def test_a_board_file_that_fails_is_shown(tmp_path):
 
 
 @pytest.mark.slow
+def test_a_users_board_file_runs_as_it_is(tmp_path):
+    (tmp_path / "mine.py").write_text(BOARD_FILE)
+    (tmp_path / "app.py").write_text("import geofix_board\nraise OSError(dir(geofix_board))\n")
+    names = geofix("emulate", tmp_path / "app.py", "--board", tmp_path / "mine.py").stderr
+    assert "'UART'" in names
+    assert "'BAUD'" not in names
+    assert "'EARLIEST_DATE'" not in names
+
+
+@pytest.mark.slow
 def test_a_program_that_fails_at_once_is_shown(tmp_path):
     (tmp_path / "app.py").write_text("def broken(:\n")
     result = geofix("emulate", tmp_path / "app.py", "--bare", "--seconds", 20)

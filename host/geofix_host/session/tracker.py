@@ -6,7 +6,7 @@ from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from geofix_host.deploy import board_files, project
+from geofix_host.deploy import board_files
 from geofix_host.emulators import pico_parts
 from geofix_host.emulators.panel import Panel
 from geofix_host.emulators.pico import Pico
@@ -14,6 +14,7 @@ from geofix_host.emulators.table import DEFAULT, Choices, Running
 from geofix_host.errors import GeofixError
 from geofix_host.link.rig import Wire
 from geofix_host.session.connect import start_emulator
+from geofix_host.session.program_files import program_files
 from geofix_host.simulator.playback import Playback, Source
 from geofix_host.simulator.receiver import Receiver
 
@@ -27,9 +28,8 @@ def _for_the_emulator(board: str) -> tuple[str, str]:
     given = board_files.settings(board_file)
     if given["TX"] not in _TX_PINS.get(given["UART"], ()) or "ESP" in str(given.get("MICROPYTHON")):
         raise GeofixError(f"{board} is not wired as a Pico, and only the Pico is emulated")
-    if not isinstance(given.get("BAUD"), int):
+    if board in board_files.built_in():  # a user's own runs as it is
         board_file += "\nBAUD = 115200\n"
-    if "EARLIEST_DATE" not in given:
         board_file += "\nEARLIEST_DATE = 19800101  # a capture's date is old, and right\n"
     return board_file, given.get("DISPLAY") or "ssd1306"
 
@@ -48,7 +48,7 @@ def running_tracker(
     board_file, panel = _for_the_emulator(board) if board else (None, "ssd1306")
     extra = board_files.own_files(board) if board else {}
     if program:
-        extra |= project.files_beside(program) | {"/main.py": program.read_bytes()}
+        extra |= program_files(program)
     if board:
         extra.pop("/geofix_board.py", None)
     choices = Choices(firmware, tcp_port, panel, allow_internet)
