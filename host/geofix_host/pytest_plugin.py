@@ -1,8 +1,9 @@
 """The `board` fixture. Nothing heavy is imported until a test asks for it."""
 
 import json
+import os
 from collections.abc import Callable, Generator, Iterator
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, closing, contextmanager
 from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
     from geofix_host.session.fixture_board import FixtureBoard as Board
 
 _BASELINE = pytest.StashKey[dict[str, baselines.Figures]]()
+_BOARD = pytest.StashKey["Board"]()
 _PROPERTY = "geofix "
 
 
@@ -75,15 +77,30 @@ def pytest_configure(config: pytest.Config) -> None:
         config.pluginmanager.register(_Report(report.resolve()))
 
 
-@pytest.hookimpl(wrapper=True)
-def pytest_runtest_call() -> Generator[None, None, None]:
+@contextmanager
+def _skipping_what_the_rig_lacks() -> Iterator[None]:
     try:
         yield
     except RigLacks as lack:
-        pytest.skip(str(lack))
+        if os.environ.get("CI", "").lower() in ("", "0", "false"):
+            pytest.skip(str(lack))
+        why = "In CI a test that cannot run is a failure: deselect it if that is meant"
+        raise pytest.fail.Exception(f"{lack}. {why}", pytrace=False) from None
 
 
-pytest_runtest_setup = pytest_runtest_call
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_setup() -> Generator[None, None, None]:
+    with _skipping_what_the_rig_lacks():
+        yield
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_call(item: pytest.Item) -> Generator[None, None, None]:
+    """The firmware is judged here, since in a fixture's teardown the test has passed already."""
+    with _skipping_what_the_rig_lacks():
+        yield
+    if _BOARD in item.stash:
+        item.stash[_BOARD].check()
 
 
 def pytest_generate_tests(metafunc: pytest.Metafunc) -> None:
@@ -132,8 +149,8 @@ def _recorder(test: pytest.Item) -> Callable[[str, "Timing"], None]:
         baseline = test.config.getoption("geofix_baseline")
         before = test.config.stash[_BASELINE].get(f"{test.nodeid} {call}")
         if baseline and not baselines.shared_pace(figures, before):
-            lack = f"{baseline} has no figure to compare {call} with, so its time was not checked"
-            test.warn(pytest.PytestWarning(f"{lack}: save a new one with --geofix-report"))
+            lack = f"{baseline} has no figure to compare {call} with"
+            pytest.fail(f"{lack}: save a new one with --geofix-report", pytrace=False)
         tolerance = test.config.getoption("geofix_tolerance")
         if slower := baselines.slowdown(call, figures, before, tolerance):
             pytest.fail(slower, pytrace=False)
@@ -153,5 +170,6 @@ def board(
         _recorder(request.node),
     )
     found.reset()
+    request.node.stash[_BOARD] = found
     yield found
     found.tidy()

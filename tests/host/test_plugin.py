@@ -55,11 +55,11 @@ def test_other_tests_pay_nothing(tmp_path):
 
 
 @pytest.mark.emulator("emu:rv32")
-def test_a_baseline_without_the_figure_says_so(tmp_path):
-    test = "test_mine.py::test_it[emu:rv32]"
-    timings = {f"{test} abs": {"median_instructions": 10**6}, f"{test} hex": {"median_us": 9}}
+def test_a_baseline_without_the_figure_fails(tmp_path):
+    key = "test_mine.py::test_{0}[emu:rv32] {0}".format
+    timings = {key("abs"): {"median_instructions": 10**6}, key("hex"): {"median_us": 9}}
     (tmp_path / "old.json").write_text(json.dumps({"timings": timings}))
-    timed = "def test_it(board):\n    for name in ('abs', 'hex', 'oct'): board.time(name, 1)\n"
+    timed = "".join(f"def test_{n}(board): board.time('{n}', 1)\n" for n in ("abs", "hex", "oct"))
     output = run_pytest(tmp_path, timed, "--geofix-port=emu:rv32", "--geofix-baseline=old.json")
-    assert "1 passed" in output
-    assert re.findall(r"old.json has no figure to compare (\w+)", output) == ["hex", "oct"]
+    assert "2 failed, 1 passed" in output
+    assert set(re.findall(r"old.json has no figure to compare (\w+) w", output)) == {"hex", "oct"}

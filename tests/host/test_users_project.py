@@ -53,8 +53,10 @@ def test_broken_firmware_fails(project, test, right, wrong, complaint):
 
 
 @pytest.mark.emulator("emu:rv32")
-def test_what_a_rig_lacks_is_skipped(project):
-    assert "2 skipped" in (report := run_pytest(project, "--geofix-port", "emu:rv32"))
+@pytest.mark.parametrize(("ci", "verdict"), [("", "2 skipped"), ("true", "2 failed")])
+def test_what_a_rig_lacks_is_skipped_except_in_ci(project, monkeypatch, ci, verdict):
+    monkeypatch.setenv("CI", ci)
+    assert verdict in (report := run_pytest(project, "--geofix-port", "emu:rv32"))
     assert "within the host's reach" in report
 
 

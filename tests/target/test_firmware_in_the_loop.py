@@ -68,6 +68,7 @@ def test_the_test_and_the_receiver_outlast_a_reboot(board, run, ending):
         f"print('at', Reader(open_uart(9600)).wait(5000).time_ms)\n"
         f"time.sleep(1)\n{ending}\ntime.sleep(99)"
     )
+    board.allow("restarted")
     board.receiver.play()
     first, second = (int(board.wait_for(r"at (\d+)\n", 10)[1]) for _ in range(2))
     assert 1000 <= second - first <= 6000

@@ -228,6 +228,7 @@ def test_what_it_takes_and_what_it_leaves_add_up_to_the_heap(tracker):
 )
 def test_on_a_pico(tracker, heap_kb, complaints):
     """215 kB is less than a Pico, a Pico 2 or a T-Beam has. 192 kB is a Pico W's heap."""
+    tracker.board.allow("no memory for")
     board = tracker(WHOLE_HEAP.format(heap_kb) + FAST + GARBAGE)
     board.receiver.play((44, -121), messages="RMC GGA GSV")
     board.wait_for('"lat":44', 5)

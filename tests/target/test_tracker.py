@@ -107,6 +107,7 @@ def test_a_host_that_does_not_read_and_power_cuts(tracker):
 @pytest.mark.slow
 def test_a_log_that_cannot_be_written(tracker):
     tracker.board.write_file("/geofix_log", "a file, where the folder should be")
+    tracker.board.allow("log: ")
     board = tracker(FAST + "DISPLAY = None\n")
     board.receiver.play(HERE)
     board.sleep(9.7)
@@ -152,6 +153,7 @@ PAGES = [_count, lambda canvas, tracker: 1 / 0]
 
 @pytest.mark.slow
 def test_pages_hooks_and_fences_of_ones_own(tracker):
+    tracker.board.allow("KeyError|ZeroDivision")
     board = tracker(FAST + OPEN)
     board.receiver.play()
     await_screen(board, "Fixes 2")
@@ -217,6 +219,7 @@ def test_the_heap_is_left_in_one_piece(tracker):
 def test_the_watchdog_restarts_a_stuck_tracker(tracker):
     stuck = "print('boot')\nWATCHDOG_S = 2\nimport time\ndef on_fix(fix):\n    time.sleep(99)\n"
     board = tracker(FAST + stuck)
+    board.allow("restarted")
     board.wait_for("boot")
     board.receiver.play(HERE)
     assert board.wait_for("boot", 5)

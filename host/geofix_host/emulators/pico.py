@@ -45,6 +45,7 @@ class Pico:
         allow_internet: bool = False,
     ) -> None:
         self.panel = panel
+        self.restarts = 0
         self.network = WifiChip(allow_internet)
         self._network_events: Queue[dict[str, Any] | None] = Queue()
         self._network_was_cut = threading.Event()
@@ -256,6 +257,7 @@ class Pico:
                 if self.panel and message["address"] == DISPLAY_ADDRESS:
                     self.panel.write(data)
             elif event in ("network", "reboot"):
+                self.restarts += event == "reboot"
                 self._network_events.put(message)
             else:
                 with self._lock:

@@ -59,6 +59,8 @@ class Wire(Protocol):
 
 
 class Power(Protocol):
+    restarts: int  # of the chip, for whatever cause
+
     def cut_power(self) -> None: ...
 
     def keep_console(self, is_kept: bool) -> None:

@@ -12,8 +12,10 @@ from geofix_host.errors import BoardError, BoardTimeout, GeofixError, LinkError,
 from geofix_host.link.board import Board
 from geofix_host.link.rig import Network, PinState, Wire
 from geofix_host.onboard import program
-from geofix_host.session.crash import fatal_traceback
+from geofix_host.session import crash
+from geofix_host.session.firmware_console import FirmwareConsole
 from geofix_host.session.other_uart import OtherUart
+from geofix_host.session.program_files import MAIN, as_deployed, program_files
 
 if TYPE_CHECKING:
     from geofix_host.session.display import Font, Screen
@@ -23,6 +25,8 @@ _Part = TypeVar("_Part")
 _Result = TypeVar("_Result")
 _BITES_ALLOWED = 2
 _START_S = 0.3  # for main.py to begin, so that it meets a receiver's first epoch
+_LAST_WORDS_S = 0.3  # for what the firmware does straight after the line that a test waited for
+_STEP_S = 0.05
 _SHOWN_CHARACTERS = 2000
 
 
@@ -37,7 +41,8 @@ class FixtureBoard(Board):
         self._font: Font = {}
         self._written: set[str] = set()
         self._is_running = self._has_run_firmware = False
-        self._printed, self._matched = b"", 0
+        self._console = FirmwareConsole()
+        self._restarts_known = 0
         super().__init__(*args, **named)
 
     def _part(self, part: _Part | None, name: str, remedy: str = "emu:pico has") -> _Part:
@@ -92,8 +97,8 @@ class FixtureBoard(Board):
 
         if self.emulated:
             self._part(self.rig.power, "way to restart it")
-        file = located(path, self.folder)
-        source, own = file.read_bytes(), project.files_beside(file)
+        own = program_files(located(path, self.folder))
+        source = own.pop(MAIN)
         self.stop()
         if self.rig.display:
             self._letters()
@@ -101,17 +106,31 @@ class FixtureBoard(Board):
             _ = self.receiver  # which listens from now on
         self._lend(own)
         self._has_run_firmware = True
-        super().write_file("/main.py", source + program.MARK)
-        self._printed, self._matched, self._is_running, self._confused = b"", 0, True, True
+        super().write_file(MAIN, source + program.MARK)
+        self._console.begin()
+        self._restarts_known, self._is_running, self._confused = self._restarts(), True, True
         if self.rig.power:
             self.rig.power.keep_console(True)
         self._close_sockets()
         self._repl.boot()
-        self.sleep(_START_S)
+        self._let_pass(_START_S)
 
     def write_file(self, path: str, data: bytes | str) -> None:
         self._written.add("/" + path.lstrip("/"))
-        super().write_file(path, data)
+        data = data.encode() if isinstance(data, str) else data
+        super().write_file(path, as_deployed(path, data, self.folder))
+
+    def run(self, code: str, timeout: float | None = None) -> str:
+        """A task or a callback that dies only prints its traceback, and the code runs on."""
+        output = super().run(code, timeout)
+        for traceback in crash.tracebacks(output):
+            if not self._console.is_allowed(traceback):
+                raise BoardError(traceback, output)
+        return output
+
+    def allow(self, pattern: str | re.Pattern[str]) -> None:
+        """For the rest of the test, a fault whose words match does not fail it."""
+        self._console.allowed.append(re.compile(pattern))
 
     def _lend(self, own: dict[str, bytes]) -> None:
         """What a test wrote itself is left, since it may stand in for the program's own file."""
@@ -128,11 +147,37 @@ class FixtureBoard(Board):
     def output(self) -> str:
         """All that the firmware has printed since `start`."""
         self._listen(0)
-        return self._printed.decode(errors="replace").replace("\r\n", "\n")
+        return self._console.text
 
     def _listen(self, seconds: float) -> None:
         if self._is_running:
-            self._printed += self._repl.listen(seconds)
+            restarts = self._restarts()  # first, so that all that came before one is read
+            self._console.add(self._repl.listen(seconds))
+            if restarts > self._restarts_known:
+                self._restarts_known = restarts
+                self._console.note_a_restart()
+
+    def _restarts(self) -> int:
+        return self.rig.power.restarts if self.rig.power else self._repl.times_lost
+
+    def _hear_out(self) -> None:
+        """A traceback comes a few letters at a time."""
+        self._listen(0)
+        deadline = self._now() + _LAST_WORDS_S
+        while self._console.is_amid_a_fault and self._now() < deadline:
+            self._let_pass(_STEP_S)
+        self._console.end_the_fault()
+
+    def _raise_faults(self) -> None:
+        self._hear_out()
+        self._console.raise_faults()
+
+    def check(self) -> None:
+        """Raise for each fault of the firmware that the test has not met. It ends every test."""
+        if self._is_running:
+            self._let_pass(_LAST_WORDS_S)
+            self._hear_out()
+        self._console.raise_faults()
 
     def _now(self) -> float:
         return self.rig.clock.clocks().seconds if self.rig.clock else time.monotonic()
@@ -145,50 +190,65 @@ class FixtureBoard(Board):
             raise GeofixError("no firmware is running: call board.start first")
         limit = self.timeout if timeout is None else timeout
         deadline = self._now() + limit
-        while not (found := re.compile(pattern).search(output := self.output, self._matched)):
-            if traceback := fatal_traceback(output):
-                raise BoardError(traceback, output)
+        while True:
+            self._hear_out()
+            if found := self._console.next_match(re.compile(pattern)):
+                return found
+            self._console.raise_faults()
             if (left := deadline - self._now()) <= 0:
+                output = self._console.text
                 printed = f":\n{output[-_SHOWN_CHARACTERS:]}" if output.strip() else " nothing"
                 raise BoardTimeout(f"no {pattern!r} in {limit:g} s. The firmware printed{printed}")
             if self.rig.clock:
                 self.rig.clock.run(min(left, 1), until_printed=True)
             else:
-                self._listen(0.05)
-        self._matched = found.end()
-        return found
+                self._listen(_STEP_S)
 
     def sleep(self, seconds: float) -> None:
         """Let the board's time pass, which on an emulator is as quick as it can be."""
         deadline = self._now() + seconds
         while (left := deadline - self._now()) > 0:
+            self._let_pass(min(left, 1))
+            self._raise_faults()
+
+    def _let_pass(self, seconds: float) -> None:
+        deadline = self._now() + seconds
+        while (left := deadline - self._now()) > 0:
             if self.rig.clock:
                 self.rig.clock.run(min(left, 1))
-            self._listen(0 if self.rig.clock else min(left, 0.05))
+            self._listen(0 if self.rig.clock else min(left, _STEP_S))
 
     def press(self, pin: int, seconds: float = 0.15) -> None:
         """Hold a button that pulls this pin low, and let it go."""
         pins = self._part(self.rig.pins, "buttons")
         for level, held_s in ((False, seconds), (True, 0.15)):
             pins.set_pin(pin, level)
-            self.sleep(held_s)
+            self._let_pass(held_s)
+        self._raise_faults()
 
     def power_cut(self) -> None:
         """Lose everything but the flash, and boot again. The receiver has a supply of its own."""
-        self._part(self.rig.power, "power switch").cut_power()
+        power = self._part(self.rig.power, "power switch")
+        self._hear_out()
+        self._restarts_known += 1
+        power.cut_power()
+        self._listen(0)
+        self._console.pass_over()
         self._confused = True
 
     def stop(self) -> None:
         """End the firmware with Ctrl-C, and put the board's own main.py back."""
         if not self._is_running:
             return
-        self._listen(0)
+        with suppress(LinkError):  # an emulator that has crashed is started afresh below
+            self._hear_out()
         self._is_running = False
         try:
             self._repl.enter(attempts=1)
         except LinkError:
             if self.rig.power:  # it is asleep, or stuck
-                self.rig.power.cut_power()
+                with suppress(LinkError):
+                    self.rig.power.cut_power()
         self._despite_a_watchdog(self.remote(program.put_back))
         self._reset_the_chip()
 
@@ -253,6 +313,6 @@ class FixtureBoard(Board):
                 self._reset_the_chip()
             if self.rig.network and self._has_run_firmware:
                 self.remote(program.forget_reports)()
-            self._printed, self._matched, self._has_run_firmware = b"", 0, False
+            self._console, self._has_run_firmware = FirmwareConsole(), False
             if self.rig.power:
                 self.rig.power.tidy()
