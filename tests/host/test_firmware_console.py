@@ -14,6 +14,7 @@ from geofix_host.session.program_files import program_files
 TRACEBACK = 'Traceback (most recent call last):\n  File "main.py", line 1, in fix\nOSError: fix\n'
 FAULTS = [
     TRACEBACK,
+    "ValueError: fix\n",
     # The next two are worded as in MicroPython's py/modthread.c and shared/runtime/mpirq.c.
     "Unhandled exception in thread started by <function fix>\n" + TRACEBACK,
     "Uncaught exception in IRQ callback handler\nMemoryError: fix\n",

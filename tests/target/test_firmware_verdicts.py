@@ -52,7 +52,7 @@ QUICK = {
         "import geofix.recever", "board.wait_for('fix')", "no module named 'geofix.recever'"
     ),
     "death_after_the_last_wait": Case(f"{READY}time.sleep(0.45)\n1 / 0", WAIT, "ZeroDivision"),
-    "watchdog": Case(f"{READY}machine.WDT(timeout=900){IDLE}", SOAK, RESTARTED),
+    "reset_loop": Case(f"{READY}time.sleep(1)\nmachine.reset()", SOAK, RESTARTED),
     "handled_and_allowed": Case(HANDLED, f"board.allow('ZeroDivision'); {SOAK}", None),
 }
 OTHERS = {
@@ -78,7 +78,7 @@ OTHERS = {
         f"{WAIT}; board.press(15)",
         "MemoryError",
     ),
-    "reset_loop": Case(f"{READY}time.sleep(1)\nmachine.reset()", SOAK, RESTARTED),
+    "watchdog": Case(f"{READY}machine.WDT(timeout=900){IDLE}", SOAK, RESTARTED),
     "sys_exit": Case(f"{READY}time.sleep(1)\nsys.exit(1)", SOAK, RESTARTED),
     "out_of_memory": Case(
         f"{READY}kept = []\nwhile True: kept.append(bytes(9000))", SOAK, "MemoryError"
@@ -112,7 +112,7 @@ OTHERS = {
         SHOW + READY + "1 / 0", f"{WAIT}; assert board.display.text() == ['Fix']", "ZeroDivision"
     ),
     "part_left_out": Case(
-        TRACKER.format(""), TRACK, "display: NameError", PICO + "def make_display(i2c):\n    oled\n"
+        TRACKER.format(""), TRACK, "display: NameError", PICO + "def make_display():\n    oled\n"
     ),
     "hook": Case(TRACKER.format(""), TRACK, "on_fix: AttributeError", NO_DISPLAY + BAD_HOOK),
     "hook_with_an_nmea_console": Case(

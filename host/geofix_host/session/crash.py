@@ -1,5 +1,6 @@
 """Telling from a board's console that its program has died, or that a part of it has."""
 
+import builtins
 import re
 from collections.abc import Iterator
 
@@ -8,12 +9,13 @@ _TRACEBACK = "Traceback (most recent call last):"
 _PROMPT_AT_THE_END = re.compile(r"(?:\A|\n)MicroPython .*\n(Type .*\n)?>>> \Z")
 _SIGNS_OF_A_REPL = (">>> ", "\x04")
 _NOT_A_LAST_LINE = (_TRACEBACK, "Uncaught exception", "Unhandled exception", " ")
+_ERRORS = "|".join(name for name in dir(builtins) if name.endswith("Error"))
 # A timer's callback that fails prints just what `sys.print_exception` does, so all of them count.
-# An exception has no traceback if there was no memory for one.
+# An exception has no traceback if there was no memory for one, or if the callback is a built-in.
 _EXCEPTION = rf"""
     (?: {re.escape(_TRACEBACK)}\n | (?:Uncaught|Unhandled)\ exception\ in\ .*\n (?:Traceback.*\n)? )
         (?:\ \ .*\n)* (?:\S.*\n?)?
-    | ^MemoryError:.*\n?
+    | ^(?:{_ERRORS}):.*\n?
 """
 _TRACKERS_FAULT = r"""
     ^(?: \{"class":"ERROR" | \$GNTXT,01,01,02,ERROR\  | geofix\ left\ out\  ) .*\n?
