@@ -19,8 +19,9 @@ _STEP_S = 10.0
 _QUICK_BOOT_S, _SLOWEST_BOOT_S = 5.0, 60.0
 _MOST_OUTPUT = 1 << 24
 # The raw REPL answers SystemExit just as it does success, so the code's last act is to say so.
+# It raises, because the code may have replaced `print` or `__import__`.
 _FINISHED = "\x06"
-_LAST_LINE = f"\n__import__('sys').stdout.write({_FINISHED!r})"
+_LAST_LINE = f"\nraise Exception({_FINISHED!r})"
 
 
 class _BufferedLine:
@@ -149,13 +150,12 @@ class RawRepl:
             self._transport.exec_raw_no_follow(code + _LAST_LINE)
             replies = self._transport.follow(timeout)
         output, traceback = (r.decode(errors="replace").replace("\r\n", "\n") for r in replies)
-        if traceback:
-            raise BoardError(traceback.rstrip(), output)
-        before, finished, after = output.rpartition(_FINISHED)
-        if not finished:
+        if not traceback:
             cause = "SystemExit: the code stopped half way, by sys.exit or machine.soft_reset"
             raise BoardExited(cause, output)
-        return before + after
+        if not traceback.endswith(f"Exception: {_FINISHED}\n"):
+            raise BoardError(traceback.rstrip(), output)
+        return output
 
     def boot(self) -> None:
         """Leave raw mode, and restart into main.py."""
