@@ -17,7 +17,7 @@ import papers
 from matplotlib.image import imsave
 
 from geofix_host.checks import accuracy, bench, footprint, geometry, judging, plots, reporting
-from geofix_host.cli._printing import length, number
+from geofix_host.cli._printing import number
 from geofix_host.cli.methods import METHOD_COLUMNS, method_row
 from geofix_host.deploy import board_files, contents, install
 from geofix_host.emulators import pico_parts
@@ -25,6 +25,7 @@ from geofix_host.emulators.pico import Pico
 from geofix_host.emulators.table import EMULATORS
 from geofix_host.geodesy import catalog, points
 from geofix_host.link.board import Board
+from geofix_host.messages import length
 from geofix_host.session.connect import connect
 
 ROOT = Path(__file__).parents[1]
@@ -72,7 +73,7 @@ def one_step() -> None:
     for port in ("emu:pico", "emu:m33", "emu:xtensa", "emu:rv32"):
         with connect(port) as board:
             costs = bench.methods(board, chosen)
-            for one, many in zip(costs[1:], bench.on_arrays(board, costs), strict=True):
+            for one, many in zip(costs[1:], bench.on_arrays(board, chosen, costs[0]), strict=True):
                 rows[one.method].append(
                     f"{one.ratio or one.instruction_ratio:.2f}; {many.ratio:.3f}"
                 )

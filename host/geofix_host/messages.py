@@ -14,6 +14,15 @@ def printable(text: str) -> str:
     return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
 
 
+def length(metres: float | None) -> str:
+    if metres is None:
+        return "-"
+    units = ((1e3, "km"), (0.1, "m"), (1e-4, "mm"), (1e-7, "um"), (0, "nm"))
+    unit = next(name for least, name in units if metres >= least)
+    scale = {"km": 1e3, "m": 1, "mm": 1e-3, "um": 1e-6, "nm": 1e-9}[unit]
+    return f"{float(f'{metres / scale:.3g}'):g} {unit}"
+
+
 @contextmanager
 def progress(title: str, total: int) -> Iterator[Callable[[int], None]]:
     """Show a bar at a terminal, one line elsewhere. Yields a function that adds finished steps."""

@@ -9,7 +9,7 @@ import field_cases
 import messages
 from geofix.receiver import Decoder, calendar
 from geofix_host.checks import compare
-from geofix_host.onboard.decoding import FIELDS
+from geofix_host.onboard.decoding import FIELDS, SYSTEMS
 from geofix_host.simulator import simulation
 from support import VALID_EPOCHS, gga, nmea, rmc, ubx
 
@@ -30,7 +30,10 @@ def decode(*pieces, **options):
 
 def plain(fixes):
     arrays = [{"llh": f.llh and list(f.llh), "ecef": f.ecef and list(f.ecef)} for f in fixes]
-    return [a | {n: getattr(f, n) for n in FIELDS} for a, f in zip(arrays, fixes, strict=True)]
+    for fields, fix in zip(arrays, fixes, strict=True):
+        fields |= {name: getattr(fix, name) for name in FIELDS}
+        fields["in_view"] = None if fix.in_view() is None else list(map(fix.in_view, SYSTEMS))
+    return arrays
 
 
 def outcome(*pieces):

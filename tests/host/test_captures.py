@@ -43,6 +43,7 @@ def test_a_row_for_each_valid_epoch(captures, name):
 def test_the_host_finds_the_field_cases_fixes(name):
     data, expected, _ = field_cases.CASES[name]
     found = compare.host_epochs(data, field_cases.options(name).get("altitude"))
+    found = [epoch for epoch in found if epoch.valid]
     expected = [fix for fix in expected if fix.get("valid", True)]
     assert len(found) == len(expected)
     for epoch, wanted in zip(found, expected, strict=True):

@@ -29,7 +29,7 @@ SCALARS = [name for name in decoding.FIELDS if name not in ("valid", "velocity_m
 
 def decoded(data, options=None):
     decoding.begin(decoding.ANY_DATE, options or compare.decoder_options(data))
-    return compare.fixes_of(decoding.feed(data, True), decoding.lacking())
+    return compare.fixes_of(decoding.feed(data, True))
 
 
 def differences(fixes, data, altitude=None):
@@ -40,7 +40,6 @@ def differences(fixes, data, altitude=None):
 def test_a_capture_against_the_host(captures, name):
     data = (captures / name).read_bytes()
     fixes = decoded(data)
-    assert compare.fields_not_judged(fixes) == []
     assert differences(fixes, data) == []
 
 
@@ -84,17 +83,11 @@ def test_the_judge_notices_motion_without_a_fix():
     ]
 
 
-def test_fields_that_a_release_lacks_are_named_and_not_judged(monkeypatch):
-    monkeypatch.setattr(
-        decoding, "FIELDS", [name.replace("up_", "no_") for name in decoding.FIELDS]
-    )
+@pytest.mark.parametrize("name", decoding.FIELDS)
+def test_a_missing_field_is_a_difference(name):
     decoding.begin()
-    rows = decoding.feed(WITH_EVERY_FIELD, True)
-    assert decoding.lacking() == ["no_mm_s"]
-    assert differences(compare.fixes_of(rows), WITH_EVERY_FIELD) != []
-    fixes = compare.fixes_of(rows, ["up_mm_s"])
-    assert differences(fixes, WITH_EVERY_FIELD) == []
-    assert compare.fields_not_judged(fixes) == ["up_mm_s"]
+    fixes = compare.fixes_of(decoding.feed(WITH_EVERY_FIELD, True))
+    assert differences([fix | {name: decoding.MISSING} for fix in fixes], WITH_EVERY_FIELD)
 
 
 def test_what_comes_after_the_end_of_an_epoch_is_no_part_of_it():

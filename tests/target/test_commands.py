@@ -46,7 +46,7 @@ def test_a_real_capture_from_a_file_and_a_terminal(captures, tmp_path, pico):
 
 @pytest.mark.parametrize("port", QEMU_PORTS)
 def test_qemu(port):
-    methods, passes = ("all", 28) if port == "emu:m33" else ("precise,halley", 2)
+    methods, passes = ("all", 31) if port == "emu:m33" else ("precise,halley", 3)
     result = geofix("compare", "--port", port, "--method", methods)
     assert (result.exit_code, result.stdout.count("pass")) == (0, passes)
     assert "simulated" in result.stderr

@@ -26,7 +26,6 @@ def test_field_cases(board):
 
 def check_capture(board, data):
     fixes = compare.board_epochs(board, data)
-    assert compare.fields_not_judged(fixes) == []
     verdict = compare.judge_decoding(fixes, compare.host_epochs(data), (0, 0, 0))
     assert verdict.differences == []
     return verdict.board_valid

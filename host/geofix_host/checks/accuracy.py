@@ -8,6 +8,7 @@ import numpy as np
 from geofix_host.checks import judging
 from geofix_host.geodesy import reference
 from geofix_host.geodesy.catalog import NEAR_SURFACE_M, Method
+from geofix_host.geodesy.points import Sample
 from geofix_host.geodesy.reference import Points
 from geofix_host.link.board import Board
 
@@ -38,17 +39,8 @@ class Sweep:
     by_height: list[float | None]
     by_latitude: list[float | None]  # over range B
     by_pole_offset: list[float | None]
-
-
-def errors(
-    board: Board | None,
-    method: Method,
-    llh: Points,
-    advance: Callable[[int], None] = lambda steps: None,
-) -> Points:
-    """A row for each point, in the order of Measures; NaN where it was refused."""
-    ecef = reference.geodetic2ecef(llh, dtype=_WIDE).astype(float)
-    return errors_of(judging.answers(board, method, ecef, advance), ecef)
+    arithmetic: str
+    failure: str | None
 
 
 def errors_of(
@@ -86,15 +78,16 @@ def grid(count: int) -> Points:
 
 def sweep(board: Board | None, method: Method, count: int, advance: Callable[[int], None]) -> Sweep:
     llh = grid(count)
-    inside = method.covers(reference.geodetic2ecef(llh), llh)
-    advance(int((~inside).sum()))
-    rows = np.full((len(llh), 5), np.nan)
-    rows[inside] = errors(board, method, llh[inside], advance)
+    ecef = reference.geodetic2ecef(llh, dtype=_WIDE).astype(float)
+    trial = judging.trial(board, method, Sample(ecef, llh), advance)
+    inside, rows = trial.inside, errors_of(trial.answers, ecef)
     near = abs(llh[:, 2]) <= NEAR_SURFACE_M
     distance = rows[:, 1].reshape(len(HEIGHTS_M), -1)
     along = _worst(distance[np.abs(HEIGHTS_M) <= NEAR_SURFACE_M].T)
     measures = largest(rows[inside & near]), largest(rows[inside])
-    return Sweep(method.name, *measures, _worst(distance), along[:count], along[count:])
+    curves = _worst(distance), along[:count], along[count:]
+    failure = trial.verdict.failure_with_its_point
+    return Sweep(method.name, *measures, *curves, trial.arithmetic, failure)
 
 
 def _worst(table: Points) -> list[float | None]:

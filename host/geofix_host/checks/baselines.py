@@ -21,15 +21,40 @@ def by_name(report: Figures) -> dict[str, Figures]:
 
 
 def read(path: Path) -> dict[str, Figures]:
+    return _read(path)[0]
+
+
+def _read(path: Path) -> tuple[dict[str, Figures], str | None]:
+    """Its rows, and the architecture of its board if it names one."""
     try:
-        rows = by_name(json.loads(path.read_bytes()))
+        report = json.loads(path.read_bytes())
+        rows, architecture = by_name(report), report.get("board", {}).get("architecture")
     except OSError as error:
         raise GeofixError(f"cannot read the baseline {path}: {error.strerror}") from error
     except (ValueError, KeyError, TypeError, AttributeError):
         rows = {}
     if not rows:
         raise GeofixError(f"{path} has no times from `geofix bench --json` or --geofix-report")
-    return rows
+    return rows, architecture
+
+
+def _has_a_pace(row: Figures | None) -> bool:
+    return bool(row and shared_pace(row, row))
+
+
+def regressions(path: Path, report: Figures, tolerance: float, is_whole: bool) -> list[str]:
+    """Of a `bench` report. Unless it `is_whole`, the user may have left rows out on purpose."""
+    (before, architecture), now = _read(path), by_name(report)
+    is_comparable = any(shared_pace(row, before.get(name)) for name, row in now.items())
+    if not is_comparable or architecture not in (None, report["board"]["architecture"]):
+        raise GeofixError("the baseline has none of these times: make it with the same --port")
+    gone = [name for name in before if _has_a_pace(before[name]) and not _has_a_pace(now.get(name))]
+    new = [row["method"] for row in report["methods"] if row["method"] not in before]
+    return [
+        *filter(None, (slowdown(name, now[name], before.get(name), tolerance) for name in now)),
+        *(f"{name} is in the baseline, and was not timed" for name in gone if is_whole),
+        *(f"{name} is not in the baseline: save a new one with --json" for name in new),
+    ]
 
 
 def shared_pace(now: Figures, before: Figures | None) -> str | None:

@@ -10,7 +10,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from geofix_host.checks import judging
-from geofix_host.checks.compare import decoder_options
+from geofix_host.checks.compare import check_decoder, decoder_options, host_epochs
+from geofix_host.checks.judging import Trial
+from geofix_host.checks.own_method import OwnMethod
 from geofix_host.errors import GeofixError
 from geofix_host.formats import tracklog
 from geofix_host.geodesy import points, words
@@ -23,6 +25,7 @@ from geofix_host.simulator import simulation
 BASELINE = Method("baseline", "geofix_host.onboard.baseline.ecef2geodetic", "", np.inf, np.inf)
 _TIMED_POINTS = 32
 ARRAY_POINTS = 100
+_JUDGED_BYTES = 2048  # of a stream. `compare --decode` judges a whole one
 _LINE_BAUD, _FAST_BAUD = 115_200, 460_800
 
 
@@ -32,11 +35,12 @@ class MethodCost:
     median_us: float | None
     worst_us: float | None
     ratio: float | None
-    heap_bytes: int
+    heap_bytes: int | None
     worst_m: float | None
     median_instructions: int | None = None  # these two are for the QEMU boards
     instruction_ratio: float | None = None
-    arithmetic: str | None = None  # "rom", "fpu" or "python", for a method that has a choice
+    arithmetic: str | None = None
+    failure: str | None = None  # a time is worth nothing unless the answers are right
 
 
 @dataclass(frozen=True)
@@ -49,6 +53,7 @@ class ArrayCost:
     ratio: float | None
     heap_bytes: int
     arithmetic: str
+    failure: str | None
 
 
 @dataclass(frozen=True)
@@ -61,6 +66,7 @@ class DecoderCost:
     ram_bytes: int  # once running
     ram_bytes_at_start: int  # for the imports and a new Decoder
     instructions_per_byte: float | None = None
+    failure: str | None = None
 
 
 @dataclass(frozen=True)
@@ -87,6 +93,11 @@ class TrackerCost:
 
 
 def _load(board: Board, method: Method) -> None:
+    """In a fresh interpreter: what else is on the heap can slow each new float by a third."""
+    if isinstance(method, OwnMethod):
+        method.send_to(board)
+        return
+    board.reset()
     if method is BASELINE:
         board.remote(baseline.ecef2geodetic)(4e6, 3e6, 4e6)
     else:
@@ -94,77 +105,82 @@ def _load(board: Board, method: Method) -> None:
 
 
 def _timing(board: Board, method: Method, sample: points.Sample) -> Timing:
-    """In a fresh interpreter: what else is on the heap can slow each new float by a third."""
-    board.reset()
-    _load(board, method)
-    inputs = (sample.llh if method.forward else sample.ecef)[:_TIMED_POINTS]
+    inputs = sample.llh if method.forward else sample.ecef
     calls: list[tuple[object, ...]] = [tuple(point) for point in inputs.tolist()]
     if method.integer:
         rows = words.to_words(inputs, words.LLH if method.forward else words.ECEF).tolist()
         calls = [(array("i", row), array("i", row)) for row in rows]
-    return board.timing(*board.remote(timing.measure)(method.function, calls))
-
-
-def _arithmetic(board: Board, method: Method) -> str | None:
-    module = method.function.rpartition(".")[0]
-    return board.remote(arrays.arithmetic)(module) if module.startswith("geofix.") else None
+    batches = [
+        board.remote(timing.measure)(method.function, calls[start : start + _TIMED_POINTS])
+        for start in range(0, len(calls), _TIMED_POINTS)
+    ]
+    steps = [each for batch, _ in batches for each in batch]
+    return board.timing(steps, max(heap_bytes for _, heap_bytes in batches))
 
 
 def _ratio(cost: float | None, baseline: float | None) -> float | None:
     return cost / baseline if cost and baseline else None
 
 
+def _cost(board: Board, trial: Trial, sample: points.Sample, base: MethodCost | None) -> MethodCost:
+    """At the first of the trial's positions, as many as `sample` has, that it answered."""
+    method, verdict = trial.method, trial.verdict
+    failure = None if method is BASELINE else verdict.failure_with_its_point
+    answered = sample[np.isfinite(trial.errors_m[: len(sample)])]
+    if not len(answered):
+        return MethodCost(method.name, None, None, None, None, verdict.worst_m, failure=failure)
+    _load(board, method)
+    cost = _timing(board, method, answered)
+    return MethodCost(
+        method.name,
+        cost.median_us,
+        cost.worst_us,
+        _ratio(cost.median_us, (base or cost).median_us),
+        cost.heap_bytes,
+        float(np.nanmax(trial.errors_m)),
+        cost.median_instructions,
+        _ratio(cost.median_instructions, (base or cost).median_instructions),
+        "bytecode" if method is BASELINE else trial.arithmetic,
+        failure,
+    )
+
+
+def costs_of(
+    board: Board, trials: list[Trial], sample: points.Sample, most_timed: int | None = None
+) -> list[MethodCost]:
+    """The baseline's, and then those of the methods that were tried on this sample."""
+    with progress(f"Timing {len(trials)} methods and the baseline", len(trials) + 1) as advance:
+        _load(board, BASELINE)
+        costs: list[MethodCost] = []
+        for trial in [judging.trial(board, BASELINE, sample), *trials]:
+            costs.append(_cost(board, trial, sample[:most_timed], costs[0] if costs else None))
+            advance(1)
+    return costs
+
+
+def _near_the_surface(count: int) -> points.Sample:
+    return points.Sample.from_llh(points.scattered(count, -NEAR_SURFACE_M, NEAR_SURFACE_M))
+
+
 def methods(board: Board, chosen: list[Method]) -> list[MethodCost]:
     """The baseline, then each method: all at the same points within 10 km of the surface."""
-    sample = points.Sample.from_llh(points.scattered(128, -NEAR_SURFACE_M, NEAR_SURFACE_M))
-    everything = [BASELINE, *chosen]
-    worst_m, timings, arithmetics = [], [], []
-    with progress(f"Timing {len(chosen)} methods and the baseline", 2 * len(everything)) as advance:
-        _load(board, BASELINE)
-        for method in judging.in_turn(board, everything):
-            with np.errstate(invalid="ignore"):
-                error = judging.errors(board, method, sample)
-            worst_m.append(None if np.isnan(error).all() else float(np.nanmax(error)))
-            advance(1)
-        for method in everything:
-            timings.append(_timing(board, method, sample))
-            arithmetics.append(_arithmetic(board, method))
-            advance(1)
-    base = timings[0]
-    return [
-        MethodCost(
-            method.name,
-            cost.median_us,
-            cost.worst_us,
-            _ratio(cost.median_us, base.median_us),
-            cost.heap_bytes,
-            worst,
-            cost.median_instructions,
-            _ratio(cost.median_instructions, base.median_instructions),
-            arithmetic,
-        )
-        for method, cost, worst, arithmetic in zip(
-            everything, timings, worst_m, arithmetics, strict=True
-        )
-    ]
+    sample = _near_the_surface(128)
+    return costs_of(board, judging.trials(board, chosen, sample), sample, _TIMED_POINTS)
 
 
-def on_arrays(board: Board, costs: list[MethodCost]) -> list[ArrayCost]:
-    """For each of the methods that can take an array. `costs` begins with the baseline's."""
-    llh = points.scattered(ARRAY_POINTS, -NEAR_SURFACE_M, NEAR_SURFACE_M)
-    packed, base, found = points.Sample.from_llh(llh).ecef.astype("<f").tobytes(), costs[0], []
-    for cost in costs:
-        if not cost.arithmetic:
-            continue
-        function = f"geofix.{cost.method}.ecef2geodetic_many"
-        board.reset()
-        whole = board.timing(*board.remote(arrays.cost)(function, packed, 3))
+def on_arrays(board: Board, chosen: list[Method], base: MethodCost) -> list[ArrayCost]:
+    """For each of the methods that can take an array. `base` is the baseline's cost."""
+    sample, found = _near_the_surface(ARRAY_POINTS), []
+    packed = sample.ecef.astype("<f").tobytes()
+    for method in (each.many for each in chosen if each.has_many):
+        _load(board, method)
+        whole = board.timing(*board.remote(arrays.cost)(method.function, packed, 3))
         us = _ratio(whole.median_us, ARRAY_POINTS)
         instructions = _ratio(whole.median_instructions, ARRAY_POINTS)
         ratio = _ratio(us, base.median_us) or _ratio(instructions, base.median_instructions)
-        found.append(
-            ArrayCost(function, us, instructions, ratio, whole.heap_bytes, cost.arithmetic)
-        )
+        trial = judging.trial(board, method, sample)
+        figures = us, instructions, ratio, whole.heap_bytes
+        found.append(ArrayCost(method.function, *figures, trial.arithmetic, trial.verdict.failure))
     return found
 
 
@@ -198,7 +214,15 @@ def decoder(board: Board, name: str, data: bytes, with_sky: bool = False) -> Dec
     heap = sum(step[1] for step in steps[warm + 1 :]) / later_epochs if later_epochs else None
     pace = per_byte if board.info.has_clock else None
     instructions = per_byte if board.info.counts_instructions else None
-    return DecoderCost(name, len(data), epochs, pace, heap, ram, ram_at_start, instructions)
+    figures = len(data), epochs, pace, heap, ram, ram_at_start, instructions
+    return DecoderCost(name, *figures, _decoding_failure(board, data, epochs))
+
+
+def _decoding_failure(board: Board, data: bytes, timed_epochs: int) -> str | None:
+    right = len(host_epochs(data))
+    if timed_epochs < right - 1:  # the last is still open when the timing ends
+        return f"the board gave {timed_epochs} epochs of {right}"
+    return next(iter(check_decoder(board, data[:_JUDGED_BYTES]).differences), None)
 
 
 def tracker(

@@ -20,7 +20,7 @@ from geofix_host.geodesy.points import Sample
 from geofix_host.link.board import Board
 from geofix_host.messages import progress
 from geofix_host.onboard import decoding
-from geofix_host.onboard.decoding import FIELDS, SYSTEMS
+from geofix_host.onboard.decoding import FIELDS, MISSING, SYSTEMS
 from geofix_host.simulator import simulation
 
 DECODE_BOUND_M = 1e-3
@@ -31,7 +31,7 @@ _TURN_MDEG = 360_000
 _AXES = ("east_mm_s", "north_mm_s", "up_mm_s")
 # How near the board must be, in each field's own unit. Most are only cut or rounded to it.
 _WITHIN_ONE = 1 - 1e-6
-_TIME_MS = 9  # older releases round some times to hundredths
+_TIME_MS = 9  # some protocols' times are rounded to hundredths
 _ROUNDED_TWICE = 1.5
 _TURNED_MM_S = 3  # a velocity that is turned from ECEF is the sum of rounded products
 _ACCURACY_MM, _ACCURACY_SHARE = 2, 2e-4  # it may be the root of a sum of squares
@@ -87,14 +87,15 @@ class DecodeVerdict:
 
 
 def host_epochs(data: bytes, altitude: str | None = None) -> list[Epoch]:
-    valid = [epoch for epoch in epochs(frames([data], True), by_libraries=True) if epoch.valid]
-    for epoch in valid if altitude == "ellipsoid" else ():
+    """With a fix or without."""
+    found = list(epochs(frames([data], True), by_libraries=True))
+    for epoch in found if altitude == "ellipsoid" else ():
         if epoch.doubtful_m is not None:
             epoch.msl_m = None
             epoch.height_m = (
                 epoch.doubtful_m if epoch.height_step >= epoch.msl_step else epoch.height_m
             )
-    return valid
+    return found
 
 
 def decoder_options(data: bytes, altitude: str | None = None) -> dict[str, Any]:
@@ -104,17 +105,9 @@ def decoder_options(data: bytes, altitude: str | None = None) -> dict[str, Any]:
     return options | ({"altitude": altitude} if altitude else {})
 
 
-def fixes_of(rows: Iterable[list[Any]], lacking: Iterable[str] = ()) -> list[Fix]:
-    """From the rows of `decoding.feed`, without the fields that the board's release lacks."""
-    fixes = [dict(zip(_ROW, row, strict=True)) for row in rows]
-    for name in lacking:
-        for fix in fixes:
-            del fix[name]
-    return fixes
-
-
-def fields_not_judged(fixes: list[Fix]) -> list[str]:
-    return [name for name in _ROW if any(name not in fix for fix in fixes)]
+def fixes_of(rows: Iterable[list[Any]]) -> list[Fix]:
+    """From the rows of `decoding.feed`."""
+    return [dict(zip(_ROW, row, strict=True)) for row in rows]
 
 
 def board_epochs(board: Board, data: bytes, altitude: str | None = None) -> list[Fix]:
@@ -132,7 +125,7 @@ def board_epochs(board: Board, data: bytes, altitude: str | None = None) -> list
             piece = data[start : start + _PIECE_BYTES]
             rows += board.remote(decoding.feed)(piece, start + len(piece) == len(data))
             advance(len(piece))
-    return fixes_of(rows, board.remote(decoding.lacking)())
+    return fixes_of(rows)
 
 
 def _error_m(fix: Fix, epoch: Epoch) -> float:
@@ -272,17 +265,21 @@ def _right_fields(epoch: Epoch) -> dict[str, _Right]:
 
 def _faults(fix: Fix, right: dict[str, _Right]) -> Iterator[str]:
     for name in right:
-        if name in fix and not right[name].allows(fix[name]):
+        if fix[name] == MISSING or not right[name].allows(fix[name]):
             yield f"its {name} is {fix[name]}, not {right[name]}"
 
 
-def judge_decoding(fixes: list[Fix], expected: list[Epoch], counters: Any) -> DecodeVerdict:
-    valid = [fix for fix in fixes if fix["valid"]]
+def judge_decoding(fixes: list[Fix], all_epochs: list[Epoch], counters: Any) -> DecodeVerdict:
+    valid = [fix for fix in fixes if fix["valid"] is True]
+    expected = [epoch for epoch in all_epochs if epoch.valid]
     verdict = DecodeVerdict(len(fixes), len(valid), len(expected), *counters)
-    if len(valid) != len(expected):
-        verdict.differences.append(
-            f"the board has {len(valid)} valid epochs, the host {len(expected)}"
-        )
+    counts = {
+        "valid epochs": (len(valid), len(expected)),
+        "epochs with no fix": (len(fixes) - len(valid), len(all_epochs) - len(expected)),
+    }
+    for kind, (found, right) in counts.items():
+        if found != right:
+            verdict.differences.append(f"the board has {found} {kind}, the host {right}")
     for fix, epoch in zip(valid, expected, strict=False):
         error_m = _error_m(fix, epoch)
         if error_m < np.inf:
@@ -298,3 +295,8 @@ def judge_decoding(fixes: list[Fix], expected: list[Epoch], counters: Any) -> De
             where = f"the board's epoch {number} has no fix, but"
             verdict.differences += [f"{where} {fault}" for fault in _faults(fix, without_a_fix)]
     return verdict
+
+
+def check_decoder(board: Board, data: bytes, altitude: str | None = None) -> DecodeVerdict:
+    fixes = board_epochs(board, data, altitude)
+    return judge_decoding(fixes, host_epochs(data, altitude), board.remote(decoding.counters)())

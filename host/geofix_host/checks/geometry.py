@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from geographiclib.geodesic import Geodesic
 
+from geofix_host.errors import BoardError
 from geofix_host.geodesy import geoids, reference, utm, words
 from geofix_host.geodesy.reference import Points
 from geofix_host.link.board import Board, Timing
@@ -27,6 +28,7 @@ _TIMED_CALLS = (
     "utm.from_llh",
     "utm.to_llh",
 )
+TIMED_AROUND = np.array([(44.068724278, -121.312757202, 0)])
 _Finding = tuple[str, float, float]  # the check, an error and its bound, in metres
 
 
@@ -34,13 +36,18 @@ _Finding = tuple[str, float, float]  # the check, an error and its bound, in met
 class GeometryVerdict:
     check: str
     points: int
-    worst_m: float  # of the error that came nearest to its bound
-    bound_m: float
-    over_bound: int
+    worst_m: float | None = None  # of the error that came nearest to its bound
+    bound_m: float | None = None
+    over_bound: int = 0
+    fault: str | None = None
+
+    @property
+    def failure(self) -> str | None:
+        return self.fault or (f"{self.over_bound} over the bound" if self.over_bound else None)
 
     @property
     def passed(self) -> bool:
-        return not self.over_bound
+        return not self.failure
 
 
 @dataclass(frozen=True)
@@ -138,22 +145,37 @@ def _fence(board: Board, centre: Points, radius_m: float) -> Iterator[_Finding]:
         yield "cross-track", abs(across_mm / 1000 - right_m), 0.003
 
 
+def _mean(board: Board, place: Points) -> Iterator[_Finding]:
+    ecef = reference.geodetic2ecef(place) + np.array([(3, 0, -1), (-1, 2.5, 0), (0.25, -7, 4)])
+    found = board.remote(geometry.mean)([_six(each, words.ECEF) for each in ecef])
+    yield "mean", float(np.linalg.norm(words.from_words(found, words.ECEF) - ecef.mean(0))), 0.001
+
+
+def _findings(board: Board, places: Points) -> Iterator[_Finding]:
+    yield from _sea_level(board, places)
+    for number, place in enumerate(places):
+        yield from _grid(board, place)
+        yield from _lines(board, place, number)
+        if number % 5 == 0:
+            yield from _fence(board, place, (50, 20_000)[number % 2])
+            yield from _mean(board, place)
+
+
 def judge(board: Board, llh: Points, count: int = 10) -> list[GeometryVerdict]:
-    """At `count` of the positions, and a fence round every fifth. Empty for an older library."""
+    """At `count` of the positions, with a fence and a mean at every fifth."""
     board.reset()
-    if not board.remote(geometry.is_installed)():
-        return []
     places = llh[np.linspace(0, len(llh) - 1, min(count, len(llh))).astype(int)].round(9)
     places[:, 2] = 0
-    findings = list(_sea_level(board, places))
-    for number, place in enumerate(places):
-        findings += [*_grid(board, place), *_lines(board, place, number)]
-        if number % 5 == 0:
-            findings += _fence(board, place, (50, 20_000)[number % 2])
-    by_check = defaultdict(list)
-    for check, error, bound in findings:
-        by_check[check].append((float(error), float(bound)))
-    return [_verdict(check, errors) for check, errors in by_check.items()]
+    by_check, fault = defaultdict(list), None
+    try:
+        for check, error_m, bound_m in _findings(board, places):
+            by_check[check].append((float(error_m), float(bound_m)))
+    except BoardError as error:
+        fault = f"the board raised {error.last_line}"
+    except (TypeError, ValueError) as error:
+        fault = f"an answer has the wrong shape: {error}"
+    verdicts = [_verdict(check, errors) for check, errors in by_check.items()]
+    return verdicts + ([GeometryVerdict("geometry", 0, fault=fault)] if fault else [])
 
 
 def _verdict(check: str, errors: list[tuple[float, float]]) -> GeometryVerdict:
@@ -166,9 +188,7 @@ def _verdict(check: str, errors: list[tuple[float, float]]) -> GeometryVerdict:
 def costs(board: Board) -> list[GeometryCost]:
     """The haversine that people paste, then each call, between places up to 9 km apart."""
     board.reset()
-    if not board.remote(geometry.is_installed)():
-        return []
-    home = (44.068724278, -121.312757202)
+    home = TIMED_AROUND[0, :2].tolist()
     corners = _star(home, 9000)
     board.remote(baseline.haversine)(*home, *home)
     calls = [(*home, *corner) for corner in corners]

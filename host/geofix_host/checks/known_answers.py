@@ -6,19 +6,18 @@ from geofix_host.checks.judging import judge
 from geofix_host.errors import BoardError, GeofixError, LinkError
 from geofix_host.geodesy import catalog, points, reference
 from geofix_host.link.board import Board
-from geofix_host.onboard import arrays, calls, decoding
+from geofix_host.onboard import calls, converting, decoding
 
 STREAM = (
     b"$GNGGA,120000.00,4404.1234567,N,12118.7654321,W,4,12,0.6,1130.250,M,-21.500,M,,*73\r\n"
     b"\xb5\x62\x01\x61\x04\x00\x50\x74\x93\x02\xbf\x8b"
 )
 _SAYS = ("44.068724278", "-121.312757202", "1108.7500")
-_WITH_ARRAYS = ("halley", "newton", "bowring")
 _SINGLE_FLOATS_M = 5
 
 
 def _converts_an_array(board: Board, method: catalog.Method, xyz: np.ndarray) -> bool:
-    packed = board.remote(arrays.converted)(method.function + "_many", xyz.astype("<f4").tobytes())
+    packed = board.remote(converting.arrays)(method.function + "_many", xyz.astype("<f4").tobytes())
     llh = np.frombuffer(packed, "<f4").reshape(-1, 3).astype(float)
     return bool(
         (np.linalg.norm(reference.geodetic2ecef(llh) - xyz, axis=1) < _SINGLE_FLOATS_M).all()
@@ -38,7 +37,7 @@ def check(board: Board, library: str, root: str = "", with_floats: bool = True) 
             board.remote(calls.exists)(method.function)
             if not judge(board, method, sample).passed:
                 return f"{method.name} gave a wrong answer"
-            if method.name in _WITH_ARRAYS and not _converts_an_array(board, method, sample.ecef):
+            if method.has_many and not _converts_an_array(board, method, sample.ecef):
                 return f"{method.name} gave a wrong answer for an array"
         if board.remote(decoding.position_text)(STREAM) != [_SAYS]:
             return "the decoder gave a wrong answer"

@@ -8,6 +8,7 @@ import numpy as np
 from geofix_host.checks import accuracy
 from geofix_host.errors import GeofixError
 from geofix_host.formats.writers.output import replacing
+from geofix_host.messages import length
 
 if TYPE_CHECKING:
     from geofix_host.checks.bench import MethodCost
@@ -27,7 +28,7 @@ def require(path: Path) -> None:
     try:
         import matplotlib  # noqa: F401
     except ImportError as error:
-        raise GeofixError("--plot needs matplotlib: run `pip install matplotlib`") from error
+        raise GeofixError("a picture needs matplotlib: run `pip install matplotlib`") from error
 
 
 def _figure(title: str, width: float, height: float) -> Any:
@@ -74,45 +75,31 @@ def accuracy_plot(sweeps: list[accuracy.Sweep], where: str, path: Path) -> None:
 
 
 def bench_plot(costs: "list[MethodCost]", where: str, path: Path) -> None:
-    """The names stand in a row, in order of speed, each with a line to its point."""
-    known = [(cost.median_us, cost.worst_m, cost.method) for cost in costs]
-    rows = sorted((us, max(m, _FLOOR_M), name) for us, m, name in known if us and m is not None)
-    figure = _figure(f"Error against time on {where}", 12, 7)
-    panel = figure.subplots()
-    panel.set(xscale="log", yscale="log", xlabel="median time a call, µs")
-    panel.set(ylabel="worst 3-D error within 10 km of the surface, m")
-    panel.xaxis.set_major_formatter("{x:.0f}")
-    panel.xaxis.set_minor_formatter(lambda x, _: f"{x:.0f}" if f"{x:.0f}"[0] in "2357" else "")
-    panel.grid(alpha=0.3, which="both", axis="x")
-    plain = [row for row in rows if row[2] != "baseline" and not row[2].startswith("precise")]
-    for time_us, error_m, name in rows:
-        if (time_us, error_m, name) in plain:
-            place = (plain.index((time_us, error_m, name)) + 0.5) / max(len(plain), 8)
-            panel.plot(time_us, error_m, "o", color=_COLOURS[0], zorder=3)
-            panel.annotate(
-                name,
-                (time_us, error_m),
-                (0.2 + 0.78 * place, 0.3),
-                textcoords="axes fraction",
-                rotation=90,
-                ha="center",
-                va="top",
-                arrowprops={"arrowstyle": "-", "color": "0.75", "lw": 0.7, "relpos": (0.5, 1)},
-            )
-            continue
-        marker, colour = ("X", _COLOURS[1]) if name == "baseline" else ("*", _COLOURS[2])
-        panel.plot(time_us, error_m, marker, color=colour, markersize=15)
-        lift = 28 if name.endswith("forward") else 12
-        panel.annotate(
-            name,
-            (time_us, error_m),
-            (0, lift),
-            textcoords="offset points",
-            ha="center",
-            color=colour,
-            weight="bold",
-        )
-    panel.margins(0.09)
+    """A row for each method, the fastest first, with its cost and its error side by side."""
+    is_counted = any(cost.median_instructions for cost in costs)
+    paces = {cost.method: cost.median_instructions or cost.median_us or 0 for cost in costs}
+    rows = sorted(costs, key=lambda cost: paces[cost.method] or np.inf)
+    figure = _figure(where, 11, 1.3 + 0.3 * len(rows))
+    by_pace, by_error = figure.subplots(1, 2, sharey=True)
+    for place, cost in enumerate(rows):
+        colour = "0.55" if cost.method == "baseline" else _COLOURS[bool(cost.failure)]
+        if ratio := cost.ratio or cost.instruction_ratio:
+            bar = by_pace.barh(place, paces[cost.method], 0.65, color=colour)
+            by_pace.bar_label(bar, [f"{paces[cost.method]:,.0f} ({ratio:.2f})"], padding=4)
+        if cost.worst_m is not None:
+            error_m = max(cost.worst_m, _FLOOR_M)
+            by_error.plot(error_m, place, "o", color=colour)
+            beside = {"xytext": (7, 0), "textcoords": "offset points", "va": "center"}
+            by_error.annotate(length(cost.worst_m), (error_m, place), **beside)
+    names = [cost.method + ": FAIL" * bool(cost.failure) for cost in rows]
+    by_pace.set_yticks(range(len(rows)), names, parse_math=False)
+    by_pace.set_ylim(len(rows) - 0.4, -0.6)
+    pace = "instructions" if is_counted else "µs"
+    by_pace.set(xlabel=f"median {pace} a call (share of the baseline's)")
+    by_pace.margins(x=0.25)
+    by_error.set(xscale="log", xlabel="worst 3-D error, m")
+    by_error.margins(x=0.2)
+    by_error.grid(alpha=0.3, axis="x")
     _save(figure, path)
 
 

@@ -53,7 +53,11 @@ firmware_to_write = click.option(
 )
 as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 method_names = click.option(
-    "--method", "names", multiple=True, metavar="NAME", help='Repeat it, use commas, or say "all".'
+    "--method",
+    "names",
+    multiple=True,
+    metavar="NAME",
+    help='A name, "all", or a FILE.py with ecef2geodetic(x, y, z). Repeat it, or use commas.',
 )
 plot = click.option(
     "--plot",

@@ -3,7 +3,7 @@
 import json
 import sys
 from collections.abc import Iterable, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Any
 
 from geofix_host.messages import note, printable
@@ -13,17 +13,15 @@ if TYPE_CHECKING:
     from geofix_host.link.board import Board
 
 
-def length(metres: float | None) -> str:
-    if metres is None:
-        return "-"
-    units = ((1e3, "km"), (0.1, "m"), (1e-4, "mm"), (1e-7, "um"), (0, "nm"))
-    unit = next(name for least, name in units if metres >= least)
-    scale = {"km": 1e3, "m": 1, "mm": 1e-3, "um": 1e-6, "nm": 1e-9}[unit]
-    return f"{float(f'{metres / scale:.3g}'):g} {unit}"
-
-
 def number(value: float | None, form: str) -> str:
     return "-" if value is None else format(value, form)
+
+
+@dataclass(frozen=True)
+class Table:
+    title: str
+    columns: Sequence[str]  # as for `table`
+    rows: Sequence[Sequence[str]]
 
 
 def table(title: str, columns: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
@@ -36,7 +34,7 @@ def table(title: str, columns: Sequence[str], rows: Iterable[Sequence[str]]) -> 
     for name in columns:
         grid.add_column(name.lstrip(">"), justify="right" if name[0] == ">" else "left")
     for row in rows:
-        grid.add_row(*row)
+        grid.add_row(*map(printable, row))
     console = Console(width=400, markup=False, highlight=False)
     with console.capture() as text:
         console.print(grid)
@@ -47,13 +45,21 @@ def board_fields(board: "Board | None") -> dict[str, Any]:
     if board is None:
         return {"port": None, "description": "CPython", "emulated": False, "float_bits": 53}
     own = {"port": board.port, "description": board.description, "emulated": board.emulated}
-    return own | {
-        name: getattr(board.info, name) for name in ("architecture", "float_bits", "has_clock")
-    }
+    own["firmware"] = "MicroPython " + ".".join(map(str, board.info.version))
+    facts = ("machine", "architecture", "float_bits", "has_clock")
+    return own | {name: getattr(board.info, name) for name in facts}
 
 
 def judged(result: Any) -> dict[str, Any]:
     return asdict(result) | {"passed": result.passed}
+
+
+def exit_if_any(failures: Iterable[str]) -> None:
+    """Say each, and end with the status of a failed check."""
+    sys.stdout.flush()
+    if lines := [f"FAIL: {printable(failure)}" for failure in failures]:
+        note("\n".join(lines))
+        sys.exit(1)
 
 
 def as_json(report: object) -> None:

@@ -8,13 +8,12 @@ import click
 
 from geofix_host.cli import _options as options
 from geofix_host.cli import _printing as printing
-from geofix_host.cli._printing import length, number
+from geofix_host.cli._printing import number
 from geofix_host.errors import GeofixError
-from geofix_host.geodesy import catalog
-from geofix_host.messages import note, progress
+from geofix_host.messages import length, note, progress
 
 if TYPE_CHECKING:
-    from geofix_host.checks.accuracy import Measures
+    from geofix_host.checks.accuracy import Sweep
 
 
 @click.command()
@@ -39,10 +38,10 @@ def accuracy(
 ) -> None:
     """Sweep latitude and height, and report the papers' error measures."""
     from geofix_host.checks import accuracy as study
-    from geofix_host.checks import judging, plots
+    from geofix_host.checks import judging, own_method, plots
     from geofix_host.session.connect import connect
 
-    methods = [method for method in catalog.choose(names) if not method.forward]
+    methods = [method for method in own_method.choose(names) if not method.forward]
     if not methods:
         raise GeofixError("accuracy is for the methods from ECEF; compare checks the forward ones")
     if plot:
@@ -62,31 +61,22 @@ def accuracy(
         }
         printing.as_json({"board": printing.board_fields(board), **axes, "methods": sweeps})
     else:
-        _print_measures(f"{where}, at heights within 10 km", {s.method: s.near for s in sweeps})
-        _print_measures(
-            f"{where}, at heights from -10 to 30,000 km", {s.method: s.far for s in sweeps}
-        )
+        _print_measures(f"{where}, at heights within 10 km", sweeps, "near")
+        _print_measures(f"{where}, at heights from -10 to 30,000 km", sweeps, "far")
         print("delta = |d lat| + |d h| / (a + h). D is the 3-D error, and L = |d p| + |d z|.")
     if plot:
         plots.accuracy_plot(sweeps, where, plot)
         note(f"Wrote {plot}")
+    printing.exit_if_any(f"{s.method}: {s.failure}" for s in sweeps if s.failure)
 
 
-def _print_measures(where: str, by_method: "dict[str, Measures]") -> None:
-    printing.table(
-        f"Largest errors on {where}",
-        ["method", ">points", ">refused", ">delta, mas", ">D", ">L", ">latitude, rad", ">height"],
-        (
-            [
-                name,
-                str(m.points),
-                str(m.refused),
-                number(m.delta_mas, ".2g"),
-                length(m.distance_m),
-                length(m.sum_m),
-                number(m.lat_rad, ".2g"),
-                length(m.height_m),
-            ]
-            for name, m in by_method.items()
-        ),
-    )
+def _print_measures(where: str, sweeps: "list[Sweep]", heights: str) -> None:
+    def row(sweep: "Sweep") -> list[str]:
+        m = getattr(sweep, heights)
+        errors = [number(m.delta_mas, ".2g"), length(m.distance_m), length(m.sum_m)]
+        errors += [number(m.lat_rad, ".2g"), length(m.height_m)]
+        return [sweep.method, str(m.points), str(m.refused), *errors, sweep.arithmetic]
+
+    measures = [">delta, mas", ">D", ">L", ">latitude, rad", ">height"]
+    columns = ["method", ">points", ">refused", *measures, "arithmetic"]
+    printing.table(f"Largest errors on {where}", columns, map(row, sweeps))

@@ -2,19 +2,18 @@
 
 import sys
 from dataclasses import asdict
+from math import inf
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
 from geofix_host.checks import baselines
-from geofix_host.checks.baselines import TOLERANCE_PERCENT, Figures
+from geofix_host.checks.baselines import TOLERANCE_PERCENT
 from geofix_host.cli import _options as options
 from geofix_host.cli import _printing as printing
-from geofix_host.cli._printing import length, number
-from geofix_host.errors import GeofixError
-from geofix_host.geodesy import catalog
-from geofix_host.messages import note
+from geofix_host.cli._printing import number
+from geofix_host.messages import length, note
 
 if TYPE_CHECKING:
     from geofix_host.checks.bench import ArrayCost, DecoderCost, MethodCost, TrackerCost
@@ -66,7 +65,7 @@ def bench(
 ) -> None:
     """Measure each method's time, heap and error on a board, and the decoder's."""
     from geofix_host.checks import bench as measure
-    from geofix_host.checks import geometry, plots, reporting
+    from geofix_host.checks import geometry, own_method, plots, reporting
     from geofix_host.deploy import board_files
     from geofix_host.formats.readers.model import Options
     from geofix_host.formats.readers.source import label
@@ -74,8 +73,9 @@ def bench(
 
     if tracker and (names or captures or plot or baseline):
         raise click.UsageError("--tracker takes no --method, --capture, --plot or --baseline")
-    methods = catalog.choose(names)
-    before = baselines.read(baseline) if baseline else None
+    methods = own_method.choose(names)
+    if baseline:
+        baselines.read(baseline)  # to refuse a bad one before the long run
     if plot:
         plots.require(plot)
     streams = {label(name): read_bytes(name, Options(seconds=10)) for name in captures}
@@ -86,48 +86,48 @@ def bench(
             _report_tracker(cost, online, board.description, as_json)
             return
         if not board.info.has_clock:
-            if plot:
-                raise GeofixError(f"{board.port} has no clock, so there are no times to plot")
             counted = "Instructions are counted instead; they rank the methods, and are not times."
             note(f"{board.port} has no clock. {counted * board.info.counts_instructions}")
         costs = measure.methods(board, methods)
-        on_arrays = measure.on_arrays(board, costs)
+        on_arrays = measure.on_arrays(board, methods, costs[0])
         streams = streams or ({} if names else measure.simulated_streams())
         decoding = [measure.decoder(board, name, data) for name, data in streams.items() if data]
-        calls = [] if names or captures else geometry.costs(board)
+        is_whole = not (names or captures)
+        checks = geometry.judge(board, geometry.TIMED_AROUND) if is_whole else []
+        calls = geometry.costs(board) if checks and all(c.passed for c in checks) else []
     parts: dict[str, list[Any]] = {
         "methods": costs,
         "decoder": decoding,
         "geometry": calls,
         "arrays": on_arrays,
     }
+    report = {name: list(map(asdict, rows)) for name, rows in parts.items()}
+    failures = [
+        f"{n}: {row['failure']}"
+        for n, row in baselines.by_name(report).items()
+        if row.get("failure")
+    ]
+    failures += [f"{check.check}: {check.failure}" for check in checks if check.failure]
+    whole = {"board": printing.board_fields(board), "passed": not failures, **report}
     if as_json:
-        printing.as_json({"board": printing.board_fields(board)} | parts)
+        printing.as_json(whole)
     else:
-        _print_costs(board, costs)
+        costs_table = table_of_costs(board, costs, "within 10 km of the surface")
+        printing.table(costs_table.title, costs_table.columns, costs_table.rows)
         _print_arrays(board, on_arrays)
         _print_decoding(board, decoding)
         _print_geometry(board, calls)
     if plot:
         plots.bench_plot(costs, board.description, plot)
         note(f"Wrote {plot}")
-    if before:
-        report = {name: list(map(asdict, rows)) for name, rows in parts.items()}
-        _check_against(before, baselines.by_name(report), tolerance)
+    if baseline:
+        failures += baselines.regressions(baseline, whole, tolerance, is_whole)
+    printing.exit_if_any(failures)
+    if baseline:
+        note(f"Nothing is over {tolerance:g}% slower than before.")
 
 
-def _check_against(before: dict[str, Figures], now: dict[str, Figures], tolerance: float) -> None:
-    if not any(baselines.shared_pace(row, before.get(name)) for name, row in now.items()):
-        raise GeofixError("the baseline has none of these times: make it with the same --port")
-    slower = [
-        baselines.slowdown(name, row, before.get(name), tolerance) for name, row in now.items()
-    ]
-    note("\n".join(filter(None, slower)) or f"Nothing is over {tolerance:g}% slower than before.")
-    if any(slower):
-        sys.exit(1)
-
-
-def _print_costs(board: "Board", costs: "list[MethodCost]") -> None:
+def table_of_costs(board: "Board", costs: "list[MethodCost]", points: str) -> printing.Table:
     counted = board.info.counts_instructions
     where = board.description + " (this target has no clock)" * (not board.info.has_clock)
 
@@ -138,19 +138,19 @@ def _print_costs(board: "Board", costs: "list[MethodCost]") -> None:
         return [*times, number(cost.ratio, ".2f")]
 
     headings = [">counted instructions"] if counted else [">median us", ">worst us"]
-    printing.table(
-        f"A call on {where}, within 10 km of the surface",
+    return printing.Table(
+        f"A call on {where}, {points}",
         ["method", *headings, ">x baseline", ">heap bytes", ">worst error", "arithmetic"],
-        (
+        [
             [
                 cost.method,
                 *cost_cells(cost),
-                str(cost.heap_bytes),
+                number(cost.heap_bytes, "d"),
                 length(cost.worst_m),
-                cost.arithmetic or "",
+                cost.arithmetic or "-",
             ]
-            for cost in sorted(costs, key=lambda c: c.median_us or c.median_instructions or 0)
-        ),
+            for cost in sorted(costs, key=lambda c: c.median_us or c.median_instructions or inf)
+        ],
     )
 
 

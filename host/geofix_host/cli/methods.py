@@ -7,8 +7,8 @@ import click
 
 from geofix_host.cli import _options as options
 from geofix_host.cli import _printing as printing
-from geofix_host.cli._printing import length
 from geofix_host.geodesy import catalog
+from geofix_host.messages import length
 
 if TYPE_CHECKING:
     pass

@@ -2,7 +2,7 @@
 
 import importlib
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 from geofix_host.errors import GeofixError
@@ -11,6 +11,8 @@ if TYPE_CHECKING:
     from geofix_host.geodesy.reference import Points
 
 NEAR_SURFACE_M = 10_000
+# With room for the rounding of a 24-bit float.
+MOST_LATITUDE, MOST_LONGITUDE = 90.00001, 180.00002
 _RADIUS_M = 6378137
 
 
@@ -31,6 +33,13 @@ class Method:
     second_hand: bool = False
     forward: bool = False  # latitude, longitude and height to ECEF
     integer: bool = False
+    has_many: bool = False  # its module also converts arrays, and has a choice of arithmetic
+    takes_arrays: bool = False
+
+    @property
+    def many(self) -> "Method":
+        name, function = f"{self.name}-many", f"{self.function}_many"
+        return replace(self, name=name, function=function, takes_arrays=True)
 
     def load(self) -> Callable[..., Any]:
         module, _, name = self.function.rpartition(".")
@@ -63,11 +72,11 @@ _ROUNDING = (2e-8, 2e-6)  # doubles are 2e-7 m apart at the top of the domain
 MAIN = (
     Method("precise", "geofix.precise.ecef2geodetic", "geofix", 5e-4, 5e-4, **_PRECISE),
     Method("halley", "geofix.halley.ecef2geodetic", "Fukushima 2006 (f)", 2e-8, 2e-3,
-           nearest_m=3420e3),
+           nearest_m=3420e3, has_many=True),
     Method("newton", "geofix.newton.ecef2geodetic", "Fukushima 2006 (e)", 2e-6, 0.5,
-           nearest_m=3420e3),
+           nearest_m=3420e3, has_many=True),
     Method("bowring", "geofix.bowring.ecef2geodetic", "Toms 1995, step 9", 0.01, 0.01,
-           highest_m=1e11, **_TOMS),
+           highest_m=1e11, has_many=True, **_TOMS),
     Method("precise-forward", "geofix.precise.geodetic2ecef", "geofix", 5e-4, 5e-4,
            forward=True, **_PRECISE),
     Method("forward", "geofix.geodetic2ecef", "the definition", *_ROUNDING, forward=True),

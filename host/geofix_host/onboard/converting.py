@@ -32,3 +32,33 @@ def words(name: str, packed: bytes) -> bytes:
             target[0] = REFUSED
         answers[offset : offset + 6] = target
     return bytes(answers)
+
+
+def arrays(name: str, packed: bytes) -> bytes:
+    """As `floats`, through a function that takes them all at once."""
+    xyz = array("f", packed)
+    out = array("f", [float("nan")] * len(xyz))
+    try:
+        find(name)(xyz, out)
+    except ValueError:
+        pass
+    return bytes(out)
+
+
+def one_point(name: str, x: float, y: float, z: float) -> "tuple[float, ...] | str":
+    """The three numbers, or else what came in their place."""
+    answer = find(name)(x, y, z)
+    try:
+        lat, lon, height = answer
+        return lat + 0.0, lon + 0.0, height + 0.0
+    except (TypeError, ValueError):
+        return repr(answer)
+
+
+def library() -> "tuple[str, int] | None":
+    """geofix's version, and the bits of the .mpy number that its files depend on."""
+    try:
+        import geofix
+    except ImportError:
+        return None
+    return geofix.__version__, geofix._MPY_MASK

@@ -35,6 +35,7 @@ FIELDS = [
     "up_mm_s",
 ]
 SYSTEMS = (None, "gps", "glonass", "galileo", "beidou", "qzss", "navic", "mixed")  # None is all
+MISSING = "missing"  # stands for a field that a Fix does not have
 ANY_DATE = 19800101  # captures are old, and their dates are right
 _state: "dict[str, Any]" = {}
 
@@ -45,8 +46,7 @@ def _decoder(on_fix: "Any", earliest_date: int = ANY_DATE, options: "Any" = None
 
     options = dict(options or {})
     with_sky = options.pop("sky", False)
-    if hasattr(receiver, "BAUD_RATES"):  # or else it is the first release, which has no geoid
-        options["geoid"] = options.get("geoid", False)
+    options["geoid"] = options.get("geoid", False)
     decoder = receiver.Decoder(on_fix, earliest_date, **options)
     _state["sky"] = receiver.Sky(decoder) if with_sky else ()
     return decoder
@@ -72,11 +72,8 @@ def begin(earliest_date: int = ANY_DATE, options: "Any" = None) -> None:
     def keep(fix: "Any") -> None:
         words = [None if part is None else list(part) for part in (fix.llh, fix.ecef)]
         in_view = None if fix.in_view() is None else [fix.in_view(each) for each in SYSTEMS]
-        rows.append(words + [getattr(fix, name, None) for name in FIELDS] + [in_view])
-        if _state["lacking"] is None:
-            _state["lacking"] = [name for name in FIELDS if not hasattr(fix, name)]
+        rows.append(words + [getattr(fix, name, MISSING) for name in FIELDS] + [in_view])
 
-    _state["lacking"] = None
     _state["rows"], _state["decoder"] = rows, _decoder(keep, earliest_date, options)
 
 
@@ -90,11 +87,6 @@ def feed(data: bytes, last: bool, piece_bytes: int = 4096) -> "list[Any]":
     rows = _state["rows"][:]
     _state["rows"].clear()
     return rows
-
-
-def lacking() -> "list[str]":
-    """The FIELDS that this release's Fix does not have."""
-    return _state["lacking"] or []
 
 
 def counters() -> "tuple[int, int, int]":

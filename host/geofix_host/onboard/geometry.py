@@ -13,15 +13,6 @@ def _words(rows: "list[Any]") -> "list[array]":
     return [array("i", row) for row in rows]
 
 
-def is_installed() -> bool:
-    """The first release has no UTM, and the rest of these came with it."""
-    try:
-        import geofix.utm  # noqa: F401
-    except ImportError:
-        return False
-    return True
-
-
 def geoid_path() -> "str | None":
     from geofix import geoid
 
@@ -58,6 +49,16 @@ def offset(origin: "list[int]", ecef: "list[int]") -> "list[int]":
     from geofix import local
 
     return list(local.Origin(array("i", origin)).enu_mm(array("i", ecef)))
+
+
+def mean(places: "list[Any]") -> "list[int]":
+    """Of ECEF positions."""
+    from geofix import local
+
+    found = local.Mean()
+    for ecef in _words(places):
+        found.add(ecef)
+    return list(found.ecef() or ())
 
 
 def fenced(corners: "list[Any]", places: "list[Any]") -> "list[tuple[bool, int, int]]":
