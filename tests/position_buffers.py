@@ -15,7 +15,7 @@ def not_positions(values):
     wrong = [bytes(16), bytes(24), bytearray(24), "x" * 24, memoryview(bytes(24))]
     wrong += [bytes(words), memoryview(bytearray(bytes(words))), words[:5], words[:0]]
     wrong += [memoryview(words)[1:], memoryview(words)[:5]]
-    others = [array(code, [1] * 24) for code in "bBhH"] + [array("I", values)]
+    others = [array(code, [1] * 24) for code in "bBhH"]
     others += [array(code, [0.5] * 6) for code in "fd"]
     return wrong + others + [memoryview(other) for other in others]
 
@@ -34,6 +34,8 @@ def wrongly_taken(function, values):
         for out in (good[:], memoryview(good[:])):
             if not (is_refused(function, wrong, out) and is_refused(function, good, wrong)):
                 taken.append(repr(wrong))
+    if not is_refused(function, array("i", values), array("I", values)):
+        taken.append("an unsigned output")
     return taken
 
 def wrong_overlaps(function, values):
@@ -57,7 +59,6 @@ def taken_by_local():
     here = array("i", LLH)
     origin = local.Origin(here)
     fence = local.Fence([here, (-458000000,) + LLH[1:], (LLH[0], -1704000000) + LLH[2:]])
-    unsigned = [array("I", [word & 0xFFFFFFFF for word in values]) for values in (LLH, ECEF)]
     calls = (
         lambda wrong: local.distance_mm(wrong, wrong),
         lambda wrong: local.bearing_mdeg(here, wrong),
@@ -65,7 +66,7 @@ def taken_by_local():
         origin.enu_mm,
         local.Mean().add,
     )
-    wrongs = not_positions(EAST_LLH) + unsigned
+    wrongs = not_positions(EAST_LLH)
     wrongs += [memoryview(bytearray(bytes(array("i", values)))) for values in (LLH, ECEF)]
     wrongs += [bytes(array("i", values)) for values in (LLH, ECEF)]
     # Any six whole numbers are a position here.

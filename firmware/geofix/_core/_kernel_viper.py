@@ -67,7 +67,9 @@ _MOST_TENTHS = const(9)
 _LIMITS = const(90 | 180 << 8 | 200 << 16)
 _LIMIT_UNIT = const(10_000_000)
 _SHORTEST_CM = const(1 << 28)  # a shorter vector would leave the divisions short of bits
-_PROBE = const(0x4321 - (0x1234 << 16))  # negative, but not in an unsigned or a shorter item
+_NO_WORDS = memoryview(SINES)[
+    :0
+]  # unlike an array, a view looks at the type that it is compared to
 
 # Where a position keeps its values. A fine word, or a fraction, is _FINE words further on.
 _X = const(0)
@@ -403,19 +405,11 @@ def convert(words: ptr32, target: object, direction: int) -> bool:
 
 @micropython.viper
 def is_position(buffer: object) -> bool:
-    """Whether a pointer may take `buffer` for six signed words. It raises for some that it may not.
-
-    MicroPython hides an array's type code, so this finds it out by trial, and puts the word back.
-    """
-    words = ptr32(buffer)
-    kept = buffer[_LAST_WORD]  # raises if it is too short
-    zero = kept ^ kept  # raises for a float; and viper compares an object only with an object
-    buffer[_LAST_WORD] = _PROBE  # raises if it is read-only
-    if buffer[_LAST_WORD] < zero and words[_LAST_WORD] == _PROBE:
-        words[_LAST_WORD] = int(kept)
-        return True
-    buffer[_LAST_WORD] = kept
-    return False
+    """Raises unless a pointer may take `buffer` for six words. MicroPython hides the type code."""
+    last = buffer[_LAST_WORD]  # raises if it is too short
+    last ^ last  # raises for text
+    _NO_WORDS == buffer  # noqa: B015, SIM300  raises for floats, or items of another size
+    return True
 
 
 @micropython.viper
