@@ -7,9 +7,12 @@ A position is an array('i') of six words. Each value is its coarse word plus its
 """
 
 from geofix import _on_first_use
-from geofix._core.words import words as words
-from geofix.precise._conversions import ecef2geodetic as ecef2geodetic
-from geofix.precise._conversions import geodetic2ecef as geodetic2ecef
+from geofix._heap import FrequentCollection
+
+with FrequentCollection():
+    from geofix._core.words import words as words
+    from geofix.precise._conversions import ecef2geodetic as ecef2geodetic
+    from geofix.precise._conversions import geodetic2ecef as geodetic2ecef
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
