@@ -4,6 +4,7 @@ import sys
 from array import array
 from math import atan2, pi
 
+from geofix._heap import FrequentCollection
 from geofix.ellipsoid import WGS84, Ellipsoid
 
 TYPE_CHECKING = False
@@ -88,7 +89,8 @@ def fastest(method: str, function: "Any", terms_of: "Any") -> "tuple[Any, Many, 
     best: Any = _Boxed(function, terms_of)
     kind = _MACHINE_CODE.get(getattr(sys.implementation, "_mpy", 0) >> 10 & 15)
     if SINGLE and kind:
-        from geofix._unboxed import unboxed
+        with FrequentCollection():
+            from geofix._unboxed import unboxed
 
-        best = unboxed(method, best, kind) or best
+            best = unboxed(method, best, kind) or best
     return best.ecef2geodetic, best.ecef2geodetic_many, best.arithmetic

@@ -157,7 +157,7 @@ def test_bad_ellipsoids(shape):
 def test_one_method_loads_no_other():
     code = "import sys, geofix.newton; print(*sorted(m for m in sys.modules if 'geofix.' in m))"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True, timeout=30)
-    assert loaded.split() == ["geofix._floats", "geofix.ellipsoid", "geofix.newton"]
+    assert loaded.split() == ["geofix._floats", "geofix._heap", "geofix.ellipsoid", "geofix.newton"]
 
 
 @pytest.mark.parametrize("name", ["halley", "newton", "bowring"])

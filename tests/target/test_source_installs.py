@@ -106,6 +106,7 @@ def conversions(port):
 
 @pytest.mark.parametrize("port", [slow("emu:pico"), *QEMU_PORTS])
 def test_each_method_and_helper_with_the_conversions_alone(conversions):
+    conversions.run("import geofix.bowring, geofix.halley, geofix.newton, geofix.precise")
     conversions.run("from geofix import bowring, halley, newton, precise")
     for method in ("halley", "newton", "bowring"):
         assert_close(conversions.evaluate(f"{method}.ecef2geodetic(*{POINTS[1]})"), POINTS[1])
