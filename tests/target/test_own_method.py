@@ -17,8 +17,10 @@ from emulation import connected, started
 from fake_receiver import FakeReceiver
 from geofix_host.checks import own_method
 from geofix_host.deploy.contents import deployed_files
+from geofix_host.downloads.cache import cache_root
 from geofix_host.emulators.table import EMULATORS
-from support import ROOT, geofix, gga, program, rmc, slow
+from skips import skip_without
+from support import ROOT, geofix, gga, rmc, slow
 
 EXAMPLE = ROOT / "examples/own_method"
 WORKFLOW = EXAMPLE / ".github/workflows/geofix.yml"
@@ -203,8 +205,11 @@ def test_it_runs_as_fast_as_our_own_python_and_leaves_no_file(mine, port):
 
 
 def test_the_workflow_passes_actionlint():
-    command = [program("actionlint", "actionlint"), WORKFLOW]
-    done = subprocess.run(command, capture_output=True, text=True, timeout=60)
+    prefix = cache_root() / "actionlint"
+    if not (actionlint := shutil.which(prefix / "bin/actionlint") or shutil.which("actionlint")):
+        install = f"micromamba create -y -p {shlex.quote(str(prefix))} -c conda-forge actionlint"
+        skip_without("actionlint", install)
+    done = subprocess.run([actionlint, WORKFLOW], capture_output=True, text=True, timeout=60)
     assert (done.returncode, done.stdout) == (0, "")
 
 
