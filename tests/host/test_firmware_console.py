@@ -37,6 +37,16 @@ def test_a_fault_never_matches_and_is_raised_whole_and_once(fault, size):
     assert console.next_match(re.compile("fix|two"))[0] == "two"
 
 
+@given(st.integers(1, 40))
+def test_an_esp32_may_restart_only_from_a_deep_sleep(size):
+    console = FirmwareConsole()
+    printed = b"rst:0x5 (DEEPSLEEP_RESET),boot:0x13\r\nrst:0xc (SW_CPU_RESET),boot:0x13\r\n"
+    for at in range(0, len(printed), size):
+        console.add(printed[at : at + size])
+    with pytest.raises(BoardError, match=r"\AThe board restarted by itself \(rst:0xc .*\Z"):
+        console.raise_faults()
+
+
 def test_a_fault_outlasts_a_new_start():
     console = FirmwareConsole()
     console.add(TRACEBACK.encode())

@@ -22,6 +22,7 @@ IDLE = "\nwhile True: time.sleep(1)"
 READY = "print('ready')\n"
 WAIT = "board.wait_for('ready', 2)"
 SOAK = f"{WAIT}; board.sleep(2); assert 'lost' not in board.output"
+TWICE = f"{WAIT}; board.wait_for('ready', 5)"
 RESTARTED = "The board restarted by itself"
 HANDLED = f"try: 1 / 0\nexcept Exception as error: sys.print_exception(error)\n{READY}{IDLE}"
 BUTTON = f"{READY}while machine.Pin(15, machine.Pin.IN).value(): time.sleep_ms(20)\n"
@@ -53,6 +54,7 @@ QUICK = {
     ),
     "death_after_the_last_wait": Case(f"{READY}time.sleep(0.45)\n1 / 0", WAIT, "ZeroDivision"),
     "reset_loop": Case(f"{READY}time.sleep(1)\nmachine.reset()", SOAK, RESTARTED),
+    "deep_sleep": Case(f"{READY}time.sleep(0.5)\nmachine.deepsleep(500)", TWICE, None),
     "handled_and_allowed": Case(HANDLED, f"board.allow('ZeroDivision'); {SOAK}", None),
 }
 OTHERS = {
@@ -124,10 +126,16 @@ OTHERS = {
         f"{WAIT}\n    with pytest.raises(BoardError, match='ZeroDivision'): board.sleep(1)",
         None,
     ),
-    "deep_sleep_allowed": Case(
-        f"{READY}time.sleep(0.5)\nmachine.deepsleep(500)",
-        f"board.allow('restarted'); {WAIT}; board.wait_for('ready', 5)",
-        None,
+    "reset_allowed": Case(
+        f"{READY}time.sleep(0.5)\nmachine.reset()", f"board.allow('restarted'); {TWICE}", None
+    ),
+    "watchdog_in_light_sleeps": Case(
+        f"{READY}machine.WDT(timeout=900)\nwhile True: machine.lightsleep(2)", SOAK, RESTARTED
+    ),
+    "reset_after_a_light_sleep": Case(
+        f"{READY}time.sleep(0.5)\nmachine.lightsleep(50)\ntime.sleep_ms(9)\nmachine.reset()",
+        SOAK,
+        RESTARTED,
     ),
     "program_that_ends": Case(READY, SOAK, None),
     "waypoints_from_a_file": Case(

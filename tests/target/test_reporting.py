@@ -150,7 +150,6 @@ def test_the_battery_tracker_keeps_a_report_through_its_sleep(pico_board, server
     board, (url, taken) = pico_board, server
     board.write_file("/geofix_board.py", example(url))
     board.network.down()
-    board.allow("restarted")
     board.start(EXAMPLES / "battery_tracker.py")
     board.receiver.play((46.5, 8))
     board.wait_for(r"\(2026, 6, 1\) sent 0 waiting 1", 60)

@@ -20,6 +20,9 @@ const PRINTED_BYTES_KEPT = 8192;
 const ANSWER_NS = 10e6;
 const IDLE_NS = 1e6; // a step of the clock while nothing is due
 const WATCHDOG = 0x40058;
+const FORCED = 2; // the watchdog's reason, when the firmware asked for the reset
+const RING_OSCILLATOR = 0x40060;
+const WAKING_NS = 2e6;
 const RESETS = 0x4000c;
 const RESET_UART0 = 1 << 22; // and the next bit is UART 1
 const USB_IN_CONTROL = 0x80;
@@ -41,6 +44,7 @@ let i2cAddresses = config.i2cAddresses;
 let heldUsbWrite = null;
 let hostReads = true;
 let resetWanted = false;
+let wokeNs = -Infinity;
 let keepConsole = false;
 let lastOpened = 0; // the UART that a receiver is wired to, unless the host names one
 let wiredUart = null;
@@ -78,6 +82,7 @@ function boot(flash, watchdog) {
     mcu.peripherals[WATCHDOG].scratchData.set(watchdog.scratchData);
   }
   wireWrites();
+  wireWaking();
   wireConsole();
   wireNetwork();
   mcu.uart.forEach(wireUart);
@@ -100,7 +105,8 @@ function reboot(watchdog) {
   toBoard = Buffer.alloc(0);
   heldUsbWrite = null;
   awaitedCall = null;
-  send({ event: 'reboot' });
+  const fromDeepSleep = watchdog?.reason === FORCED && now() - wokeNs < WAKING_NS;
+  send({ event: 'reboot', fromDeepSleep });
   boot(mcu.flash, watchdog);
 }
 
@@ -156,6 +162,11 @@ function wireWrites() {
     if (address >= RAM && address < end) sramView.setUint32(address - RAM, value, true);
     else if (address >>> 0 >= FLASH_END) anywhere(address, value);
   };
+}
+
+// MicroPython's deepsleep is a lightsleep and then a reset. A lightsleep ends by starting this oscillator.
+function wireWaking() {
+  mcu.peripherals[RING_OSCILLATOR].writeUint32 = () => (wokeNs = now());
 }
 
 function wireConsole() {

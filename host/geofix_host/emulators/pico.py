@@ -257,7 +257,7 @@ class Pico:
                 if self.panel and message["address"] == DISPLAY_ADDRESS:
                     self.panel.write(data)
             elif event in ("network", "reboot"):
-                self.restarts += event == "reboot"
+                self.restarts += event == "reboot" and not message["fromDeepSleep"]
                 self._network_events.put(message)
             else:
                 with self._lock:

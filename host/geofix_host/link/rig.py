@@ -59,7 +59,7 @@ class Wire(Protocol):
 
 
 class Power(Protocol):
-    restarts: int  # of the chip, for whatever cause
+    restarts: int  # of the chip, for any cause but waking from a deep sleep
 
     def cut_power(self) -> None: ...
 

@@ -4,7 +4,8 @@ import builtins
 import re
 from collections.abc import Iterator
 
-RESTART = "The board restarted by itself"
+_RESTART = "The board restarted by itself"
+HARD_RESTART = f"{_RESTART}, as after a watchdog or `machine.reset`"
 _TRACEBACK = "Traceback (most recent call last):"
 _PROMPT_AT_THE_END = re.compile(r"(?:\A|\n)MicroPython .*\n(Type .*\n)?>>> \Z")
 _SIGNS_OF_A_REPL = (">>> ", "\x04")
@@ -20,7 +21,8 @@ _EXCEPTION = rf"""
 _TRACKERS_FAULT = r"""
     ^(?: \{"class":"ERROR" | \$GNTXT,01,01,02,ERROR\  | geofix\ left\ out\  ) .*\n?
 """
-_REBOOT = r"(?P<reboot> MPY:\ soft\ reboot\n | ^rst:0x.*\n? )"  # the second is an ESP32's
+# The second is an ESP32's, whose reason 5 is the end of a deep sleep.
+_REBOOT = r"(?P<reboot> MPY:\ soft\ reboot\n | ^rst:0x(?!5\ )\w+\ .*\n? )"
 _EXCEPTIONS = re.compile(_EXCEPTION, re.MULTILINE | re.VERBOSE)
 _FAULTS = re.compile(f"{_EXCEPTION} | {_TRACKERS_FAULT} | {_REBOOT}", re.MULTILINE | re.VERBOSE)
 
@@ -50,7 +52,7 @@ def is_whole(fault: re.Match[str]) -> bool:
 
 
 def in_words(fault: re.Match[str]) -> str:
-    return f"{RESTART} ({fault[0].strip()})" if fault["reboot"] else fault[0].rstrip()
+    return f"{_RESTART} ({fault[0].strip()})" if fault["reboot"] else fault[0].rstrip()
 
 
 def without_the_prompt(output: str) -> str:

@@ -59,8 +59,7 @@ class FirmwareConsole:
         self._unfinished = None
 
     def note_a_restart(self) -> None:
-        cause = "by a watchdog, `machine.reset` or `machine.deepsleep`"
-        self._faults.append(_Fault(f"{crash.RESTART}, {cause}", len(self.text), len(self.text)))
+        self._faults.append(_Fault(crash.HARD_RESTART, len(self.text), len(self.text)))
 
     def pass_over(self) -> None:
         """Nothing that is printed so far will match."""
