@@ -8,7 +8,7 @@ A name that ends in _sq is a square.
 
 from math import atan2, sqrt
 
-from geofix._floats import DEGREES, EARTHLIKE_FLATTENING, fastest, longitude, refusal
+from geofix._floats import DEGREES, EARTHLIKE_FLATTENING, SINGLE, fastest, longitude, refusal
 from geofix.ellipsoid import WGS84, Ellipsoid
 
 TYPE_CHECKING = False
@@ -23,13 +23,14 @@ _TABLE_1 = (
     (1.01e11, -0.002476492),  # his row ends at 1e9, but he tested it to 1e11
 )
 _FLOOR_M = -100_010  # his -1e5, and 10 m of slack: eq. 32 is approximate, and so are floats
+_FARTHEST_SQ = 4e25 if SINGLE else float("inf")  # ours: the cube of S0 must fit in a float
 _SIN_SQ_67_5 = 0.85355339059327
 
 
 def _eq_32(ell: Ellipsoid, h: float) -> "tuple[float, float]":
     """A point is below h if W^2 + stretch Z^2 <= limit. This gives the stretch and the limit."""
     h *= ell.a / WGS84.a
-    return ((ell.a + h) / (ell.b + h)) ** 2, (ell.a + h) ** 2
+    return ((ell.a + h) / (ell.b + h)) ** 2, min((ell.a + h) ** 2, _FARTHEST_SQ)
 
 
 def toms_terms(ell: Ellipsoid) -> "tuple[Any, ...]":
@@ -79,7 +80,7 @@ def thirteen_steps(
     S0 = sqrt(S0_sq)
 
     # Step 5's sine and cosine are only ever cubed, so they are written out where they are used.
-    S0_cubed = S0_sq * S0  # 1e33 at most, which single precision holds
+    S0_cubed = S0_sq * S0
     T1 = Z + T0_sq * T0 / S0_cubed * c_e_prime2  # step 6
     W1 = W - W_sq * W / S0_cubed * a_e2  # our name for the bracket in steps 7 and 8
     T1_sq = T1 * T1

@@ -81,6 +81,21 @@ def test_a_hair_from_the_axis(board, name):
     assert found[:4, 1] == pytest.approx(-45)
 
 
+def test_far_from_an_ellipsoid_as_large_as_the_sun(board, name):
+    """The domain grows with the ellipsoid, but single precision does not."""
+    board.run(LOAD.format(name) + "sun = Ellipsoid(6.957e8, 6.957e8)")
+    for r in (1e11, 6e12, 7.5e12, 1.08e13):
+        for point in ((r, 0, 0), (0, 0, -r), (0.6 * r, 0, 0.8 * r)):
+            if error := board.evaluate(f"refusal(method.ecef2geodetic, *{point}, sun)"):
+                assert "too far" in error
+                assert r > 1e11
+            else:
+                found = board.evaluate(f"method.ecef2geodetic(*{point}, sun)")
+                assert found == pytest.approx(
+                    (math.degrees(math.asin(point[2] / r)), 0, r - 6.957e8)
+                )
+
+
 def test_refusals(board, name):
     board.run(
         LOAD.format(name) + "good = array('f', (7e6, 0, 0) * 2)\nf = method.ecef2geodetic_many"
