@@ -2,8 +2,8 @@
 
 R. M. Toms, "An efficient algorithm for geocentric to geodetic coordinate conversion", Lawrence
 Livermore National Laboratory (1995). The symbols and the numbers of steps and equations are his.
-So c is the semi-minor axis, e2 is his epsilon squared, and aD_c is the factor aD/c of his Table 1.
-A name that ends in _sq is a square.
+So c is the semi-minor axis, and aD_c is the factor aD/c of his Table 1. e2 and e_prime2 are the
+squares of his two eccentricities, epsilon and epsilon'. A name that ends in _sq is a square.
 """
 
 from math import atan2, sqrt
@@ -24,7 +24,7 @@ _TABLE_1 = (
 )
 _FLOOR_M = -100_010  # his -1e5, and 10 m of slack: eq. 32 is approximate, and so are floats
 _FARTHEST_SQ = 4e25 if SINGLE else float("inf")  # ours: the cube of S0 must fit in a float
-_SIN_SQ_67_5 = 0.85355339059327
+_SIN_SQ_67_5 = 0.85355339059327  # step 10 prints 167.5 degrees, but his text has 67.5
 
 
 def _eq_32(ell: Ellipsoid, h: float) -> "tuple[float, float]":
@@ -69,7 +69,7 @@ def thirteen_steps(
     W_sq = X * X + Y * Y
     W = sqrt(W_sq)  # step 1
 
-    # Steps 2 to 4. Most points are in region 1, so that is tried first, and step 2 is saved.
+    # Steps 2 to 4. Most points are in region 1, so its factor is tried before step 2's search.
     T0 = first_aD_c * Z
     T0_sq = T0 * T0
     S0_sq = T0_sq + W_sq
@@ -90,7 +90,7 @@ def thirteen_steps(
         S1 = 0.5 * (guess + S1_sq / guess)
     else:
         S1 = sqrt(S1_sq)  # step 7
-    sin_sq = T1_sq / S1_sq  # step 8. The sine is T1 / S1, and the cosine W1 / S1
+    sin_sq = T1_sq / S1_sq  # step 8. The latitude's sine is T1 / S1, and its cosine W1 / S1
 
     if inline_9:  # eqs. 34 and 35, where U is e2 sin^2. It is within 0.1 mm
         V = 0.5 - quarter_e2 * sin_sq

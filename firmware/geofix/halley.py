@@ -2,7 +2,8 @@
 
 T. Fukushima, "Transformation from Cartesian to geodetic coordinates accelerated by Halley's
 method", Journal of Geodesy 79, 689-693 (2006). The symbols and equation numbers are his, with
-ec for e_c and Cc for C_c. A name that ends in _sq is a square.
+ec for e_c and Cc for C_c. A name that ends in _sq is a square, and E_ec is E times ec.
+By eq. 2, E is e^2, P is p / a, and Z is ec |z| / a.
 """
 
 from math import atan2, sqrt
@@ -29,7 +30,8 @@ def ecef2geodetic(
     A0 = sqrt(A0_sq)  # eq. 14
     A0_cubed = A0_sq * A0
 
-    # The step. S1 and C1 are divided by P, which cancels in S / C. His are 0 / 0 on the axis.
+    # The step, with Z = ec S0 and ec P = C0. Our S1 and Cc are his over P, which cancels in
+    # eqs. 19 and 20. His are both 0 on the polar axis.
     E_S0_sq, E_ec_C0_sq = E * S0_sq, E_ec * C0_sq
     D0_over_S0 = ec * A0_cubed + E_S0_sq  # eq. 12
     F0_over_P = A0_cubed - E_ec_C0_sq  # eq. 13

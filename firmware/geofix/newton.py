@@ -2,7 +2,8 @@
 
 T. Fukushima, "Transformation from Cartesian to geodetic coordinates accelerated by Halley's
 method", Journal of Geodesy 79, 689-693 (2006). The symbols and equation numbers are his, with
-ec for e_c and Cc for C_c. A name that ends in _sq is a square.
+ec for e_c and Cc for C_c. A name that ends in _sq is a square, and E_ec is E times ec.
+By eq. 2, E is e^2, P is p / a, and Z is ec |z| / a.
 """
 
 from math import atan2, sqrt
