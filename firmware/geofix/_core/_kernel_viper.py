@@ -67,9 +67,8 @@ _MOST_TENTHS = const(9)
 _LIMITS = const(90 | 180 << 8 | 200 << 16)
 _LIMIT_UNIT = const(10_000_000)
 _SHORTEST_CM = const(1 << 28)  # a shorter vector would leave the divisions short of bits
-_NO_WORDS = memoryview(SINES)[
-    :0
-]  # unlike an array, a view looks at the type that it is compared to
+# Unlike an array, a view looks at the type that it is compared to.
+_NO_WORDS = memoryview(SINES)[:0]
 
 # Where a position keeps its values. A fine word, or a fraction, is _FINE words further on.
 _X = const(0)
