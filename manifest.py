@@ -20,7 +20,7 @@ for _path in sorted(Path("firmware/geofix").rglob("*.py")):
     if _CPU in _ASSEMBLER.get(_path.name[-len("_rom.py") :], (_CPU,)):
         _files.append(_path.relative_to("firmware/geofix").as_posix())
 package("geofix", _files, base_path="firmware")
-if _CPU == "xtensawin":
+if _CPU == "xtensawin":  # the code for an ESP32's FPU has no source to compile
     for _path in sorted(Path("firmware/geofix/_unboxed").glob("*_xtensa.mpy")):
         freeze_mpy("firmware", _path.relative_to("firmware").as_posix())
 

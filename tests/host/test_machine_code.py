@@ -1,14 +1,18 @@
 """The tools that turn the one-step methods into machine code."""
 
 import math
+import os
+import subprocess
 import sys
 
 import capstone
+import mpy_cross
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from geofix_host.compiler.build import compile_source
+from geofix_host.downloads.cache import cache_root
 from support import ROOT
 
 sys.path.append(str(ROOT / "tools"))
@@ -60,3 +64,20 @@ def test_xtensa_py_takes_its_arguments_as_mpy_crosss_own_viper_does():
     compiled = compile_source("@micropython.viper\ndef f(a, b): return b", "f.py", "xtensawin")
     code = [f"{i.mnemonic} {i.op_str}" for i in disassembled(compiled[compiled.rindex(ENTRY) :])]
     assert {"l32i.n a10, a5, 0", "l32i.n a10, a5, 4", "mov.n a2, a5"} <= set(code)
+
+
+@pytest.mark.emulator("emu:xtensa")  # for MicroPython's source
+def test_the_manifest_freezes_the_xtensa_code(tmp_path):
+    source = cache_root() / "micropython-1.25-source"
+    (tmp_path / "genhdr").mkdir()
+    (tmp_path / "genhdr/qstrdefs.preprocessed.h").write_text(
+        "QCFG(BYTES_IN_LEN, (1))\nQCFG(BYTES_IN_HASH, (2))\n"
+    )
+    command = [sys.executable, "-B", source / "tools/makemanifest.py", "-o", tmp_path / "frozen.c"]
+    command += ["-v", f"MPY_DIR={source}", "-v", f"PORT_DIR={source}", "-v", "MPY_LIB_DIR="]
+    command += ["-b", tmp_path, "-f-march=xtensawin", ROOT / "manifest.py"]
+    environment = os.environ | {"MICROPY_MPYCROSS": mpy_cross.mpy_cross}
+    subprocess.run(command, env=environment, check=True, timeout=120)
+    frozen = (tmp_path / "frozen.c").read_text()
+    for method in make_assembler.METHODS:
+        assert f'"geofix/_unboxed/{method}_xtensa.py\\0"' in frozen
