@@ -5,6 +5,7 @@ calls that code as C's `f(self, n_args, n_kw, args)`, so the array of arguments 
 
 a1 points to the stack's frame, a2 to the point, a3 to its results, and a5 to the numbers. a4 is the
 count of points, and a6 how many are done. The two registers of the operations are f0 and f1.
+f6 is 1, f7 is 1/2, and a8 and a9 are the two guesses. f2, f3, a7 and b0 are scratch.
 """
 
 import struct
