@@ -1,5 +1,7 @@
 """`geofix emulate` with an image, and with firmware that dies."""
 
+from types import SimpleNamespace
+
 import pytest
 import serial
 from PIL import Image
@@ -9,6 +11,7 @@ from geofix_host.deploy import board_files
 from geofix_host.emulators import pico_parts
 from geofix_host.formats import uf2
 from geofix_host.session.crash import fatal_traceback
+from geofix_host.session.fault_watch import FaultWatch
 from geofix_host.session.tracker import running_image
 from support import geofix, gga
 
@@ -106,3 +109,36 @@ def test_an_image_has_a_board_file_a_helper_and_a_geoid(tmp_path):
 )
 def test_only_a_traceback_that_ends_the_program_is_a_crash(output, found):
     assert fatal_traceback(output) == found
+
+
+def test_faults_that_the_firmware_outlives_are_shown_unless_allowed(tmp_path):
+    (tmp_path / "app.py").write_text(
+        "import machine, time\nmachine.WDT(timeout=600)\n"
+        "machine.Timer(period=100, callback=lambda timer: 1 / 0)\n"
+        "machine.Timer(period=150, callback=lambda timer: [][0])\ntime.sleep(9)\n"
+    )
+    flags = ("--bare", "--seconds", 1.5, "--allow-fault", "Index")
+    result = geofix("emulate", tmp_path / "app.py", *flags)
+    assert (result.exit_code, "IndexError" in result.stdout) == (1, True)
+    told = [result.stderr.count(words) for words in ("ZeroDivision", "restarted", "IndexError")]
+    assert told == [1, 1, 0]
+    assert "no regular expression" in geofix("emulate", "--allow-fault", "(").stderr
+
+
+@pytest.mark.parametrize(
+    ("outputs", "faults"),
+    [
+        ([TRACEBACK[:40], f"{TRACEBACK}\n", "OSError: 5\non\n", "on\n"], [TRACEBACK]),
+        (["caught OSError: 5\non\n", "OSError: 5\non\nand on\n"], []),  # cut in a line
+        ([f"{PROMPT}{TRACEBACK}\n"], [TRACEBACK]),  # a timer that outlives its program
+        ([f"{PROMPT}1 / 0\n{TRACEBACK}\n", f"on\n{TRACEBACK}\n"], []),
+        ([TRACEBACK.replace("OSError: 5", "KeyboardInterrupt: \nMPY: soft reboot\n")], []),
+        (["raw REPL; CTRL-B to exit\n>OK\nMPY: soft reboot\n"], []),
+    ],
+)
+def test_only_the_firmwares_own_faults_count(outputs, faults):
+    console = SimpleNamespace(last_printed=iter(outputs).__next__)
+    watch = FaultWatch(console, SimpleNamespace(restarts=0), [])
+    for _ in outputs:
+        watch.look()
+    assert watch.faults == faults

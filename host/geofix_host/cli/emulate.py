@@ -1,8 +1,10 @@
 """geofix emulate."""
 
 import math
+import re
 import sys
 import time
+from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from pathlib import Path
 
@@ -11,6 +13,14 @@ import click
 from geofix_host.cli import _options as options
 from geofix_host.emulators.table import Running
 from geofix_host.messages import note, printable
+from geofix_host.session.fault_watch import FaultWatch
+
+
+def _pattern(text: str) -> re.Pattern[str]:
+    try:
+        return re.compile(text)
+    except re.error as error:
+        raise click.BadParameter(f"'{text}' is no regular expression: {error}") from error
 
 
 @click.command()
@@ -41,6 +51,14 @@ from geofix_host.messages import note, printable
     is_flag=True,
     help="Let the board's sockets reach other computers, and not only this one's loopback.",
 )
+@click.option(
+    "--allow-fault",
+    "allowed",
+    type=_pattern,
+    multiple=True,
+    metavar="PATTERN",
+    help="Let a fault pass if its message matches this regular expression.",
+)
 @options.firmware
 def emulate(
     program: Path | None,
@@ -51,6 +69,7 @@ def emulate(
     tcp_port: int,
     bare: bool,
     allow_internet: bool,
+    allowed: tuple[re.Pattern[str], ...],
     firmware: Path | None,
 ) -> None:
     """Keep an emulated Pico running, with a simulated receiver and a display. Ctrl-C ends it.
@@ -58,7 +77,7 @@ def emulate(
     PROGRAM runs as main.py, and what it prints is shown. If it is a .uf2 from `geofix image`, it
     boots as it is, with its files. Without one, connect with mpremote, Thonny or --port.
 
-    A crash of the program or the tracker is shown, and the exit status is 1.
+    A fault of the program or the tracker is shown at the end, and the exit status is 1.
     """
     from geofix_host.emulators import pico_parts
     from geofix_host.formats.readers.model import Options
@@ -90,28 +109,28 @@ def emulate(
             running = stack.enter_context(
                 running_tracker(board_name, source, firmware, tcp_port, main, bare, allow_internet)
             )
+        assert running.rig.console and running.rig.power
+        watch = FaultWatch(running.rig.console, running.rig.power, allowed)
+
+        def is_over() -> bool:
+            is_time_up = _is_time_up(running, seconds)
+            watch.look()
+            return is_time_up or watch.has_crashed
+
         if main is not None:
-            _show_program(running, seconds)
+            _show_program(running, is_over)
         elif board_name or image:
-            _show_tracker(running, seconds)
+            _show_tracker(running, is_over)
         else:
             _serve(running, seconds)
-        crash = _crash(running) if program or board_name else None
         if picture:
             assert running.rig.display
             picture.write(running.rig.display.png())
-    if crash:
-        note("\n".join(["geofix: the firmware crashed.", *map(printable, crash.splitlines())]))
+    if watch.faults:
+        outcome = "crashed" if watch.has_crashed else "had a fault"
+        lines = "\n".join(watch.faults).splitlines()
+        note("\n".join([f"geofix: the firmware {outcome}.", *map(printable, lines)]))
         sys.exit(1)
-
-
-def _crash(running: Running) -> str | None:
-    from geofix_host.session.crash import fatal_traceback
-
-    assert running.rig.console
-    traceback = fatal_traceback(running.rig.console.last_printed())
-    # Ctrl-C is how mpremote and Thonny take a board over.
-    return None if "\nKeyboardInterrupt" in (traceback or "") else traceback
 
 
 def _is_time_up(running: Running, seconds: float | None) -> bool:
@@ -119,29 +138,25 @@ def _is_time_up(running: Running, seconds: float | None) -> bool:
     return running.rig.clock.clocks().seconds >= (seconds or math.inf)
 
 
-def _is_over(running: Running, seconds: float | None) -> bool:
-    return _is_time_up(running, seconds) or bool(_crash(running))
-
-
 def _announce(url: str, command: str) -> None:
     print(url, flush=True)
     note(f"The emulated Pico is running. Try `{command} {url}`.")
 
 
-def _show_program(running: Running, seconds: float | None) -> None:
+def _show_program(running: Running, is_over: Callable[[], bool]) -> None:
     from geofix_host.cli._views import show_console, show_panel
 
-    show_console(running.url, lambda: _is_over(running, seconds))
+    show_console(running.url, is_over)
     if (display := running.rig.display) and display.bytes_received:
         show_panel(display, lambda: True)
 
 
-def _show_tracker(running: Running, seconds: float | None) -> None:
+def _show_tracker(running: Running, is_over: Callable[[], bool]) -> None:
     from geofix_host.cli._views import show_panel
 
     assert running.rig.display
     _announce(running.url, "geofix monitor --port")
-    show_panel(running.rig.display, lambda: _is_over(running, seconds))
+    show_panel(running.rig.display, is_over)
 
 
 def _serve(running: Running, seconds: float | None) -> None:
