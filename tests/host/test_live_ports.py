@@ -16,10 +16,11 @@ import pytest
 import serial
 
 from fake_receiver import FakeReceiver
+from geofix_host.cli import compare
 from geofix_host.errors import GeofixError
 from geofix_host.formats.readers.model import Options
 from geofix_host.session import commentary, live
-from geofix_host.session.inputs import read_bytes
+from geofix_host.session.inputs import open_positions, read_bytes
 from geofix_host.simulator.playback import Playback
 from support import geofix, gga, nmea, rmc, rows_of, start_geofix, wait_until
 
@@ -104,6 +105,22 @@ def test_a_line_with_no_receiver_ends_and_spares_the_output(
         result = geofix("convert", port, "-o", out, *flags)
     assert (result.exit_code, out.read_text()) == (2, "earlier")
     assert expected in result.stderr.splitlines()[-1]
+
+
+@pytest.mark.parametrize("fixes", [0, 2], ids=["never", "lost"])
+def test_compare_does_not_wait_for_ever_for_its_count(monkeypatch, fixes):
+    monkeypatch.setattr(compare, "_PATIENCE_S", 0.5)
+    first, no_fix = iter(FIXES[:fixes]), Playback(cold_start=9).next_epoch()
+    with talking(lambda speed: next(first, no_fix)) as port:
+        result = geofix("compare", port, "--baud", 9600, "--count", 5)
+    assert (result.exit_code, "gave no position for 0.5 s" in result.stderr) == (2, True)
+
+
+def test_each_position_renews_the_patience():
+    fixes = iter(FIXES)
+    with talking(lambda speed: next(fixes, b"")) as port:
+        found = open_positions(port, Options(baud=9600, count=200), patience_s=1.5)
+        assert sum(len(block.points) for block in found.blocks) == 200
 
 
 def test_noise_is_no_capture():

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from geofix_host.formats.readers.model import Options
 
 _LIVE_SECONDS = 30
+_PATIENCE_S = 120  # for each of --count's positions: a cold start in the open takes under a minute
 
 
 @click.command()
@@ -95,7 +96,9 @@ def _compare_methods(
     methods = own_method.choose(names)
     if source is None:
         note("No INPUT given: using a simulated receiver's track and a world grid with edge cases.")
-    sample = sample_of(open_positions(source, reading)) if source else simulated_sample()
+        sample = simulated_sample()
+    else:
+        sample = sample_of(open_positions(source, reading, patience_s=_PATIENCE_S))
     name = label(source) if source else "a simulated track and a world grid"
     if not any(method.covers(sample.ecef, sample.llh).any() for method in methods):
         raise GeofixError(f"{name} lies outside every chosen method's domain: nothing to compare")

@@ -18,8 +18,12 @@ class Commentary:
     def __init__(self, listener: Listener) -> None:
         self._listener, self._search = listener, Search()
         self._spell = bytearray()
-        self._began = time.monotonic()
+        self._began = self._positioned_at = time.monotonic()
         self._told_at: dict[str, float] = {}
+
+    @property
+    def seconds_without_a_position(self) -> float:
+        return time.monotonic() - self._positioned_at
 
     def overhear(self, chunk: bytes) -> None:
         self._search.overhear(chunk)
@@ -35,7 +39,9 @@ class Commentary:
         fixes = [epoch for epoch in found if epoch.valid]
         searches = [self._search.report(epoch) for epoch in found]
         if fixes:
-            if not any(e.sent_ecef or e.height_m is not None or e.msl_m is not None for e in fixes):
+            if any(e.sent_ecef or e.height_m is not None or e.msl_m is not None for e in fixes):
+                self._positioned_at = time.monotonic()
+            else:
                 self._tell("height", "sends fixes with no height: set the receiver to send GGA")
         elif searches and (search := searches[-1]):
             self._tell(search["remedy"], f"is heard. {why_no_fix(search)}")

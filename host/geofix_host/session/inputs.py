@@ -1,5 +1,6 @@
 """A command's INPUT, which is a file, standard input or a receiver's serial port."""
 
+import math
 import time
 from collections.abc import Callable, Iterator
 from contextlib import closing
@@ -14,7 +15,9 @@ from geofix_host.session.commentary import Commentary
 _MOST_HELD_BYTES = 64 << 20
 
 
-def _live_chunks(port: str, options: Options, is_over: Callable[[], bool]) -> Iterator[bytes]:
+def _live_chunks(
+    port: str, options: Options, is_over: Callable[[], bool], patience_s: float
+) -> Iterator[bytes]:
     """Until the time is up, `is_over`, or the line is lost. Hearing no message is an error."""
     listener = live.Listener(port, options.baud)
     commentary, started, ending = Commentary(listener), time.monotonic(), None
@@ -28,6 +31,10 @@ def _live_chunks(port: str, options: Options, is_over: Callable[[], bool]) -> It
                 if not options.seconds and listener.is_hopeless:
                     ending = f"Stopped listening, since {port} sends {listener.trouble()}"
                     break
+                if not options.seconds and commentary.seconds_without_a_position > patience_s:
+                    raise GeofixError(
+                        f"{port} gave no position for {patience_s:g} s: --seconds waits longer"
+                    )
     except live.Unplugged as error:
         if not listener.has_understood:
             raise
@@ -39,10 +46,13 @@ def _live_chunks(port: str, options: Options, is_over: Callable[[], bool]) -> It
 
 
 def _open(
-    name: str, options: Options, is_over: Callable[[], bool] = lambda: False
+    name: str,
+    options: Options,
+    is_over: Callable[[], bool] = lambda: False,
+    patience_s: float = math.inf,
 ) -> tuple[bytes | None, Iterator[bytes]]:
     if live.is_port(name):
-        return None, _live_chunks(name, options, is_over)
+        return None, _live_chunks(name, options, is_over, patience_s)
     return source.open_file(name)
 
 
@@ -60,6 +70,11 @@ def read_bytes(name: str, options: Options) -> bytes:
 
 
 def open_positions(
-    name: str, options: Options, is_over: Callable[[], bool] = lambda: False
+    name: str,
+    options: Options,
+    is_over: Callable[[], bool] = lambda: False,
+    patience_s: float = math.inf,
 ) -> Positions:
-    return source.positions_in(source.label(name), *_open(name, options, is_over), options)
+    """Without --seconds, a receiver that gives no position for `patience_s` is an error."""
+    opened = _open(name, options, is_over, patience_s)
+    return source.positions_in(source.label(name), *opened, options)
