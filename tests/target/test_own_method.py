@@ -108,6 +108,14 @@ def test_with_no_bound_the_error_is_only_reported(mine):
     assert re.search(r"mine.py .* \d+ km .* no bound stated", result.stdout)
 
 
+@pytest.mark.parametrize("command", ["compare", "bench", "accuracy"])
+def test_a_method_that_is_never_tried_fails(mine, command):
+    far = mine(SOURCE.replace("= -10_000", "= 5e7").replace("= 10_000", "= 6e7"))
+    source = ["-"] * (command == "compare")
+    result = geofix(command, *source, "--port", "emu:m33", "--method", f"halley,{far}", stdin=TABLE)
+    assert (result.exit_code, "no position lies between" in result.output) == (1, True)
+
+
 FAULTS = {
     "1 / 0": "it raised ZeroDivisionError",
     "sqrt(z)": "it raised ValueError",

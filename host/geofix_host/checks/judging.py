@@ -37,7 +37,7 @@ class Verdict:
     bound_m: float | None = None  # None if the method states none
     worst_point: tuple[float, ...] | None = None  # latitude, longitude, height
     worst_position: int | None = None  # its place in the input, from 1
-    fault: str | None = None  # what stopped a user's own method
+    fault: str | None = None  # what stopped a user's own method, or left it untried
 
     @property
     def failure(self) -> str | None:
@@ -172,6 +172,8 @@ def trial(
 ) -> Trial:
     inside = method.covers(sample.ecef, sample.llh)
     verdict = Verdict(method.name, int(inside.sum()), int((~inside).sum()))
+    if isinstance(method, OwnMethod) and not verdict.points:
+        verdict = replace(verdict, fault="no position lies between its LOWEST_M and HIGHEST_M")
     advance(verdict.outside_domain)
     kind = _arithmetic(board, method)
     found = np.full_like(sample.ecef, np.nan)
