@@ -194,6 +194,16 @@ def test_bench_and_accuracy(mine, tmp_path):
     assert "mine.py" in (tmp_path / "a.svg").read_text()
 
 
+def test_a_baseline_holds_a_method_with_no_bound_to_its_error(mine, tmp_path):
+    unbounded = SOURCE.replace("BOUND_M = 4", "")
+    command = ("bench", "--port", "emu:m33", "--method", mine(unbounded), "--json")
+    (tmp_path / "before.json").write_text(geofix(*command).stdout)
+    mine(unbounded.replace("degrees(lat)", "lat"))
+    result = geofix(*command, "--baseline", tmp_path / "before.json")
+    assert (result.exit_code, json.loads(result.stdout)["passed"]) == (1, False)
+    assert re.search(r"mine.py's worst error has grown from [\d.]+ m to \d+ km", result.stderr)
+
+
 @pytest.mark.parametrize("port", ["emu:xtensa", "emu:rv32", slow("emu:pico")])
 def test_it_runs_as_fast_as_our_own_python_and_leaves_no_file(mine, port):
     """The same function, as one of ours and as the user's."""

@@ -6,8 +6,11 @@ from pathlib import Path
 from typing import Any
 
 from geofix_host.errors import GeofixError
+from geofix_host.messages import length
 
 TOLERANCE_PERCENT = 10.0
+_MOST_ERROR_GROWTH = 10  # times: a change of rounding stays well within it
+_NEGLIGIBLE_M = 0.001
 _PACES = ("median_us", "median_instructions", "us_per_byte", "instructions_per_byte")
 # The lists of `geofix bench --json`, and the field that names each row.
 _BENCH_LISTS = {"methods": "method", "decoder": "input", "geometry": "call", "arrays": "function"}
@@ -52,9 +55,22 @@ def regressions(path: Path, report: Figures, tolerance: float, is_whole: bool) -
     new = [row["method"] for row in report["methods"] if row["method"] not in before]
     return [
         *filter(None, (slowdown(name, now[name], before.get(name), tolerance) for name in now)),
+        *filter(None, (_lost_accuracy(name, now[name], before.get(name, {})) for name in now)),
         *(f"{name} is in the baseline, and was not timed" for name in gone if is_whole),
         *(f"{name} is not in the baseline: save a new one with --json" for name in new),
     ]
+
+
+def _lost_accuracy(name: str, now: Figures, before: Figures) -> str | None:
+    """For a method that states no bound, nothing else would tell that it has gone wrong."""
+    worst_m, was_m = now.get("worst_m"), before.get("worst_m")
+    if (
+        worst_m is None
+        or was_m is None
+        or worst_m <= max(was_m * _MOST_ERROR_GROWTH, _NEGLIGIBLE_M)
+    ):
+        return None
+    return f"{name}'s worst error has grown from {length(was_m)} to {length(worst_m)}"
 
 
 def shared_pace(now: Figures, before: Figures | None) -> str | None:

@@ -108,9 +108,11 @@ def bench(
         if row.get("failure")
     ]
     failures += [f"{check.check}: {check.failure}" for check in checks if check.failure]
-    whole = {"board": printing.board_fields(board), "passed": not failures, **report}
+    whole = {"board": printing.board_fields(board), **report}
+    if baseline:
+        failures += baselines.regressions(baseline, whole, tolerance, is_whole)
     if as_json:
-        printing.as_json(whole)
+        printing.as_json(whole | {"passed": not failures})
     else:
         costs_table = table_of_costs(board, costs, "within 10 km of the surface")
         printing.table(costs_table.title, costs_table.columns, costs_table.rows)
@@ -120,8 +122,6 @@ def bench(
     if plot:
         plots.bench_plot(costs, board.description, plot)
         note(f"Wrote {plot}")
-    if baseline:
-        failures += baselines.regressions(baseline, whole, tolerance, is_whole)
     printing.exit_if_any(failures)
     if baseline:
         note(f"Nothing is over {tolerance:g}% slower than before.")
