@@ -124,6 +124,7 @@ FAULTS = {
     "return": "it gave None, and not three",
     "return 'a', 'b', 'c'": "and not three numbers",
     "return 151.2, -33.9, 20": "a latitude past 90",
+    "print('here')": r"it printed 'here\n'",
     "while True: pass": "it did not finish in",
 }
 
@@ -170,6 +171,12 @@ def test_a_fault_on_cpython(mine, monkeypatch, statement, message):
 def test_a_file_that_cannot_be_used(mine, source, message):
     result = compare(mine(source))
     assert (result.exit_code, message in result.stderr) == (2, True), result.output
+
+
+def test_what_it_prints_on_cpython_stays_out_of_the_json(mine):
+    result = geofix("accuracy", "--method", mine(SOURCE + "print('here')\n"), "--json")
+    assert json.loads(result.stdout)["methods"][0]["method"] == "mine.py"
+    assert "here\n" in result.stderr
 
 
 def test_a_file_as_windows_saves_it(mine):

@@ -8,6 +8,7 @@ import threading
 import tokenize
 import traceback
 from collections.abc import Callable, Iterable
+from contextlib import redirect_stdout
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -22,6 +23,7 @@ from geofix_host.geodesy import catalog
 from geofix_host.geodesy.catalog import Method
 from geofix_host.geodesy.reference import Points
 from geofix_host.link.board import Board
+from geofix_host.link.values import UnexpectedOutput
 from geofix_host.onboard import calls, converting, own_module
 
 PATIENCE_S = 10.0  # for one point
@@ -92,6 +94,8 @@ class OwnMethod(Method):
     def _cause(self, error: Exception) -> str:
         if isinstance(error, BoardTimeout | TimeoutError):
             return f"it did not finish in {PATIENCE_S:g} s"
+        if isinstance(error, UnexpectedOutput):
+            return f"it printed '{error.excerpt}', and on a board it must print nothing"
         if isinstance(error, BoardError):
             return f"it raised {error.last_line}"
         if isinstance(error, GeofixError):
@@ -124,8 +128,9 @@ def _in_time(function: Callable[[], _Result]) -> _Result:
             outcome.append(GeofixError("it called sys.exit"))
 
     thread = threading.Thread(target=run, daemon=True)
-    thread.start()
-    thread.join(PATIENCE_S)
+    with redirect_stdout(sys.stderr):  # what it prints would spoil --json
+        thread.start()
+        thread.join(PATIENCE_S)
     if not outcome:
         raise TimeoutError
     if isinstance(outcome[0], Exception):

@@ -106,7 +106,7 @@ class Board:
         found = self.run("import sys\nprint(sys.implementation.name, *sys.implementation.version)")
         match = re.search(r"(\w+) (\d+) (\d+)", found)
         if not match:
-            raise values.unexpected(found)
+            raise values.UnexpectedOutput(found)
         if match[1] != "micropython" or (int(match[2]), int(match[3])) < (1, 19):
             raise GeofixError(
                 f"{self.port} runs {match[1]} {match[2]}.{match[3]}, and geofix needs MicroPython "
@@ -287,7 +287,7 @@ class Board:
             code = f"_geofix_calls.reply(_geofix_{module}.{function}(*{_arguments(args)}))"
             noise, value = values.split_reply(self.run(code, timeout))
         if noise and module not in _MAY_PRINT:
-            raise values.unexpected(noise)
+            raise values.UnexpectedOutput(noise)
         return value
 
 

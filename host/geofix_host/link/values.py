@@ -57,11 +57,13 @@ def _build(node: ast.expr | None) -> Any:
     return ast.literal_eval(node or "")
 
 
-def unexpected(output: str) -> LinkError:
-    return LinkError(
-        f"the board printed something unexpected ('{printable(output[:60])}'): "
-        "stop its timers and threads, and check the cable"
-    )
+class UnexpectedOutput(LinkError):
+    def __init__(self, output: str) -> None:
+        self.excerpt = printable(output[:60])
+        super().__init__(
+            f"the board printed something unexpected ('{self.excerpt}'): "
+            "stop its timers and threads, and check the cable"
+        )
 
 
 def split_reply(output: str) -> tuple[str, Any]:
@@ -69,5 +71,5 @@ def split_reply(output: str) -> tuple[str, Any]:
     before, _, rest = output.rpartition("\x1e")
     line, _, after = rest.partition("\n")
     if hashlib.sha256(line[8:].encode()).hexdigest()[:8] != line[:8]:
-        raise unexpected(output)
+        raise UnexpectedOutput(output)
     return before + after, _build(ast.parse(line[8:], mode="eval").body)
