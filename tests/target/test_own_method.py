@@ -101,10 +101,13 @@ def test_the_decoders_report(tmp_path):
     assert ElementTree.parse(tmp_path / "junit.xml").find("testsuite").get("tests") == "1"
 
 
-def test_with_no_bound_the_error_is_only_reported(mine):
+def test_with_no_bound_the_error_is_only_reported(mine, tmp_path):
     in_radians = SOURCE.replace("BOUND_M = 4", "").replace("degrees(lat)", "lat")
-    result = compare(mine(in_radians))
+    result = compare(mine(in_radians), "--report", tmp_path)
     assert result.exit_code == 0
+    page = (tmp_path / "report.md").read_text()
+    assert page.startswith("# geofix compare: pass, with no verdict on mine.py\n")
+    assert "mine.py sets no BOUND_M" in result.stdout
     assert re.search(r"mine.py .* \d+ km .* no bound stated", result.stdout)
 
 

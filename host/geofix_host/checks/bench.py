@@ -149,7 +149,7 @@ def costs_of(
     board: Board, trials: list[Trial], sample: points.Sample, most_timed: int | None = None
 ) -> list[MethodCost]:
     """The baseline's, and then those of the methods that were tried on this sample."""
-    with progress(f"Timing {len(trials)} methods and the baseline", len(trials) + 1) as advance:
+    with progress("Timing each method and the baseline", len(trials) + 1) as advance:
         _load(board, BASELINE)
         costs: list[MethodCost] = []
         for trial in [judging.trial(board, BASELINE, sample), *trials]:

@@ -96,9 +96,9 @@ def bench_plot(costs: "list[MethodCost]", where: str, path: Path) -> None:
     by_pace.set_ylim(len(rows) - 0.4, -0.6)
     pace = "instructions" if is_counted else "µs"
     by_pace.set(xlabel=f"median {pace} a call (share of the baseline's)")
-    by_pace.margins(x=0.25)
+    by_pace.margins(x=0.33)
     by_error.set(xscale="log", xlabel="worst 3-D error, m")
-    by_error.margins(x=0.2)
+    by_error.margins(x=0.3)
     by_error.grid(alpha=0.3, axis="x")
     _save(figure, path)
 

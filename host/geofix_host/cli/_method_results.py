@@ -18,13 +18,19 @@ from geofix_host.geodesy.points import Sample
 from geofix_host.link.board import Board
 from geofix_host.messages import length
 
+_NO_BOUND = "no bound stated"
+_ABOUT_THE_BASELINE = (
+    "The baseline is the usual textbook formula, for scale. It is not judged, and it is far off "
+    "near the poles."
+)
+
 
 def _word(verdict: Verdict) -> str:
     if verdict.failure:
         return f"FAIL: {verdict.failure}"
     if not verdict.points:
         return "not tried"
-    return "no bound stated" if verdict.bound_m is None else "pass"
+    return _NO_BOUND if verdict.bound_m is None else "pass"
 
 
 def _row(trial: Trial) -> list[str]:
@@ -83,6 +89,11 @@ def add_trials(report: Report, sample: Sample, single: list[Trial], many: list[T
                 f"{verdict.method}: {verdict.failure_with_its_point}"
             )
     report.notes += [
+        f"{trial.method.name} sets no BOUND_M, so no error is too large for it"
+        for trial in single
+        if _word(trial.verdict) == _NO_BOUND
+    ]
+    report.notes += [
         f"{trial.method.name}: {trial.verdict.outside_domain} positions are outside its domain"
         for trial in single
         if trial.verdict.outside_domain
@@ -92,6 +103,7 @@ def add_trials(report: Report, sample: Sample, single: list[Trial], many: list[T
 def add_costs(report: Report, board: Board, costs: list[MethodCost]) -> None:
     report.fields["times"] = [asdict(cost) for cost in costs]
     report.tables.append(table_of_costs(board, costs, "at the same positions"))
+    report.notes.append(_ABOUT_THE_BASELINE)
     title = f"{report.fields['positions']} positions on {board.description}"
     report.draw = partial(plots.bench_plot, costs, title)
 

@@ -128,7 +128,10 @@ def _markdown_table(table: Table) -> Iterator[str]:
 
 
 def _markdown(report: Report) -> Iterator[str]:
-    yield from (f"# geofix compare: {'pass' if report.passed else 'FAIL'}", "")
+    heading = f"# geofix compare: {'pass' if report.passed else 'FAIL'}"
+    if unjudged := [case.name for case in report.cases if case.skipped]:
+        heading += f", with no verdict on {_escaped(', '.join(unjudged))}"
+    yield from (heading, "")
     yield from (f"- **{name}**: {_escaped(value)}" for name, value in report.facts.items())
     if report.draw:
         yield from ("", f"![Each method's cost and error]({_PICTURE})")

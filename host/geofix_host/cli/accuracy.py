@@ -50,7 +50,7 @@ def accuracy(
     with connect(port, firmware) if port else nullcontext() as board:
         loaded = judging.in_turn(board, methods)
         total = len(study.grid(count)) * len(methods)
-        with progress(f"Sweeping {len(methods)} methods", total) as advance:
+        with progress("Sweeping each method", total) as advance:
             sweeps = [study.sweep(board, method, count, advance) for method in loaded]
     where = board.description if board else "CPython"
     if as_json:
