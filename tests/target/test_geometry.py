@@ -19,7 +19,7 @@ def test_against_proj_and_geographiclib(board, is_quick):
     awkward = [(*place, 0) for place in POLES + local_checks.ZONE_EDGES]
     places = np.vstack([awkward, points.scattered(40 if is_quick else 2, 0, 1)])
     verdicts = geometry.judge(board, places, len(places))
-    assert len(verdicts) == 10
+    assert len(verdicts) == 11
     assert [verdict for verdict in verdicts if not verdict.passed] == []
 
 
