@@ -101,3 +101,17 @@ def test_the_balloon(tracker, tmp_path, is_airborne):
     assert reports(board, "ERROR") == []
     if not is_airborne:
         assert "Fix lost" in await_screen(board, "> set airborne")
+
+
+@pytest.mark.boards("emu:m33")
+@pytest.mark.parametrize("maker", ["ublox", "mediatek", "casic"])
+def test_the_parts_that_show_motion_take_a_makers_empty_fields(board, start, maker):
+    start(
+        "from machine import I2C as make_display\nPAGE_SECONDS, NMEA_UART = 1, (1, 8, 9, 4800)\n"
+        "WAYPOINTS, PAGES, LEAN = [('46.6', '8', 'Hut')], ['navigation', 'speed'], True\n"
+    )
+    at_rest = Playback((46.5, 8), maker, cold_start=4, outages=[(13, 21)])
+    lines = play(board, at_rest, 22)
+    assert board.evaluate("tracker.errors") == 0
+    placed = [line for line in lines if "lat" in line]
+    assert [(line["lat"], "track" in line) for line in placed] == [(46.5, maker != "ublox")] * 10

@@ -27,7 +27,11 @@ def _span_option(flag: str, name: str, text: str, form: str = "FROM,TO") -> Any:
 @click.argument("route", required=False)
 @click.option("--port", help="A USB serial adapter that is wired to the board's receiver pins.")
 @options.output
-@click.option("--maker", type=click.Choice(["ublox", "mediatek", "casic"]), default="ublox")
+@click.option(
+    "--maker",
+    type=click.Choice(["ublox", "mediatek", "casic", "ublox6", "casic6"]),
+    default="ublox",
+)
 @click.option("--rate", "rate_hz", type=float, default=1, metavar="HZ", help="Fixes a second (1).")
 @click.option("--baud", type=click.IntRange(300), metavar="N", help="Of --port (9600).")
 @click.option("--messages", metavar="NAMES", help='Such as "GGA PVT HPPOSECEF".')

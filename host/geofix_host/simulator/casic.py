@@ -1,16 +1,21 @@
 """A simulated CASIC receiver, such as the ATGM336H. Only its binary commands are answered."""
 
+import math
 import struct
+from collections.abc import Mapping
+from typing import ClassVar
 
 from geofix_host.formats.readers.frames import Frame
 from geofix_host.simulator import sentences
 from geofix_host.simulator.device import Device, gps_time
-from geofix_host.simulator.scenario import Instant
+from geofix_host.simulator.scenario import Dialect, Instant
 
 _NAV, _ACK, _CFG, _NMEA = 0x01, 0x05, 0x06, 0x4E
-_MSG, _RATE = 0x01, 0x04
-_NMEA_IDS = {0: "GGA", 1: "GLL", 2: "GSA", 3: "GSV", 4: "RMC", 5: "VTG", 8: "ZDA"}
-_BY_ID = {_NAV: {0x02: "SOL", 0x03: "PV", 0x10: "TIMEUTC"}, _NMEA: _NMEA_IDS}
+_MSG, _RATE, _NAVBAND = 0x01, 0x04, 0x0F
+_FIELDS_OF_03 = ("GGA", "GLL", "GSA", "GSV", "RMC", "VTG", "ZDA")
+_SENTENCES = sentences.in_order("GGA GLL GSA GSV RMC VTG ZDA GST")
+_MODES = dict(enumerate(("portable", "stationary", "pedestrian", "automotive", "sea")))
+_MODES |= dict.fromkeys((5, 6, 7), "airborne")  # under 1, 2 and 4 g
 _BAUD_RATES = (4800, 9600, 19200, 38400, 57600, 115200)
 _FIX_3D = 7
 
@@ -48,7 +53,16 @@ def _timeutc(now: Instant) -> bytes:
 
 
 class Casic(Device):
-    MESSAGES = sentences.MESSAGES | {"SOL": _sol, "PV": _pv, "TIMEUTC": _timeutc}
+    """With firmware 5."""
+
+    MESSAGES = _SENTENCES | {"SOL": _sol, "PV": _pv, "TIMEUTC": _timeutc}
+    DIALECT = Dialect(3, sends_frozen_course=True, dop_without_a_fix="25.5")
+    CEILINGS_M = dict.fromkeys(_MODES.values(), math.inf)  # the maker gives none for a mode
+    BY_ID: ClassVar[Mapping[int, Mapping[int, str]]] = {
+        _NAV: {0x02: "SOL", 0x03: "PV", 0x10: "TIMEUTC"},
+        _NMEA: dict(zip((0, 1, 2, 3, 4, 5, 8), _FIELDS_OF_03, strict=True)),
+    }
+    POLLS: tuple[int, ...] = (_RATE,)  # which it acknowledges, though it sends no values
 
     def obey(self, command: Frame) -> bytes:
         if command.data.startswith(b"$PCAS"):
@@ -57,16 +71,16 @@ class Casic(Device):
         if command.protocol != "casic" or command.data[4] != _CFG:
             return b""
         message_id, payload = command.data[5], command.data[6:-4]
-        is_done = False
+        is_done = not payload and message_id in self.POLLS
         if message_id == _MSG and len(payload) == 4:
-            is_done = self._set_message(_BY_ID.get(payload[0], {}).get(payload[1]), payload[2])
+            is_done = self._set_message(self.BY_ID.get(payload[0], {}).get(payload[1]), payload[2])
         elif message_id == _RATE and len(payload) == 4:
             is_done = self._set_period(int.from_bytes(payload[:2], "little"))
         return _frame(_ACK, is_done, bytes([_CFG, message_id, 0, 0]))
 
     def _obey_text(self, number: str, values: list[int | None]) -> None:
         if number == "03":
-            for name, every in zip(_NMEA_IDS.values(), values, strict=False):
+            for name, every in zip(_FIELDS_OF_03, values, strict=False):
                 if every is not None:
                     self._set_message(name, every)
         elif values and (value := values[0]) is not None:
@@ -74,5 +88,15 @@ class Casic(Device):
                 self.baud = _BAUD_RATES[value]
             elif number == "02":
                 self._set_period(value)
-            elif number == "12":
-                self._stand_by(value)
+            elif number == "11":
+                self._set_mode(_MODES.get(value))
+            elif number == "12" and value:
+                self._stand_by(value, wakes_on_a_byte=False)
+
+
+class Casic6(Casic):
+    """With firmware 6, as in an ATGM336H-6N. Its binary messages are not simulated."""
+
+    MESSAGES = _SENTENCES
+    BY_ID: ClassVar = {_NMEA: dict(enumerate(_FIELDS_OF_03))}
+    POLLS = (_RATE, _NAVBAND)

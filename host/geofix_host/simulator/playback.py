@@ -9,14 +9,14 @@ from geofix_host.errors import GeofixError
 from geofix_host.formats.readers import source as files
 from geofix_host.formats.readers.frames import frames
 from geofix_host.simulator import route
-from geofix_host.simulator.casic import Casic
+from geofix_host.simulator.casic import Casic, Casic6
 from geofix_host.simulator.device import Device
 from geofix_host.simulator.mediatek import Mediatek
 from geofix_host.simulator.replay import Bursts, paced
 from geofix_host.simulator.scenario import Scenario
-from geofix_host.simulator.ublox import Ublox
+from geofix_host.simulator.ublox import Ublox, Ublox6
 
-MAKERS = {"ublox": Ublox, "mediatek": Mediatek, "casic": Casic}
+MAKERS = {"ublox": Ublox, "mediatek": Mediatek, "casic": Casic, "ublox6": Ublox6, "casic6": Casic6}
 _LONGEST_COMMAND = 512
 _ANTENNA_STATES = ("ok", "open", "short")
 Source = str | os.PathLike[str] | bytes | Sequence[float] | None
@@ -38,7 +38,7 @@ class Playback:
     ) -> None:
         if maker not in MAKERS:
             raise GeofixError(f"there is no maker {maker}: choose {', '.join(MAKERS)}")
-        self.device: Device = MAKERS[maker](rate_hz, baud, messages)
+        self.device: Device = MAKERS[maker](rate_hz, baud, messages, mode)
         if mode not in self.device.CEILINGS_M:
             modes = ", ".join(self.device.CEILINGS_M)
             raise GeofixError(f"a {maker} has no mode {mode}: choose {modes}")
@@ -46,7 +46,7 @@ class Playback:
             raise GeofixError(
                 f"an antenna cannot be {antenna}: choose {', '.join(_ANTENNA_STATES)}"
             )
-        self.device.mode, self.device.antenna = mode, antenna
+        self.device.antenna = antenna
         self.scenario = Scenario(**events)
         self.due_s = 0.0
         self._heard = b""
@@ -81,10 +81,14 @@ class Playback:
             self.due_s = (round(now * 1000) // period_ms + 1) * period_ms / 1000
         return self.scenario.on_the_wire(now, data)
 
-    def hear(self, data: bytes) -> bytes:
-        """Obey the board, and return the answers. Any byte ends a standby."""
-        if data.strip(b"\r\n"):
-            self.device.standby_s = 0
+    def hear(self, data: bytes, is_legible: bool = True) -> bytes:
+        """Obey the board, and return the answers. In standby it takes no command."""
+        if self.device.standby_s > 0:
+            if data.strip(b"\r\n"):  # which may be the end of the command for the standby
+                self.device.sense_a_byte()
+            return b""
+        if not is_legible:
+            return b""
         self._heard += data
         commands = [each for each in frames([self._heard], True) if each and not each.damage]
         used = commands[-1].offset + len(commands[-1].data) if commands else 0

@@ -82,7 +82,6 @@ class Receiver:
     def _answer(self, playback: Playback) -> None:
         data = bytes(self._wire.sent_by_board[self._obeyed :])
         self._obeyed += len(data)
-        baud = playback.device.baud
-        if data and self._wire.is_heard_at(baud):
-            answer = playback.hear(data)
+        if data:
+            answer = playback.hear(data, self._wire.is_heard_at(playback.device.baud))
             self._wire.send(answer, playback.device.baud)

@@ -17,6 +17,7 @@ from geofix_host.simulator.route import START, Route, separation_m
 # By state: GGA's quality, and the accuracy that the receiver claims, in metres.
 _STATES = {"plain": (1, 2.5), "dgps": (2, 0.8), "float": (5, 0.3), "fixed": (4, 0.014)}
 _SPEED_OVER_S = 0.02
+_AT_REST_M_S = 0.1  # under this, u-blox's manuals have the course frozen
 Span = Sequence[float]  # from and to, in seconds
 
 
@@ -29,6 +30,18 @@ class Constellation(NamedTuple):
 _GPS = Constellation(
     "GP", [(2 + 3 * n, 78 - 7 * n, (40 + 137 * n) % 360, 47 - 3 * n) for n in range(10)], 8
 )
+
+
+class Dialect(NamedTuple):
+    """How a maker fills in its sentences. The defaults are u-blox's."""
+
+    time_decimals: int = 2  # unless the rate needs more
+    sends_frozen_course: bool = False
+    dop_without_a_fix: str = "99.99"
+    guesses_without_a_fix: bool = False  # a position and a motion, which it marks as invalid
+
+
+UBLOX_DIALECT = Dialect()
 
 
 @dataclass(frozen=True)
@@ -45,6 +58,8 @@ class Instant:
     correction_age_s: float | None = None
     sky: Sequence[Constellation] = (_GPS,)
     decimals: int = 7  # of a minute, in NMEA
+    dialect: Dialect = UBLOX_DIALECT
+    last_course_deg: float = 0
 
     @property
     def satellites(self) -> int:
@@ -55,7 +70,13 @@ class Instant:
         return math.hypot(*self.velocity[:2])
 
     @property
+    def is_at_rest(self) -> bool:
+        return self.speed_m_s < _AT_REST_M_S
+
+    @property
     def course_deg(self) -> float:
+        if self.is_at_rest:
+            return self.last_course_deg
         return round(math.degrees(math.atan2(*self.velocity[:2])), 2) % 360
 
 

@@ -1,10 +1,12 @@
-"""A simulated u-blox. It takes both the keys of generation 9 and the messages of generation 8."""
+"""Simulated u-blox receivers."""
 
 import struct
+from collections.abc import Iterable
 
 from pyubx2 import UBX_CONFIG_DATABASE, calc_checksum
 
 from geofix_host.formats.readers.frames import Frame
+from geofix_host.formats.readers.timeline import USUAL_LEAP_MS
 from geofix_host.geodesy import words
 from geofix_host.simulator import sentences
 from geofix_host.simulator.device import Device, gps_time
@@ -14,6 +16,7 @@ _NAV, _ACK, _CFG, _NMEA = 0x01, 0x05, 0x06, 0xF0
 _PRT, _MSG, _RATE, _NAV5, _VALSET = 0x00, 0x01, 0x08, 0x24, 0x8A
 _PMREQ, _MON_VER = (0x02, 0x41), (0x0A, 0x04)
 _NAV_IDS = {0x07: "PVT", 0x03: "STATUS", 0x01: "POSECEF", 0x13: "HPPOSECEF", 0x61: "EOE"}
+_NAV_IDS |= {0x06: "SOL", 0x12: "VELNED", 0x20: "TIMEGPS"}
 _NMEA_IDS = {0: "GGA", 1: "GLL", 2: "GSA", 3: "GSV", 4: "RMC", 5: "VTG", 7: "GST", 8: "ZDA"}
 _BY_ID = {_NAV: _NAV_IDS, _NMEA: _NMEA_IDS}
 _KEYS = {key: name for name, (key, _) in UBX_CONFIG_DATABASE.items()}
@@ -28,8 +31,14 @@ _CEILINGS_M = {
     "pedestrian": 9000,
     "automotive": 6000,
     "sea": 500,
-    "airborne": 50_000,
+    "airborne": 80_000,
 }
+_UART1, _8N1 = 1, 0x08D0
+_UBX_OUT, _NMEA_OUT, _RTCM_OUT = 0x01, 0x02, 0x20
+_PORT = struct.Struct("<B3xII2H4x")  # its number, framing, baud rate, and protocols in and out
+_WAKE_ON_UART = 0x08
+_NO_FIX_DOP = 99.99
+_SENTENCES = sentences.in_order("RMC VTG GGA GSA GSV GLL GST ZDA")
 
 
 def _frame(message_class: int, message_id: int, payload: bytes) -> bytes:
@@ -41,6 +50,36 @@ def _accuracy(now: Instant, per_metre: int) -> int:
     return round((now.accuracy_m if now.quality else _NO_FIX_ACCURACY_M) * per_metre)
 
 
+def _pdop_x100(now: Instant) -> int:
+    return round((sentences.PDOP if now.quality else _NO_FIX_DOP) * 100)
+
+
+def _centimetres(metres: Iterable[float]) -> list[int]:
+    return [round(each * 100) for each in metres]
+
+
+def _sol(now: Instant) -> bytes:
+    week, week_ms = gps_time(now)
+    flags = bool(now.quality) | 0x0C * bool(now.utc)  # the fix, and the week and time, are good
+    payload = struct.pack("<I4xhBB", week_ms, week, 3 * bool(now.quality), flags)
+    payload += struct.pack("<3iI", *_centimetres(now.ecef), _accuracy(now, 100))
+    payload += struct.pack("<3i4xH", *_centimetres(now.ecef_velocity), _pdop_x100(now))
+    return _frame(_NAV, 0x06, payload + struct.pack("<xB4x", now.satellites * bool(now.quality)))
+
+
+def _velned(now: Instant) -> bytes:
+    east, north, up = now.velocity
+    speeds = _centimetres((north, east, -up, (now.speed_m_s**2 + up**2) ** 0.5, now.speed_m_s))
+    course = round(now.course_deg * 1e5)
+    return _frame(_NAV, 0x12, struct.pack("<I3i2Ii8x", gps_time(now)[1], *speeds, course))
+
+
+def _timegps(now: Instant) -> bytes:
+    week, week_ms = gps_time(now)
+    fields = (week_ms, week, USUAL_LEAP_MS // 1000, 0x07 * bool(now.utc))
+    return _frame(_NAV, 0x20, struct.pack("<I4xhbB4x", *fields))
+
+
 def _pvt(now: Instant) -> bytes:
     utc = (*now.utc.timetuple()[:6], 7, 25, now.utc.microsecond * 1000) if now.utc else (0,) * 9
     lat, lon, height = words.to_words(now.llh, words.LLH)[0, :3].tolist()
@@ -50,7 +89,7 @@ def _pvt(now: Instant) -> bytes:
     payload += bytes([3 * has_fix, _FIX_FLAGS[now.quality], 0, now.satellites * has_fix])
     payload += struct.pack("<4i2I", lon, lat, height, msl, *[_accuracy(now, 1000)] * 2)
     motion = (north, east, -up, round(now.speed_m_s * 1000), round(now.course_deg * 1e5))
-    payload += struct.pack("<5i8xH14x", *motion, round(sentences.PDOP * 100))
+    payload += struct.pack("<5i8xH14x", *motion, _pdop_x100(now))
     return _frame(_NAV, 0x07, payload)
 
 
@@ -60,7 +99,7 @@ def _status(now: Instant) -> bytes:
 
 
 def _posecef(now: Instant) -> bytes:
-    cm = (round(metres * 100) for metres in now.ecef)
+    cm = _centimetres(now.ecef)
     return _frame(_NAV, 0x01, struct.pack("<I3iI", gps_time(now)[1], *cm, _accuracy(now, 100)))
 
 
@@ -75,14 +114,18 @@ def _eoe(now: Instant) -> bytes:
 
 
 class Ublox(Device):
+    """Generation 9, which takes its own keys and also the commands of generation 8."""
+
     MESSAGES = (
         {"PVT": _pvt, "STATUS": _status, "POSECEF": _posecef, "HPPOSECEF": _hpposecef}
-        | sentences.MESSAGES
-        | {"EOE": _eoe}
+        | {"VELNED": _velned}
+        | _SENTENCES
+        | {"TIMEGPS": _timegps, "EOE": _eoe}
     )
     SHORTEST_PERIOD_MS = 25
     ANTENNA_TEXT = "01,01,02,ANTSTATUS="
     CEILINGS_M = _CEILINGS_M
+    protocols_out = _UBX_OUT | _NMEA_OUT | _RTCM_OUT  # it keeps the setting, but does not heed it
 
     def obey(self, command: Frame) -> bytes:
         if command.protocol != "ubx":
@@ -91,21 +134,34 @@ class Ublox(Device):
         if kind == _MON_VER:
             return _frame(*_MON_VER, b"geofix".ljust(30, b"\0") + b"00190000\0\0")
         if kind == _PMREQ and len(payload) in (8, 16):
-            self._stand_by(struct.unpack_from("<I", payload, 4 * (len(payload) == 16))[0] / 1000)
+            is_newer = len(payload) == 16
+            (duration_ms,) = struct.unpack_from("<I", payload, 4 * is_newer)
+            self._stand_by(duration_ms / 1000, not is_newer or bool(payload[12] & _WAKE_ON_UART))
         if kind[0] != _CFG:
             return b""
+        if kind[1] == _PRT and payload == bytes([_UART1]):
+            port = _PORT.pack(_UART1, _8N1, self.baud or 0, 0x07, self.protocols_out)
+            return _frame(*kind, port) + _frame(_ACK, True, bytes(kind))
         return _frame(_ACK, self._configure(kind[1], payload), bytes(kind))
+
+    def _wake(self) -> None:
+        """Its standby keeps the orbits, and none of the settings."""
+        super()._wake()
+        self.period_ms, self.baud, self.mode, every = self._at_power_up
+        self.every = dict(every)
 
     def _configure(self, message_id: int, payload: bytes) -> bool:
         if message_id == _MSG and len(payload) in (3, 8):
             every = payload[2 if len(payload) == 3 else 3]  # the long form has one for each port
-            return self._set_message(_BY_ID.get(payload[0], {}).get(payload[1]), every)
+            name = _BY_ID.get(payload[0], {}).get(payload[1])
+            return name in self.MESSAGES and self._set_message(name, every)
         if message_id == _RATE and len(payload) == 6:
             return self._set_period(int.from_bytes(payload[:2], "little"))
         if message_id == _NAV5 and len(payload) == 36:
             return not payload[0] & _NAV5_SETS_THE_MODE or self._set_mode(_MODES.get(payload[2]))
-        if message_id == _PRT and len(payload) == 20:
-            self.baud = int.from_bytes(payload[8:12], "little") or self.baud
+        if message_id == _PRT and len(payload) == _PORT.size:
+            _, _, baud, _, self.protocols_out = _PORT.unpack(payload)
+            self.baud = baud or self.baud
             return True
         return message_id == _VALSET and len(payload) > 8 and self._set_keys(payload[4:])
 
@@ -126,3 +182,18 @@ class Ublox(Device):
                 return False
             pairs = pairs[end:]
         return True
+
+
+class Ublox6(Ublox):
+    """A NEO-6M, which has no keys and no PVT."""
+
+    MESSAGES = (
+        {"SOL": _sol, "STATUS": _status, "POSECEF": _posecef, "VELNED": _velned}
+        | _SENTENCES
+        | {"TIMEGPS": _timegps}
+    )
+    SHORTEST_PERIOD_MS = 200
+    CEILINGS_M = _CEILINGS_M | {"airborne": 50_000}
+
+    def _set_keys(self, pairs: bytes) -> bool:
+        return False
