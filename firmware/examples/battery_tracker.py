@@ -14,6 +14,7 @@ from geofix.report import Reporter
 SLEEP_MS = 10 * 60 * 1000
 
 # For a MediaTek or a CASIC receiver, write mediatek_ or casic_ in place of ublox_.
+# Only its timer wakes a CASIC, so give casic_standby the argument seconds=SLEEP_MS // 1000.
 reader = Reader(open_uart(9600))
 setup.ublox_wake(reader)
 fix = reader.wait(90_000, hdop=2.5, satellites=5)

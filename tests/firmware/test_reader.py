@@ -173,3 +173,15 @@ def test_a_baud_rate_over_i2c_is_refused_before_anything_is_sent(ticks, maker):
     with pytest.raises(ValueError, match="only a UART has a baud rate"):
         getattr(setup, f"{maker}_set_baud")(UbloxI2C(bus), 115200)
     assert bus.mock_calls == []
+
+
+def test_an_error_on_the_i2c_bus_is_silence(ticks):
+    def only_the_count(address, register, buffer):
+        if register == 0xFF:
+            raise OSError(5)
+        buffer[1] = 80
+
+    bus = MagicMock(readfrom_mem_into=only_the_count)
+    bus.writeto.side_effect = [None, OSError(5)]
+    reader = Reader(UbloxI2C(bus))
+    assert (reader.poll(), reader.uart.read(80), reader.uart.write(bytes(40))) == (None, b"", 32)

@@ -20,8 +20,11 @@ def run(board, tmp_path):
 
 
 @pytest.mark.slow_on_the_pico
-@pytest.mark.parametrize("maker", ["ublox", "mediatek", "casic"])
-def test_set_up_from_end_to_end(board, run, maker):
+@pytest.mark.parametrize(
+    ("maker", "standby", "last_baud"),
+    [("ublox", "", 38400), ("mediatek", "", 115200), ("casic", ", seconds=6", 115200)],
+)
+def test_set_up_from_end_to_end(board, run, maker, standby, last_baud):
     board.receiver.play((46.5, 8), maker=maker, baud=38400)
     run(
         f"""reader = Reader(open_uart())
@@ -31,16 +34,16 @@ print("sentences", setup.{maker}_set_sentences(reader, "GGA"))
 reader = Reader(reader.uart)
 times = [reader.wait(2000).time_ms for _ in range(6)]
 print("period", times[-1] - times[-2], reader.wait(2000).date)
-print("standby", setup.{maker}_standby(reader))
+print("standby", setup.{maker}_standby(reader{standby}))
 print("asleep", Reader(reader.uart).wait(3000))
-print("awake", setup.{maker}_wake(reader))"""
+print("awake", setup.{maker}_wake(reader, 5000))"""
     )
     board.wait_for(r"awake \w+\n", 60)
     answers = (
         "baud True rate True sentences True period 200 None standby True asleep None awake True"
     )
     assert board.output.split()[:15] == answers.split()
-    assert board.receiver.device.baud == 115200
+    assert board.receiver.device.baud == last_baud
 
 
 @pytest.mark.slow_on_the_pico

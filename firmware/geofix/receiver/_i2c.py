@@ -28,17 +28,25 @@ class UbloxI2C:
         return 0 if count == 0xFFFF else count & ~_NOT_READY
 
     def readinto(self, buffer: bytearray, count: int) -> int:
-        self._i2c.readfrom_mem_into(self._address, _STREAM_REGISTER, memoryview(buffer)[:count])
+        try:
+            self._i2c.readfrom_mem_into(self._address, _STREAM_REGISTER, memoryview(buffer)[:count])
+        except OSError:
+            return 0
         return count
 
     def read(self, count: int) -> bytes:
-        return self._i2c.readfrom_mem(self._address, _STREAM_REGISTER, count)
+        data = bytearray(count)
+        return bytes(data[: self.readinto(data, count)])
 
     def write(self, data: bytes) -> int:
+        """The count of bytes that it took, which is short if the bus fails."""
         at = 0
         while at < len(data):
             # A lone byte would be taken for a register's number, so none is left over.
             size = _LONGEST_WRITE - (len(data) - at == _LONGEST_WRITE + 1)
-            self._i2c.writeto(self._address, data[at : at + size])
+            try:
+                self._i2c.writeto(self._address, data[at : at + size])
+            except OSError:
+                return at
             at += size
         return len(data)

@@ -7,7 +7,7 @@ from geofix._settings import DEFAULTS
 from geofix._viper import const
 from geofix.receiver._decoder import Decoder
 from geofix.receiver.calendar import MINUTE_MS, rtc_time
-from geofix.receiver.epoch import DATE_LASTS_MS
+from geofix.receiver.epoch import COUNTER_MASK, DATE_LASTS_MS
 from geofix.receiver.fix import (
     DGPS,
     ESTIMATED,
@@ -37,7 +37,7 @@ _BITS_A_BYTE = const(10)
 _SMALLEST_BUFFER = const(512)
 _PULSE_WITHIN_MS = const(1200)
 # A fix comes some time after the instant that it describes, and is taken to come within this.
-_LONGEST_DELAY_MS = const(900)
+LONGEST_DELAY_MS = const(900)
 
 
 def buffer_bytes(baud: int) -> int:
@@ -87,6 +87,7 @@ class Reader(Decoder):
         super().__init__(self._keep, earliest_date, protocols, altitude, geoid)
         self.uart = uart
         self.quiet_ms = quiet_ms
+        self.bytes_read = self.fixes_read = 0
         self._fix = self._target = Fix()
         self._is_ready = False
         self._held: list[Fix] = []  # fixes that came while an answer was awaited
@@ -175,7 +176,7 @@ class Reader(Decoder):
             time.sleep_ms(-now_ms % 1000)
             now_ms += -now_ms % 1000
         elif _await_rising_edge(pps):
-            now_ms = (fix.time_ms + (fix.age_ms() or 0) + _LONGEST_DELAY_MS) // 1000 * 1000
+            now_ms = (fix.time_ms + (fix.age_ms() or 0) + LONGEST_DELAY_MS) // 1000 * 1000
         else:
             return False
         rtc.datetime(rtc_time(fix.date, int(now_ms + utc_offset_min * MINUTE_MS)))
@@ -197,6 +198,7 @@ class Reader(Decoder):
 
     def _keep(self, fix: Fix) -> None:
         fix.copy(self._target)
+        self.fixes_read = self.fixes_read + 1 & COUNTER_MASK
         self._is_ready = True
         self._pause()
 
@@ -231,6 +233,7 @@ class Reader(Decoder):
 
     def _take_piece(self, count: int, now: int) -> None:
         self._fill(self._piece, 0, count)
+        self.bytes_read = self.bytes_read + count & COUNTER_MASK
         if not 0 <= time.ticks_diff(now, self._read_at) < DATE_LASTS_MS:
             self.epoch.last_date = None  # the time of day alone cannot tell how long it was
         # Nothing tells how long bytes have lain in the UART, but when it was last empty.

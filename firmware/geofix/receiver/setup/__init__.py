@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from geofix.receiver.setup._casic import casic_frame as casic_frame
     from geofix.receiver.setup._casic import casic_send as casic_send
     from geofix.receiver.setup._casic import casic_set_baud as casic_set_baud
+    from geofix.receiver.setup._casic import casic_set_mode as casic_set_mode
     from geofix.receiver.setup._casic import casic_set_rate as casic_set_rate
     from geofix.receiver.setup._casic import casic_set_sentences as casic_set_sentences
     from geofix.receiver.setup._casic import casic_standby as casic_standby
@@ -29,6 +30,7 @@ if TYPE_CHECKING:
     from geofix.receiver.setup._mediatek import mediatek_wake as mediatek_wake
     from geofix.receiver.setup._outbox import Outbox as Outbox
     from geofix.receiver.setup._ublox import ublox_enable_ecef as ublox_enable_ecef
+    from geofix.receiver.setup._ublox import ublox_enable_velocity as ublox_enable_velocity
     from geofix.receiver.setup._ublox import ublox_set_baud as ublox_set_baud
     from geofix.receiver.setup._ublox import ublox_set_rate as ublox_set_rate
     from geofix.receiver.setup._ublox import ublox_set_sentences as ublox_set_sentences
@@ -41,12 +43,12 @@ else:
         __name__,
         {
             "_casic": "casic_set_rate casic_set_baud casic_set_sentences casic_standby casic_wake "
-            "casic_enable_binary casic_frame casic_send",
+            "casic_enable_binary casic_set_mode casic_frame casic_send",
             "_mediatek": "mediatek_set_rate mediatek_set_baud mediatek_set_sentences "
             "mediatek_standby mediatek_wake",
             "_outbox": "Outbox",
             "_ublox": "ublox_set_rate ublox_set_baud ublox_set_sentences ublox_standby ublox_wake "
-            "ublox_enable_ecef",
+            "ublox_enable_ecef ublox_enable_velocity",
             "modes": "ublox_set_mode mediatek_set_mode",
         },
     )

@@ -7,15 +7,20 @@ import geofix.receiver.protocols.casic
 import geofix.receiver.protocols.nmea  # noqa: F401
 from geofix._viper import const
 from geofix.receiver.setup._exchange import (
+    hears_a_message,
+    listen,
+    mode_index,
+    nmea_sentence,
+    reader_of,
+    send,
+)
+from geofix.receiver.setup._steps import (
     check_baud,
+    check_standby,
     checked_period_ms,
     falls_silent,
     follow_to,
-    listen,
-    nmea_sentence,
-    reader_of,
     switches,
-    wake,
 )
 
 TYPE_CHECKING = False
@@ -27,11 +32,13 @@ _PROTOCOLS = "nmea casic"  # in which it may answer
 _CFG = const(0x06)
 _CFG_MSG = const(0x01)
 _CFG_RATE = const(0x04)
+_CFG_NAVBAND = const(0x0F)
 _NAV = const(0x01)
 _NAV_IDS = b"\x02\x03\x10"  # SOL, PV and TIMEUTC
 _NMEA = const(0x4E)
 _SENTENCES = ("GGA", "GLL", "GSA", "GSV", "RMC", "VTG", "ZDA")
 _SENTENCE_IDS = b"\x00\x01\x02\x03\x04\x05\x08"
+_SENTENCE_IDS_6 = b"\x00\x01\x02\x03\x04\x05\x06"  # in firmware 6
 _BAUD_RATES = (4800, 9600, 19200, 38400, 57600, 115200)  # in PCAS01's order
 _LONGEST_STANDBY_S = const(65535)
 
@@ -51,7 +58,7 @@ def casic_send(
     reader = reader_of(uart, _PROTOCOLS)
     casic = reader.protocol("casic")
     casic.answer = None
-    reader.uart.write(casic_frame(message_class, message_id, payload))
+    send(reader, casic_frame(message_class, message_id, payload))
 
     def answer() -> "bool | None":
         if casic.answer is None or casic.answer & 0xFFFF != message_class << 8 | message_id:
@@ -61,8 +68,15 @@ def casic_send(
     return listen(reader, timeout_ms, answer)
 
 
-def _set_messages(uart: "Any", message_class: int, rates: "Any", timeout_ms: int) -> bool:
-    reader = reader_of(uart, _PROTOCOLS)
+def _has_firmware_6(reader: "Any", timeout_ms: int) -> bool:
+    """Only that can be asked for its signal bands.
+
+    A message cannot simply be tried, since one that it never sends may still be acknowledged.
+    """
+    return bool(casic_send(reader, _CFG, _CFG_NAVBAND, b"", timeout_ms))
+
+
+def _set_messages(reader: "Any", message_class: int, rates: "Any", timeout_ms: int) -> bool:
     return all(
         casic_send(reader, _CFG, _CFG_MSG, struct.pack("<BBH", message_class, *each), timeout_ms)
         for each in rates
@@ -70,38 +84,53 @@ def _set_messages(uart: "Any", message_class: int, rates: "Any", timeout_ms: int
 
 
 def casic_enable_binary(uart: "Any", timeout_ms: int = 1200) -> bool:
-    """Turn on NAV-SOL, NAV-PV and NAV-TIMEUTC, whose positions have every digit."""
-    return _set_messages(uart, _NAV, [(each, 1) for each in _NAV_IDS], timeout_ms)
+    """Turn on NAV-SOL, NAV-PV and NAV-TIMEUTC, whose positions have every digit.
+
+    False for firmware 6, which has class 0x11 in their place. The decoder does not read that.
+    """
+    reader = reader_of(uart, _PROTOCOLS)
+    if _has_firmware_6(reader, timeout_ms):
+        return False
+    return _set_messages(reader, _NAV, [(each, 1) for each in _NAV_IDS], timeout_ms)
 
 
 def casic_set_sentences(uart: "Any", names: "Sequence[str] | str", timeout_ms: int = 1200) -> bool:
     """Turn these sentences on, and the others off."""
-    rates = zip(_SENTENCE_IDS, switches(names, _SENTENCES))
-    return _set_messages(uart, _NMEA, rates, timeout_ms)
+    reader, on = reader_of(uart, _PROTOCOLS), switches(names, _SENTENCES)
+    ids = _SENTENCE_IDS_6 if _has_firmware_6(reader, timeout_ms) else _SENTENCE_IDS
+    return _set_messages(reader, _NMEA, zip(ids, on), timeout_ms)
 
 
 def casic_set_rate(uart: "Any", rate_hz: int, timeout_ms: int = 1200) -> bool:
     """Set the fixes a second. False if it would not."""
-    payload = struct.pack("<HH", checked_period_ms(rate_hz, 10), 0)
-    return bool(casic_send(uart, _CFG, _CFG_RATE, payload, timeout_ms))
+    reader = reader_of(uart, _PROTOCOLS)
+    payload = struct.pack("<HH", checked_period_ms(reader, rate_hz, 10, timeout_ms), 0)
+    return bool(casic_send(reader, _CFG, _CFG_RATE, payload, timeout_ms))
+
+
+def casic_set_mode(uart: "Any", mode: str, timeout_ms: int = 1200) -> bool:
+    """Set a mode, such as "airborne". The command has no answer, so True is that a CASIC hears."""
+    reader = reader_of(uart, _PROTOCOLS)
+    send(reader, nmea_sentence(f"PCAS11,{mode_index(mode)}"))
+    return casic_send(reader, _CFG, _CFG_RATE, b"", timeout_ms) is not None  # asks for its rate
 
 
 def casic_set_baud(uart: "Any", baud: int) -> bool:
     """Move the receiver and the UART to this rate."""
     reader = reader_of(uart, _PROTOCOLS)
     check_baud(reader, baud, _BAUD_RATES)
-    reader.uart.write(nmea_sentence(f"PCAS01,{_BAUD_RATES.index(baud)}"))
+    send(reader, nmea_sentence(f"PCAS01,{_BAUD_RATES.index(baud)}"))
     return follow_to(reader, baud)
 
 
-def casic_standby(uart: "Any", seconds: int = _LONGEST_STANDBY_S, timeout_ms: int = 2000) -> bool:
-    """Stop it for so long, or until it is woken. False for a model that has no standby."""
-    if not 1 <= seconds <= _LONGEST_STANDBY_S:
-        raise ValueError("a standby lasts from 1 to 65535 seconds")
+def casic_standby(uart: "Any", seconds: "int | None" = None, timeout_ms: int = 2000) -> bool:
+    """Stop it for so long. No command ends that early. False for a model that has no standby."""
+    check_standby(seconds, _LONGEST_STANDBY_S, can_be_woken=False)
     reader = reader_of(uart, _PROTOCOLS)
-    reader.uart.write(nmea_sentence(f"PCAS12,{seconds}"))
+    send(reader, nmea_sentence(f"PCAS12,{seconds}"))
     return falls_silent(reader, timeout_ms)
 
 
 def casic_wake(uart: "Any", timeout_ms: int = 3000) -> bool:
-    return wake(reader_of(uart, _PROTOCOLS), timeout_ms)
+    """Wait for the end of its standby."""
+    return hears_a_message(reader_of(uart, _PROTOCOLS), timeout_ms)

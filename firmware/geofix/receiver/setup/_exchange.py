@@ -1,4 +1,4 @@
-"""Sending a command and awaiting its answer, and the steps that all makers' commands share."""
+"""Sending a command and awaiting its answer."""
 
 import struct
 import time
@@ -7,7 +7,7 @@ from geofix._nap import nap
 from geofix._settings import DEFAULTS
 from geofix._viper import const
 from geofix.receiver._decoder import Decoder
-from geofix.receiver._reader import BAUD_RATES, TX_BUFFER_BYTES, Reader, buffer_bytes
+from geofix.receiver._reader import BAUD_RATES, Reader
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -15,10 +15,9 @@ if TYPE_CHECKING:
     from typing import Any
 
 _NAP_MS = const(2)
-_SWITCH_MS = const(150)  # for a command to go out at 4800 baud, and the receiver to act on it
-_LISTEN_MS = const(1500)
-_SILENCE_MS = const(1300)
+LISTEN_MS = const(1500)
 _STUCK_MS = const(1000)  # a UART that takes nothing for so long is held by its flow control
+_MODES = ("portable", "stationary", "pedestrian", "automotive", "sea", "airborne")
 
 
 def ubx_frame(message_class: int, message_id: int, payload: bytes) -> bytes:
@@ -55,7 +54,7 @@ def listen(reader: Reader, timeout_ms: int, answer: "Callable[[], Any]") -> "Any
     return None
 
 
-def _hears_a_message(reader: Reader, timeout_ms: int) -> bool:
+def hears_a_message(reader: Reader, timeout_ms: int) -> bool:
     before = reader.good
     return bool(listen(reader, timeout_ms, lambda: reader.good != before or None))
 
@@ -75,7 +74,7 @@ def ask_sentence(uart: "Any", body: str, answer: str, timeout_ms: int = 1200) ->
 
     users_handler = reader.on_sentence(wanted[0], hear)
     try:
-        reader.uart.write(nmea_sentence(body))
+        send(reader, nmea_sentence(body))
         return listen(reader, timeout_ms, lambda: heard[0] if heard else None)
     finally:
         reader.on_sentence(wanted[0], users_handler)
@@ -88,7 +87,7 @@ def send_ubx(
     reader = reader_of(uart, "ubx")
     reader.protocol("ubx")
     reader.acknowledged(message_class, message_id)  # forget an old answer
-    reader.uart.write(ubx_frame(message_class, message_id, payload))
+    send(reader, ubx_frame(message_class, message_id, payload))
     return listen(reader, timeout_ms, lambda: reader.acknowledged(message_class, message_id))
 
 
@@ -106,7 +105,7 @@ def ask_ubx(
 
     users_handler = ubx.on_message(message_class, message_id, hear)
     try:
-        reader.uart.write(ubx_frame(message_class, message_id, payload))
+        send(reader, ubx_frame(message_class, message_id, payload))
         return listen(reader, timeout_ms, lambda: heard[0] if heard else None)
     finally:
         ubx.on_message(message_class, message_id, users_handler)
@@ -117,19 +116,27 @@ def uart_in(link: "Any") -> "Any":
     return getattr(link, "uart", link)
 
 
+def setting_of(uart: "Any", name: str) -> int:
+    """Such as its "baudrate", which only a UART's description tells. 0 if that does not."""
+    return int(repr(uart).partition(name + "=")[2].partition(",")[0] or 0)
+
+
 def write_some(uart: "Any", data: "bytes | memoryview") -> int:
     """The count of bytes that it took. From a UART None is none, and from anything else all."""
     taken = uart.write(data)
     return len(data) if taken is None and not hasattr(uart, "init") else taken or 0
 
 
-def _write_all(uart: "Any", data: memoryview) -> None:
-    moved_at = time.ticks_ms()
+def send(link: "Any", data: "bytes | memoryview") -> None:
+    """Write it all, waiting while the UART's buffer is full."""
+    uart, moved_at = uart_in(link), time.ticks_ms()
     while data:
         if taken := write_some(uart, data):
             data, moved_at = data[taken:], time.ticks_ms()
         elif time.ticks_diff(time.ticks_ms(), moved_at) > _STUCK_MS:
-            raise OSError("the receiver's UART takes no bytes")
+            raise OSError("the line to the receiver takes no bytes")
+        else:
+            nap(_NAP_MS)
 
 
 def rtcm_relay(uart: "Any") -> Decoder:
@@ -138,14 +145,14 @@ def rtcm_relay(uart: "Any") -> Decoder:
     It waits while the UART's buffer is full. Given an Outbox in the UART's place, it never waits.
     """
     relay = Decoder(bool, protocols=(), geoid=False)
-    relay.on_rtcm(lambda frame: _write_all(uart_in(uart), frame))
+    relay.on_rtcm(lambda frame: send(uart, frame))
     return relay
 
 
 def find_baud_rate(
     open_uart: "Callable[[int], Any]",
     rates: "Sequence[int]" = BAUD_RATES,
-    listen_ms: int = _LISTEN_MS,
+    listen_ms: int = LISTEN_MS,
     protocols: "Any" = DEFAULTS["PROTOCOLS"],
 ) -> "int | None":
     """The first rate at which a good message arrives. `open_uart(rate)` gives the UART."""
@@ -153,54 +160,12 @@ def find_baud_rate(
         uart = open_uart(rate)
         if uart.any():
             uart.read(uart.any())  # heard at the rate before
-        if _hears_a_message(Reader(uart, protocols=protocols, geoid=False), listen_ms):
+        if hears_a_message(Reader(uart, protocols=protocols, geoid=False), listen_ms):
             return rate
     return None
 
 
-def checked_period_ms(rate_hz: int, most_hz: int) -> int:
-    if not 1 <= rate_hz <= most_hz:
-        raise ValueError(f"the rate must be from 1 to {most_hz} fixes a second")
-    return round(1000 / rate_hz)
-
-
-def switches(wanted: "Sequence[str] | str", known: "Sequence[str]") -> "list[int]":
-    """1 or 0 for each known sentence."""
-    wanted = wanted.split() if isinstance(wanted, str) else wanted
-    for name in wanted:
-        if name not in known:
-            raise ValueError(f"this receiver has no {name}: choose from {' '.join(known)}")
-    return [int(name in wanted) for name in known]
-
-
-def check_baud(reader: Reader, baud: int, known: "Sequence[int]" = BAUD_RATES) -> None:
-    if not hasattr(reader.uart, "init"):
-        raise ValueError("only a UART has a baud rate, and this receiver is not on one")
-    if baud not in known:
-        raise ValueError(f"the baud rate must be one of {sorted(known)}")
-
-
-def follow_to(reader: Reader, baud: int) -> bool:
-    """Move the UART to the rate just commanded. If the receiver is not there, find it again."""
-    listen(reader, _SWITCH_MS, lambda: None)
-    for rate in (baud,) + BAUD_RATES:
-        reader.uart.init(rate, rxbuf=buffer_bytes(rate), txbuf=TX_BUFFER_BYTES)
-        if _hears_a_message(reader, _LISTEN_MS):
-            return rate == baud
-    reader.uart.init(baud, rxbuf=buffer_bytes(baud), txbuf=TX_BUFFER_BYTES)
-    return False
-
-
-def falls_silent(reader: Reader, timeout_ms: int) -> bool:
-    """For a standby that is not acknowledged."""
-    started = time.ticks_ms()
-    while _hears_a_message(reader, _SILENCE_MS):
-        if time.ticks_diff(time.ticks_ms(), started) > timeout_ms:
-            return False
-    return True
-
-
-def wake(reader: Reader, timeout_ms: int) -> bool:
-    """Any bytes wake a receiver, and these are no command in any protocol."""
-    reader.uart.write(b"\xff" * 8 + b"\r\n")
-    return _hears_a_message(reader, timeout_ms)
+def mode_index(mode: str) -> int:
+    if mode not in _MODES:
+        raise ValueError(f"there is no mode {mode}: choose from {' '.join(_MODES)}")
+    return _MODES.index(mode)

@@ -2,16 +2,9 @@
 
 # Now, so that a command never has to load the protocol of its answer.
 import geofix.receiver.protocols.nmea  # noqa: F401
-from geofix.receiver.setup._exchange import (
-    ask_sentence,
-    check_baud,
-    checked_period_ms,
-    follow_to,
-    nmea_sentence,
-    reader_of,
-    switches,
-    wake,
-)
+from geofix._viper import const
+from geofix.receiver.setup._exchange import ask_sentence, nmea_sentence, reader_of, send
+from geofix.receiver.setup._steps import check_baud, checked_period_ms, follow_to, switches, wake
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -19,21 +12,33 @@ if TYPE_CHECKING:
     from typing import Any
 
 _PROTOCOLS = "nmea"  # in which it may answer
-_SUCCEEDED = "3"
+_FAILED, _SUCCEEDED = "2", "3"
+_OLD_CHIPS_FIX_MS = const(200)  # the shortest time between two positions
 _BAUD_RATES = (4800, 9600, 19200, 38400, 57600, 115200)
 _SENTENCES = ("GLL", "RMC", "VTG", "GGA", "GSA", "GSV", "ZDA")  # in PMTK314's order
 _UNUSED_BEFORE_ZDA = 11
 
 
-def _command(uart: "Any", number: int, values: "Sequence[int]", timeout_ms: int) -> bool:
+def _outcome(uart: "Any", number: int, values: "Sequence[int]", timeout_ms: int) -> "str | None":
     body = f"PMTK{number}," + ",".join(map(str, values))
     answer = ask_sentence(uart, body, f"PMTK001,{number}", timeout_ms)
-    return answer is not None and answer[2:3] == [_SUCCEEDED]
+    return answer[2] if answer and answer[2:] else None
+
+
+def _command(uart: "Any", number: int, values: "Sequence[int]", timeout_ms: int) -> bool:
+    return _outcome(uart, number, values, timeout_ms) == _SUCCEEDED
 
 
 def mediatek_set_rate(uart: "Any", rate_hz: int, timeout_ms: int = 1200) -> bool:
     """Set the fixes a second. False if it would not."""
-    return _command(uart, 220, [checked_period_ms(rate_hz, 10)], timeout_ms)
+    reader = reader_of(uart, _PROTOCOLS)
+    period_ms = checked_period_ms(reader, rate_hz, 10, timeout_ms)
+    # PMTK220 says how often it reports, and PMTK300 how often it works out a position.
+    # A chip that does not know the second does both for the first.
+    return _command(reader, 220, [period_ms], timeout_ms) and any(
+        _outcome(reader, 300, [fix_ms, 0, 0, 0, 0], timeout_ms) != _FAILED
+        for fix_ms in (period_ms, max(period_ms, _OLD_CHIPS_FIX_MS))
+    )
 
 
 def mediatek_set_sentences(
@@ -48,11 +53,12 @@ def mediatek_set_baud(uart: "Any", baud: int) -> bool:
     """Move the receiver and the UART to this rate."""
     reader = reader_of(uart, _PROTOCOLS)
     check_baud(reader, baud, _BAUD_RATES)
-    reader.uart.write(nmea_sentence(f"PMTK251,{baud}"))
+    send(reader, nmea_sentence(f"PMTK251,{baud}"))
     return follow_to(reader, baud)
 
 
 def mediatek_standby(uart: "Any", timeout_ms: int = 1200) -> bool:
+    """Stop it until it is woken. It has no timer."""
     return _command(uart, 161, [0], timeout_ms)
 
 

@@ -3,7 +3,7 @@
 import sys
 
 from geofix._viper import const
-from geofix.receiver.setup._exchange import uart_in, write_some
+from geofix.receiver.setup._exchange import setting_of, uart_in, write_some
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -13,9 +13,8 @@ _USUAL_TXBUF = const(256)
 
 
 def _capacity(uart: "Any") -> int:
-    """What an idle UART takes without waiting. Only its description tells that."""
-    described = repr(uart).partition("txbuf=")[2].partition(",")[0]
-    size = int(described or 0) or _USUAL_TXBUF
+    """What an idle UART takes without waiting."""
+    size = setting_of(uart, "txbuf") or _USUAL_TXBUF
     # An ESP32 keeps headers in the same buffer, and leaves gaps there.
     return size // 2 if sys.platform == "esp32" else size
 

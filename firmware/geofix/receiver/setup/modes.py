@@ -4,7 +4,7 @@
 import geofix.receiver.protocols.nmea
 import geofix.receiver.protocols.ubx  # noqa: F401
 from geofix._viper import const
-from geofix.receiver.setup._exchange import ask_sentence, reader_of, send_ubx
+from geofix.receiver.setup._exchange import ask_sentence, mode_index, reader_of, send_ubx
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -17,21 +17,15 @@ _NAV5 = const(0x24)
 _ONLY_THE_MODEL = b"\x01\x00"
 _REST_OF_NAV5 = const(33)
 
-_MODES = ("portable", "stationary", "pedestrian", "automotive", "sea", "airborne")
+# In the order of `mode_index`.
 _UBLOX_MODELS = b"\x00\x02\x03\x04\x05\x06"
 # MediaTek's "aviation" stops at 10 km, so airborne is its "balloon".
 _MEDIATEK_MODES = b"\x00\x04\x01\x00\x00\x03"
 
 
-def _index(mode: str) -> int:
-    if mode not in _MODES:
-        raise ValueError(f"there is no mode {mode}: choose from {' '.join(_MODES)}")
-    return _MODES.index(mode)
-
-
 def ublox_commands(mode: str) -> "list[tuple[int, bytes]]":
     """The id and payload of a CFG message for generations 9 and 10, and of one for 6 to 8."""
-    model = bytes([_UBLOX_MODELS[_index(mode)]])
+    model = bytes([_UBLOX_MODELS[mode_index(mode)]])
     return [
         (_BY_KEY, _MODEL_KEY_IN_RAM + model),
         (_NAV5, _ONLY_THE_MODEL + model + bytes(_REST_OF_NAV5)),
@@ -39,7 +33,7 @@ def ublox_commands(mode: str) -> "list[tuple[int, bytes]]":
 
 
 def mediatek_command(mode: str) -> str:
-    return f"PMTK886,{_MEDIATEK_MODES[_index(mode)]}"
+    return f"PMTK886,{_MEDIATEK_MODES[mode_index(mode)]}"
 
 
 def ublox_set_mode(uart: "Any", mode: str, timeout_ms: int = 1200) -> bool:
