@@ -110,8 +110,9 @@ def test_the_parts_that_show_motion_take_a_makers_empty_fields(board, start, mak
         "from machine import I2C as make_display\nPAGE_SECONDS, NMEA_UART = 1, (1, 8, 9, 4800)\n"
         "WAYPOINTS, PAGES, LEAN = [('46.6', '8', 'Hut')], ['navigation', 'speed'], True\n"
     )
+    board.run("Part.write = lambda self, line, length: length")  # as the NMEA output writes
     at_rest = Playback((46.5, 8), maker, cold_start=4, outages=[(13, 21)])
     lines = play(board, at_rest, 22)
-    assert board.evaluate("tracker.errors") == 0
+    assert [line for line in lines if line["class"] == "ERROR"] == []
     placed = [line for line in lines if "lat" in line]
     assert [(line["lat"], "track" in line) for line in placed] == [(46.5, maker != "ublox")] * 10
