@@ -1,25 +1,14 @@
-"""The `unix_port` fixture: MicroPython's own program for a PC, which conda-forge builds.
-
-It has 64-bit integers and doubles, so it shows behaviour, and neither RAM nor precision.
-"""
+"""The `unix_port` fixture, which runs scripts on MicroPython's own program for a PC."""
 
 import os
-import shlex
-import shutil
 import subprocess
 from dataclasses import dataclass
 from pathlib import Path
 
 import pytest
 
-from geofix_host.downloads.cache import cache_root
-from skips import skip_without
+from geofix_host.downloads.unix_port import NoUnixPort, find_or_install
 from support import ROOT
-
-# As recent as the version that `geofix flash` installs. Debian's own may be much older.
-_IS_RECENT = "import micropython, sys; assert sys.implementation.version >= (1, 28)"
-_PREFIX = cache_root() / "micropython-1.28-unix"
-_INSTALL = f"micromamba create -y -p {shlex.quote(str(_PREFIX))} -c conda-forge micropython=1.28"
 
 
 @dataclass
@@ -60,21 +49,14 @@ class UnixPort:
         return os.environ | {"MICROPYPATH": ":".join(map(str, path))}
 
 
-def _why_unfit(name):
-    if not shutil.which(name):
-        return f"there is no program {name}"
-    asked = subprocess.run(
-        [name, "-c", _IS_RECENT], stdin=subprocess.DEVNULL, capture_output=True, timeout=20
-    )
-    return f"{name} is not MicroPython 1.28 or later" if asked.returncode else None
+@pytest.fixture(scope="session")
+def micropython():
+    try:
+        return find_or_install()
+    except NoUnixPort as error:
+        pytest.skip(str(error))
 
 
 @pytest.fixture
-def unix_port(tmp_path):
-    chosen = os.environ.get("GEOFIX_MICROPYTHON")
-    name = chosen or shutil.which(_PREFIX / "bin/micropython") or "micropython"
-    if reason := _why_unfit(name):
-        if chosen:
-            pytest.fail(f"GEOFIX_MICROPYTHON is wrong: {reason}")
-        skip_without(f"MicroPython's unix port ({reason})", _INSTALL)
-    return UnixPort(os.path.abspath(shutil.which(name)), tmp_path)
+def unix_port(micropython, tmp_path):
+    return UnixPort(str(micropython), tmp_path)
