@@ -1,0 +1,1 @@
+"""The field simulation: the real tracker in a made-up world. See docs/simulation.md."""

@@ -1,0 +1,1 @@
+"""The made-up board, which runs on MicroPython's unix port."""

@@ -1,0 +1,168 @@
+"""The board's `machine`: pins, UARTs, an I2C bus, the clock, the watchdog and sleep."""
+
+import errno
+
+from geofix_host.field.onboard import clock, host
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+PWRON_RESET, WDT_RESET, DEEPSLEEP_RESET = 1, 3, 4
+_LONGEST_SLEEP_MS = (1 << 32) // 1000  # a Pico counts it in microseconds
+
+held_low: "list[int]" = []  # the pins whose buttons are down
+i2c_addresses: "list[int]" = []
+cause_of_reset = PWRON_RESET
+_driven: "dict[Any, int]" = {}
+_uarts: "dict[int, UART]" = {}
+
+
+class Pin:
+    IN, OUT, OPEN_DRAIN = 0, 1, 2
+    PULL_UP, PULL_DOWN = 1, 2
+
+    def __init__(self, number: "Any", mode: int = -1, pull: int = -1, value: object = None) -> None:
+        self._number, self._at_rest = number, int(pull == Pin.PULL_UP)
+        if mode == Pin.OUT:
+            self._drive(_driven.get(number) if value is None else value)
+
+    def value(self, level: object = None) -> "int | None":
+        if level is not None:
+            if self._number in _driven:
+                self._drive(level)
+            return None
+        if self._number in held_low:
+            clock.stir()
+            return 0
+        return _driven.get(self._number, self._at_rest)
+
+    __call__ = value
+
+    def on(self) -> None:
+        self.value(1)
+
+    def off(self) -> None:
+        self.value(0)
+
+    def toggle(self) -> None:
+        self.value(not self.value())
+
+    def _drive(self, level: object) -> None:
+        if _driven.get(self._number) != int(bool(level)):
+            _driven[self._number] = int(bool(level))
+            host.note("pin", self._number, bool(level))
+
+
+class UART:
+    """A burst arrives all at once, and is lost if the buffer is full already."""
+
+    def __init__(self, number: int, baudrate: int = 115200, rxbuf: int = 256, **_: object) -> None:
+        self._number, self._baud, self._room, self._unread = number, baudrate, rxbuf, b""
+        _uarts[number] = self
+
+    def __repr__(self) -> str:
+        return f"UART({self._number}, baudrate={self._baud})"
+
+    def init(self, baudrate: "int | None" = None, **_: object) -> None:
+        self._baud = baudrate or self._baud
+
+    def deinit(self) -> None:
+        _uarts.pop(self._number, None)
+
+    def any(self) -> int:
+        return len(self._unread)
+
+    def read(self, count: "int | None" = None) -> "bytes | None":
+        count = len(self._unread) if count is None else count
+        data, self._unread = self._unread[:count], self._unread[count:]
+        return data or None
+
+    def readline(self) -> "bytes | None":
+        return self.read(self._unread.find(b"\n") + 1 or None)
+
+    def readinto(self, into: bytearray, count: "int | None" = None) -> "int | None":
+        if not (data := self.read(len(into) if count is None else count)):
+            return None
+        into[: len(data)] = data
+        return len(data)
+
+    def write(self, data: "bytes | str", count: "int | None" = None) -> int:
+        data = (data.encode() if isinstance(data, str) else bytes(data))[:count]
+        arrive(self._number, *host.ask("uart", self._number, self._baud, data.hex()))
+        return len(data)
+
+    def txdone(self) -> bool:
+        return True
+
+    def flush(self) -> None:
+        """All has gone already."""
+
+    def take_in(self, baud: "int | None", data: bytes) -> None:
+        if baud not in (None, self._baud):  # which makes noise of it
+            data = bytes(byte | 0x80 for byte in data)
+        if data and len(self._unread) < self._room:
+            self._unread += data
+            clock.stir()
+
+
+def arrive(uart: int, baud: "int | None", in_hex: str) -> None:
+    if uart in _uarts:
+        _uarts[uart].take_in(baud, bytes.fromhex(in_hex))
+
+
+class I2C:
+    def __init__(self, *_: object, **__: object) -> None:
+        """Every bus leads to the same devices."""
+
+    def scan(self) -> "list[int]":
+        return sorted(i2c_addresses)
+
+    def writeto(self, address: int, data: bytes, stop: bool = True) -> int:
+        if address not in i2c_addresses:
+            raise OSError(errno.EIO)
+        host.note("i2c", address, bytes(data).hex())
+        return len(data)
+
+    def writevto(self, address: int, pieces: "Any", stop: bool = True) -> int:
+        return self.writeto(address, b"".join(bytes(piece) for piece in pieces))
+
+    def writeto_mem(self, address: int, register: int, data: bytes) -> None:
+        self.writeto(address, bytes([register]) + data)
+
+
+class RTC:
+    def datetime(self, given: "Any" = None) -> "Any":
+        if given:
+            return clock.set_rtc(clock.mktime(tuple(given[:3]) + tuple(given[4:7]) + (0, 0)))
+        now = clock.gmtime(clock.time())
+        return now[:3] + (now[6],) + now[3:6] + (0,)
+
+
+class WDT:
+    def __init__(self, id: int = 0, timeout: int = 5000) -> None:
+        self._timeout_ms = timeout
+        self.feed()
+
+    def feed(self) -> None:
+        clock.bite_ms = host.now_ms + self._timeout_ms
+
+
+def reset() -> None:
+    host.ask("restart")
+
+
+def reset_cause() -> int:
+    return cause_of_reset
+
+
+def lightsleep(ms: int) -> None:
+    if ms >= _LONGEST_SLEEP_MS:
+        raise ValueError("sleep too long")
+    clock.sleep_ms(ms)
+
+
+def deepsleep(ms: int) -> None:
+    if ms >= _LONGEST_SLEEP_MS:
+        raise ValueError("sleep too long")
+    host.ask("deep_sleep", ms)

@@ -1,0 +1,86 @@
+"""A server that takes reports by HTTP, as Traccar and Home Assistant do."""
+
+import json
+import re
+from dataclasses import dataclass
+from typing import Any, Literal
+from urllib.parse import parse_qsl
+
+from geofix_host.field.network import Connection
+
+Mood = Literal["taking", "refusing", "failing", "closed", "silent", "answer lost", "login page"]
+_HEAD = re.compile(rb"\w+ (?P<target>\S+) HTTP/1\.[01]\r\n(?P<headers>.*?\r\n)?\r\n", re.DOTALL)
+_LENGTH = re.compile(rb"^content-length: *(\d+)", re.IGNORECASE | re.MULTILINE)
+_LATEST_IN_SECONDS = 2**31 - 1  # Traccar takes a larger timestamp as milliseconds
+_ALARMS = {"geofenceEnter": "enter", "geofenceExit": "leave"}
+
+
+@dataclass(frozen=True)
+class Report:
+    unix_s: float
+    lat: float
+    lon: float
+    event: str | None
+    name: str | None
+    fields: dict[str, Any]  # all that was sent, under the server's own names
+
+
+def _from_traccar(query: str) -> Report:
+    fields = dict(parse_qsl(query))
+    stamp, lat, lon = (float(fields[name]) for name in ("timestamp", "lat", "lon"))
+    event = fields.get("event") or _ALARMS.get(fields.get("alarm", ""))
+    unix_s = stamp / 1000 if stamp > _LATEST_IN_SECONDS else stamp
+    return Report(unix_s, lat, lon, event, fields.get("name"), fields)
+
+
+def _from_owntracks(body: bytes) -> Report:
+    fields = json.loads(body)
+    event, name = fields.get("event"), fields.get("desc")
+    return Report(fields["tst"], fields["lat"], fields["lon"], event, name, fields)
+
+
+def _answer(status: str, content_type: str = "", body: str = "") -> bytes:
+    kind = f"Content-Type: {content_type}\r\n" if content_type else ""
+    return f"HTTP/1.1 {status}\r\n{kind}Content-Length: {len(body)}\r\n\r\n{body}".encode()
+
+
+_WITHOUT_TAKING: dict[Mood, bytes] = {
+    "refusing": _answer("400 Bad Request"),
+    "failing": _answer("503 Service Unavailable"),
+    "login page": _answer("200 OK", "text/html", "<html><body>Please log in</body></html>"),
+    "silent": b"",
+}
+
+
+class ReportServer:
+    """`reports` has those that it took. docs/simulation.md describes each `mood`."""
+
+    def __init__(self) -> None:
+        self.reports: list[Report] = []
+        self.mood: Mood = "taking"
+
+    def accept(self, connection: Connection) -> bool:
+        return self.mood != "closed"
+
+    def hear(self, connection: Connection) -> None:
+        while head := _HEAD.match(unread := bytes(connection.unread)):
+            length = _LENGTH.search(head["headers"] or b"")
+            end = head.end() + (int(length[1]) if length else 0)
+            if len(unread) < end:
+                return
+            del connection.unread[:end]
+            self._serve(connection, head["target"].decode(), unread[head.end() : end])
+
+    def _serve(self, connection: Connection, target: str, body: bytes) -> None:
+        if self.mood == "closed":
+            connection.close()
+        elif self.mood in _WITHOUT_TAKING:
+            connection.send(_WITHOUT_TAKING[self.mood])
+        else:
+            if body.startswith(b"{"):
+                report, answer = _from_owntracks(body), _answer("200 OK", "application/json", "[]")
+            else:
+                query = body.decode() or target.partition("?")[2]
+                report, answer = _from_traccar(query), _answer("200 OK")
+            self.reports.append(report)
+            connection.send(answer if self.mood == "taking" else b"")
