@@ -58,6 +58,14 @@ ZONE_EDGES = [
 ]
 
 
+def check_way_back(llh, ecef):
+    """Within 2 mm, of which up to 0.9 is the rounding of east, north and up."""
+    by_proj = pyproj.Transformer.from_crs(4979, 4978).transform(
+        *words.from_words(llh, words.LLH)[0]
+    )
+    assert np.linalg.norm(by_proj - words.from_words(ecef, words.ECEF)[0]) < 0.002
+
+
 def _at(line, length_m, right_m=0):
     """The place so far along a geodesic, and so far to its right."""
     on = line.Position(length_m)

@@ -1,4 +1,5 @@
 import math
+from array import array
 
 import numpy as np
 import pyproj
@@ -170,6 +171,31 @@ def test_ecef_is_refused_whenever_it_can_be_no_llh():
         for fine_z in (-10, 10):  # a height has only nine tenths of a millimetre
             with pytest.raises(ValueError, match="is an ECEF position: pass the Fix"):
                 local.distance_mm([*ecef[:5], fine_z], [*ecef[:5], fine_z])
+
+
+@given(st.floats(-90, -9.2), st.floats(-180, 180), st.floats(-400, 9000))
+def test_ecef_in_whole_centimetres_is_refused_where_its_z_can_be_no_height(lat, lon, height_m):
+    """As POSECEF and SOL give it, with no fine words to tell by."""
+    to_ecef = pyproj.Transformer.from_crs(4979, 4978).transform
+    start, end = (
+        array("i", [round(m * 100) for m in to_ecef(lat + step, lon, height_m)] + [0] * 3)
+        for step in (0, 0.001)
+    )
+    place = llh(lat, lon)
+    for call in (local.distance_mm, local.bearing_mdeg):
+        with pytest.raises(ValueError, match="is an ECEF position: pass the Fix"):
+            call(start, end)
+    with pytest.raises(ValueError, match="is an ECEF position: pass the Fix"):
+        local.Fence.circle(place, 1000).contains(start)
+
+
+def test_from_east_north_and_up_back_to_a_position():
+    for origin, ecef, enu_mm in local_checks.offsets(300):
+        local_checks.check_way_back(local.Origin(origin).llh_at(*map(round, enu_mm)), ecef)
+    origin = local.Origin(llh(46.5, 8))
+    for enu_mm, message in [((1.5, 0, 0), "whole millimetres"), ((0, 0, -(10**9)), "100 km down")]:
+        with pytest.raises(ValueError, match=message):
+            origin.llh_at(*enu_mm)
 
 
 @pytest.mark.parametrize("edge_m", local_checks.EDGES_M)

@@ -166,3 +166,14 @@ def test_the_longest_edges_fit_beside_a_tracker(pico_board):
         timeout=300,
     )
     assert pico_board.evaluate("fence.contains(llh_from_text('0', '9'))")
+
+
+@pytest.mark.slow_on_the_pico
+def test_from_east_north_and_up_back_to_a_position(board):
+    board.run("from array import array\nfrom geofix import local")
+    for origin, ecef, enu_mm in local_checks.offsets(8):
+        call = f"local.Origin({list(origin)}).llh_at(*{[round(mm) for mm in enu_mm]})"
+        local_checks.check_way_back(board.evaluate(f"list({call})"), ecef)
+    sydney = "array('i', [-464605127, 255320634, -353437239, 0, 0, 0])"
+    with pytest.raises(BoardError, match="is an ECEF position"):
+        board.run(f"local.distance_mm({sydney}, {sydney})")

@@ -9,6 +9,7 @@ from array import array
 from geofix._core.words import (
     FINE,
     FINE_PER_COARSE,
+    HEIGHT,
     HEIGHT_TENTHS,
     LAT,
     LON,
@@ -27,6 +28,9 @@ HALF_TURN_E9 = 180 * DEGREE_E9
 # From the Earth's centre, a little beyond the heights of -100 km and 2000 km.
 _NEAREST_CM = const(620_000_000)
 _FARTHEST_CM = const(845_000_000)
+_UNDER_POLE_CM = const(635_000_000)
+_OVER_EQUATOR_CM = const(639_000_000)
+LOWEST_HEIGHT_MM = const(-100_000_000)
 _FROM_TEXT = 'precise.llh_from_text("44.0687", "-121.3127")'
 _IS_ECEF = "that is an ECEF position: pass the Fix, its llh, or what precise.ecef2geodetic gives"
 _IS_LLH = "that is no ECEF position: pass the Fix, its ecef, or what precise.geodetic2ecef gives"
@@ -42,8 +46,17 @@ def _six_words(value: "Any") -> array:
     raise ValueError(f"pass a Fix, or six words such as {_FROM_TEXT} gives: floats lose metres")
 
 
-def _could_be_ecef(words: array) -> bool:
-    return _NEAREST_CM**2 < words[0] ** 2 + words[1] ** 2 + words[2] ** 2 < _FARTHEST_CM**2
+def _could_be_ecef(words: array, least_cm: int = _NEAREST_CM, most_cm: int = _FARTHEST_CM) -> bool:
+    return least_cm**2 < words[0] ** 2 + words[1] ** 2 + words[2] ** 2 < most_cm**2
+
+
+def _can_only_be_ecef(words: array) -> bool:
+    if abs(words[HEIGHT_TENTHS]) >= TENTHS_PER_MM:
+        return _could_be_ecef(words)
+    # A wild fix may claim such a depth too, so the words must also be a place near the ground.
+    return words[HEIGHT] < LOWEST_HEIGHT_MM and _could_be_ecef(
+        words, _UNDER_POLE_CM, _OVER_EQUATOR_CM
+    )
 
 
 def llh_of(value: "Any") -> array:
@@ -53,7 +66,7 @@ def llh_of(value: "Any") -> array:
         raise ValueError("no position: the fix is invalid")
     llh = _six_words(given)
     is_from_a_fix = given is not value
-    if not is_from_a_fix and abs(llh[HEIGHT_TENTHS]) >= TENTHS_PER_MM and _could_be_ecef(llh):
+    if not is_from_a_fix and _can_only_be_ecef(llh):
         raise ValueError(_IS_ECEF)
     for axis, most_e9 in ((LAT, HALF_TURN_E9 // 2), (LON, HALF_TURN_E9)):
         if abs(llh[axis + FINE]) >= FINE_PER_COARSE or abs(e9(llh, axis)) > most_e9:

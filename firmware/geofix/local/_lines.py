@@ -13,6 +13,7 @@ from geofix.local._vectors import (
     FLATTENING,
     STRETCH,
     STRETCH_E10,
+    along_the_axes,
     difference,
     dot,
     frame_of,
@@ -47,7 +48,8 @@ def destination(start: "Any", length_mm: int, bearing_mdeg: int) -> array:
     if not 0 <= length_mm <= _HALF_WAY_ROUND_MM:
         raise ValueError("the length must be from 0 to 20,004 km")
     llh, origin = grounded(start), on_the_ellipsoid(start)
-    cos_lat, sin_lat, cos_lon, sin_lon = frame_of(llh)
+    frame = frame_of(llh)
+    cos_lat, sin_lat = frame[:2]
     way_mdeg = (bearing_mdeg + FULL_TURN_MDEG // 2) % FULL_TURN_MDEG - FULL_TURN_MDEG // 2
     cos_way, sin_way = cos_and_sin(way_mdeg * DEGREE // 1000)
     # Go round the circle that fits the ellipsoid in that direction, and then mend the length.
@@ -59,14 +61,8 @@ def destination(start: "Any", length_mm: int, bearing_mdeg: int) -> array:
         cosine, sine = cos_and_sin(min(arc * RADIAN // radius, 180 * DEGREE))
         ahead, up = radius * sine >> Q, (radius * cosine >> Q) - radius
         east, north = ahead * sin_way >> Q, ahead * cos_way >> Q
-        outward = up * cos_lat - north * sin_lat >> Q
-        end = _beneath(
-            [
-                origin[0] + (outward * cos_lon - east * sin_lon >> Q),
-                origin[1] + (outward * sin_lon + east * cos_lon >> Q),
-                origin[2] + (up * sin_lat + north * cos_lat >> Q),
-            ]
-        )
+        step = along_the_axes(frame, east, north, up)
+        end = _beneath([origin[axis] + step[axis] for axis in range(3)])
         arc += TENTHS_PER_MM * (length_mm - distance_mm(llh, end))
     return end
 

@@ -21,6 +21,8 @@ _HEIGHT = const(2)
 _FINE = const(3)
 _HEIGHT_TENTHS = const(5)
 _TENTHS_PER_MM = const(10)
+_LOWEST_HEIGHT_MM = const(-100_000_000)
+_UNKNOWN_HEIGHT = const(-0x40000000)
 _HIGH = const(3)  # in `offset`
 _LOW = const(4)
 _SUM_LIMB_BITS = const(28)
@@ -54,8 +56,10 @@ def place(value: object, result: object) -> bool:
     taken = ptr32(llh)
     if not adopt(getattr(value, "llh", value), llh):
         return False
-    # No height has so many tenths. The slow way says so, if the words are ECEF.
+    # No height has so many tenths, or is so low. The slow way says so, if the words are ECEF.
     if taken[_HEIGHT_TENTHS] >= _TENTHS_PER_MM or taken[_HEIGHT_TENTHS] <= -_TENTHS_PER_MM:
+        return False
+    if taken[_HEIGHT] < _LOWEST_HEIGHT_MM and taken[_HEIGHT] != _UNKNOWN_HEIGHT:
         return False
     taken[_HEIGHT] = 0
     taken[_HEIGHT_TENTHS] = 0

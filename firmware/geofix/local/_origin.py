@@ -1,11 +1,19 @@
 """East, north and up from a place."""
 
-from geofix._core.kernel import TO_ECEF, convert
+from geofix._core.kernel import TO_ECEF, TO_LLH, convert
 from geofix._core.positions import ecef_of, llh_of
-from geofix._core.words import TENTHS_PER_MM, words
+from geofix._core.words import TENTHS_PER_MM, to_words, words
 from geofix._viper import const
 from geofix.local._near import adopt, frame_at, last_ecef, offset, subtract, turn
-from geofix.local._vectors import GUARD_BITS, difference, east_north_up, to_mm, vector_of
+from geofix.local._vectors import (
+    GUARD_BITS,
+    along_the_axes,
+    difference,
+    east_north_up,
+    frame_of,
+    to_mm,
+    vector_of,
+)
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -41,6 +49,20 @@ class Origin:
             return lengths[0], lengths[1], lengths[2]
         into[2], into[1], into[0] = lengths[2], lengths[1], lengths[0]
         return into
+
+    def llh_at(self, east_mm: int, north_mm: int, up_mm: int) -> "Any":
+        """The position for which `enu_mm` gives this."""
+        if not all(isinstance(mm, int) for mm in (east_mm, north_mm, up_mm)):
+            raise ValueError("give whole millimetres")
+        tenths = (east_mm * TENTHS_PER_MM, north_mm * TENTHS_PER_MM, up_mm * TENTHS_PER_MM)
+        start, step, llh = (
+            vector_of(self._ecef),
+            along_the_axes(frame_of(self._llh), *tenths),
+            words(),
+        )
+        if not convert(to_words([start[axis] + step[axis] for axis in range(3)]), llh, TO_LLH):
+            raise ValueError("that place is not from 100 km down to 2000 km up")
+        return llh
 
     def _far_enu_mm(self, value: "Any") -> "list[int]":
         apart = difference(vector_of(ecef_of(value)), vector_of(self._ecef))
