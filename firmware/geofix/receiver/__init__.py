@@ -12,6 +12,7 @@ with FrequentCollection():
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from geofix.receiver._i2c import UbloxI2C as UbloxI2C
+    from geofix.receiver._pps import PulseClock as PulseClock
     from geofix.receiver._reader import BAUD_RATES as BAUD_RATES
     from geofix.receiver._reader import Reader as Reader
     from geofix.receiver._sky import Sky as Sky
@@ -21,6 +22,7 @@ else:
         __name__,
         {
             "_i2c": "UbloxI2C",
+            "_pps": "PulseClock",
             "_reader": "Reader BAUD_RATES",
             "_sky": "Sky",
             "binary": "",

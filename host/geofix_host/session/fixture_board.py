@@ -57,7 +57,7 @@ class FixtureBoard(Board):
         if not self._receiver:
             remedy = "use emu:pico, or wire an adapter and pass --geofix-receiver-port"
             wire = self._part(self.adapter or self.rig.wire, "receiver pins", remedy)
-            self._receiver = Receiver(wire)
+            self._receiver = Receiver(wire, None if self.adapter else self.rig.pins)
         self._receiver.folder = self.folder
         return self._receiver
 

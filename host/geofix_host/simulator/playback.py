@@ -70,6 +70,14 @@ class Playback:
     def is_endless(self) -> bool:
         return not self._capture and self.seconds == math.inf
 
+    def first_whole_second_s(self) -> float:
+        if self._capture:
+            raise GeofixError("a capture is sent as it is: a pulse needs a route")
+        return -(self._route.start or route.START).microsecond / 1e6 % 1
+
+    def has_fix_at(self, seconds: float) -> bool:
+        return self.device.has_fix(self.scenario.instant(self._route, seconds))
+
     def next_epoch(self) -> bytes:
         now = self.due_s
         if self._capture:
