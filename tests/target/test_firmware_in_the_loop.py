@@ -142,3 +142,11 @@ def test_the_display(board, run, tmp_path):
         board.display.assert_matches(tmp_path / "stored.png")
     with Image.open(tmp_path / "stored.diff.png") as difference:
         assert (255, 64, 64) in [colour for _, colour in difference.getcolors()]
+
+
+@pytest.mark.slow_on_the_pico
+def test_a_rate_too_high_for_the_uarts_own_baud_rate_is_refused(board, run):
+    board.receiver.play((46.5, 8), baud=9600)
+    run("try: setup.ublox_set_rate(open_uart(9600), 10)\nexcept ValueError as why: print(why)")
+    board.wait_for("10 fixes a second need 57600 baud, and the UART has 9600", 15)
+    assert board.receiver.received == b""
