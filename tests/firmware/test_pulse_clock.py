@@ -138,7 +138,9 @@ def test_old_pulses_do_not_come_round_with_the_ticks(world, is_updated):
 def test_pulses_that_move_are_numbered_afresh(world):
     rig = world()
     rig.run(0, 10, edges=[n + 0.6 for n in range(10)])
-    rig.run(10, 15)
+    rig.run(10, 13, date=None)
+    assert rig.error_us(12.5) is None
+    rig.run(13, 15)
     assert rig.error_us(14.5) == within(1)
 
 

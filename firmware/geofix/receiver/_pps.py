@@ -21,7 +21,7 @@ _EDGES = const(8)  # that are kept: three pulses, with room for strays between t
 _MOST_DRIFT_US = const(500)  # in a second. A crystal's is under a tenth of this
 _MOST_JITTER_US = const(200)  # in the wait for the interrupt
 _SMOOTHING = const(4)  # the drift is an average over about so many pulses
-_RECENT_MS = const(2000)
+_RECENT_MS = const(2000)  # since a pulse, for the drift not to count
 _ROUNDING_MS = const(3)  # in a fix's time and in its age
 _LONGEST_HOLD_S = const(250)  # twice this is within what `ticks_diff` can tell
 _AFTER_LEAP_SECONDS = (101, 701)  # 1 January and 1 July
@@ -112,8 +112,7 @@ class PulseClock:
         for back in range(count - 2):
             at = (newest - back) % _EDGES
             edge_us, edge_ms = self._edges_us[at], self._edges_ms[at]
-            is_recent = 0 <= time.ticks_diff(time.ticks_ms(), edge_ms) <= _RECENT_MS
-            if edge_us == self._pulse_us or not is_recent:
+            if edge_us == self._pulse_us:
                 return
             one_us = self._gap_us(edge_us, _SECOND_US, _MOST_DRIFT_US, newest, count)
             two_us = one_us and self._gap_us(edge_us, 2 * one_us, _MOST_JITTER_US, newest, count)
@@ -146,9 +145,7 @@ class PulseClock:
         """A fix comes after its own instant, and soon after. Mostly one second alone fits that."""
         since_pulse_ms = time.ticks_diff(time.ticks_us(), pulse_us) // 1000
         age_ms = fix.age_ms()
-        if age_ms is None or since_pulse_ms > _RECENT_MS:
-            return
-        if not fix.date or fix.time_ms is None or fix.time_ms >= DAY_MS:  # or in a leap second
+        if age_ms is None or not fix.date or fix.time_ms is None or since_pulse_ms > _RECENT_MS:
             return
         earliest_ms = fix.time_ms - since_pulse_ms
         second = (earliest_ms + age_ms + LONGEST_DELAY_MS) // 1000
