@@ -54,15 +54,25 @@ class Pin:
             host.note("pin", self._number, bool(level))
 
 
+class ADC:
+    """Every input is at half of the full scale."""
+
+    def __init__(self, pin: object) -> None:
+        self.read_u16 = lambda: 1 << 15
+
+
 class UART:
     """A burst arrives all at once, and is lost if the buffer is full already."""
 
-    def __init__(self, number: int, baudrate: int = 115200, rxbuf: int = 256, **_: object) -> None:
+    def __init__(
+        self, number: int, baudrate: int = 115200, rxbuf: int = 256, timeout: int = 0, **_: object
+    ) -> None:
         self._number, self._baud, self._room, self._unread = number, baudrate, rxbuf, b""
+        self._timeout_ms = timeout
         _uarts[number] = self
 
     def __repr__(self) -> str:
-        return f"UART({self._number}, baudrate={self._baud})"
+        return f"UART({self._number}, baudrate={self._baud}, bits=8, parity=None, stop=1)"
 
     def init(self, baudrate: "int | None" = None, **_: object) -> None:
         self._baud = baudrate or self._baud
@@ -79,6 +89,9 @@ class UART:
         return data or None
 
     def readline(self) -> "bytes | None":
+        for _ in range(self._timeout_ms):
+            if b"\n" not in self._unread:
+                clock.sleep_ms(1)
         return self.read(self._unread.find(b"\n") + 1 or None)
 
     def readinto(self, into: bytearray, count: "int | None" = None) -> "int | None":
