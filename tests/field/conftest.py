@@ -1,6 +1,11 @@
+from contextlib import nullcontext
+from types import SimpleNamespace
+
 import pytest
 
 from geofix_host.field.field import Field
+from geofix_host.formats import tracklog
+from support import geofix
 
 
 @pytest.fixture
@@ -8,3 +13,18 @@ def field(micropython, tmp_path):
     with Field(tmp_path) as made:
         yield made
         made.check()
+
+
+@pytest.fixture
+def download(field, monkeypatch):
+    """Stops the tracker, and runs `geofix download` on what is on its flash."""
+
+    def log_files(_):
+        field.stop()
+        files = field.files()
+        return {path: files[path] for path in tracklog.files_among(files)}
+
+    board = nullcontext(SimpleNamespace(port="the board"))
+    monkeypatch.setattr("geofix_host.session.connect.connect", lambda _: board)
+    monkeypatch.setattr("geofix_host.session.download.fetch_log", log_files)
+    return lambda *flags: geofix("download", "--port", "any", *flags)
