@@ -11,7 +11,7 @@ CORES := $(shell nproc 2>/dev/null || getconf _NPROCESSORS_ONLN)
 WORKERS := -n $(if $(REAL_PORT),0,$$(($(CORES) + 1))) --maxprocesses 4
 SELECTION := $(if $(REAL_PORT),-m 'on_board and not slow')
 
-.PHONY: demo test test-slow lint emulators captures figures release
+.PHONY: demo test test-slow soak lint emulators captures figures release
 
 demo: $(READY)
 	$(BIN)/geofix compare
@@ -24,6 +24,10 @@ test: emulators
 # These are handed out one at a time, and tests/conftest.py puts the longest first.
 test-slow: emulators
 	$(PYTEST) $(WORKERS) --dist load --maxschedchunk 1 -m slow --timeout 1800
+
+# A simulated year of the tracker's life. docs/simulation.md describes it.
+soak: $(READY)
+	$(BIN)/pytest -n auto --dist load --maxschedchunk 1 -rx --timeout 3600 tests/field/soak.py
 
 lint: $(STUBS)
 	$(BIN)/ruff check .

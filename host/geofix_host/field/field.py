@@ -8,7 +8,6 @@ from functools import cache
 from pathlib import Path
 from typing import Any, Self
 
-import geofix
 from geofix._settings import DEFAULTS
 from geofix_host.deploy import board_files
 from geofix_host.downloads import unix_port
@@ -57,7 +56,11 @@ _find_the_unix_port = cache(unix_port.find_or_install)
 
 
 class Field:
-    """`folder` is where a test's files are. `library` is the folder that holds `geofix`."""
+    """`folder` is where a test's files are.
+
+    The ticks start from `first_ticks_ms` at each power-up. While nothing happens, the default
+    main.py pauses for up to `longest_nap_ms` between two steps.
+    """
 
     def __init__(
         self,
@@ -65,16 +68,12 @@ class Field:
         flash_kb: int = PICO_KB,
         first_ticks_ms: int = 0,
         longest_nap_ms: int = 20,
-        library: Path = Path(geofix.__file__).parents[1],
     ) -> None:
         micropython = _find_the_unix_port()
         self.folder = folder
         self._scratch = tempfile.TemporaryDirectory(prefix="geofix-field-")
         boot = {"ticks_ms": first_ticks_ms, "longest_nap_ms": longest_nap_ms}
-        boot_with: dict[str, Any] = {**boot, "library": str(library.absolute())}
-        self._world = world = World(
-            micropython, Path(self._scratch.name), folder, flash_kb, boot_with
-        )
+        self._world = world = World(micropython, Path(self._scratch.name), folder, flash_kb, boot)
         self.receiver, self.network, self.server = world.receiver, world.network, world.server
         self.flash = world.flash
         self._console, self._printed = FirmwareConsole(), world.console.open("rb")

@@ -1,6 +1,7 @@
 """The made-up board's flash, as the host sees it."""
 
 from collections import Counter
+from functools import lru_cache
 from pathlib import Path
 
 from littlefs import LittleFS, UserContext
@@ -8,6 +9,12 @@ from littlefs import LittleFS, UserContext
 from geofix_host.formats import littlefs, tracklog
 
 BLOCK_BYTES = 4096
+
+
+@lru_cache(maxsize=64)
+def _parsed(log_file: bytes) -> tracklog.Log:
+    """A long life reads its log hundreds of times, and most of the files are as they were."""
+    return tracklog.parse([log_file])
 
 
 class Flash:
@@ -38,4 +45,6 @@ class Flash:
 
     def log(self) -> tracklog.Log:
         files = self.files()
-        return tracklog.parse([files[path] for path in tracklog.files_among(files)])
+        logs = [_parsed(files[path]) for path in tracklog.files_among(files)]
+        records = [record for log in logs for record in log.records]
+        return tracklog.Log(records, sum(log.damaged_bytes for log in logs))

@@ -8,6 +8,7 @@ from collections import defaultdict
 from pathlib import Path
 from typing import Any
 
+import geofix
 from geofix_host.emulators.panel import Panel
 from geofix_host.errors import BoardError, GeofixError, LinkError
 from geofix_host.field.flash import BLOCK_BYTES, Flash
@@ -143,7 +144,7 @@ class World:
     def _on_boot(self) -> dict[str, Any]:
         flash = {"flash": str(self.flash.image), "block_bytes": BLOCK_BYTES}
         state = {"now_ms": self.now_ms, "cause": self._cause, "has_main": self.has_main}
-        return self._boot | flash | state
+        return self._boot | flash | state | {"library": str(Path(geofix.__file__).parents[1])}
 
     def _on_ended(self) -> None:
         self.is_running = False

@@ -1,0 +1,216 @@
+"""Living a life, and what was seen of it. Times are seconds from its start."""
+
+import datetime
+import json
+import re
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, field
+from functools import cache
+from typing import NamedTuple
+
+from geofix_host.errors import BoardError
+from geofix_host.field.field import Field
+from geofix_host.field.life import BUTTON, Happening, Life, Plan
+from geofix_host.field.reception import Reception, Sent
+from geofix_host.field.server import Mood
+from geofix_host.field.world import PowerLost
+from geofix_host.formats.tracklog import LoggedFix
+from geofix_host.session import crash
+from geofix_host.simulator.playback import Playback
+
+LONGEST_NAP_S = 1
+OTHER_FILE = "/photos.bin"
+_FIXES_A_DOWNLOAD = 500  # which no log that works has had to drop meanwhile
+_HOLD_S = 1.2
+_FENCE_LINE = re.compile(r'^\{"class":"FENCE.*\n', re.MULTILINE)
+_ROUTINE_LINE = re.compile(r'\{"class":"(?:TPV|NETWORK|SEARCH)".*\n')
+_LOOK = "(tracker.trip.distance_mm, list(tracker.trip.start or ()))"
+_HEAP = "(__import__('gc').collect(), __import__('gc').mem_alloc())[1]"
+_FILL = """\
+with open({path!r}, "wb") as _file:
+    for _ in range({kb}):
+        _file.write(bytes(1024))
+"""
+
+
+class Point(NamedTuple):
+    """In the log, or at the server. `event` is "mark", "enter", "leave" or None."""
+
+    seconds: float
+    place: complex
+    event: str | None
+    name: str | None
+
+
+class Mark(NamedTuple):
+    asked_s: float
+    name: str | None
+    is_acknowledged: bool
+
+
+class Told(NamedTuple):
+    """A line of the console about a fence."""
+
+    seconds: float
+    name: str
+    is_inside: bool
+    is_crossing: bool
+
+
+class Look(NamedTuple):
+    seconds: float
+    trip_m: float
+    trip_start: list[int]
+
+
+class Download(NamedTuple):
+    seconds: float
+    points: list[Point]
+    damaged_bytes: int
+    has_lost_the_other_file: bool
+
+
+@dataclass
+class History:
+    plan: Plan
+    sent: list[Sent] = field(default_factory=list)
+    cuts_s: list[float] = field(default_factory=list)
+    marks: list[Mark] = field(default_factory=list)
+    told: list[Told] = field(default_factory=list)
+    looks: list[Look] = field(default_factory=list)
+    heap_bytes: list[tuple[float, int]] = field(default_factory=list)
+    faults: list[tuple[float, str]] = field(default_factory=list)
+    downloads: list[Download] = field(default_factory=list)
+    reports: list[Point] = field(default_factory=list)
+    erases: int = 0
+
+
+def live(life: Life, on_output: Callable[[str], object] = len, more_code: str = "") -> History:
+    """`more_code` is added to the life's board file."""
+    plan = Plan(life)
+    with Field(
+        flash_kb=life.flash_kb,
+        first_ticks_ms=plan.first_ticks_ms,
+        longest_nap_ms=1000 * LONGEST_NAP_S,
+    ) as place:
+        return _Living(plan, place, on_output).to_the_end(plan.board_file + more_code)
+
+
+class _Living:
+    def __init__(self, plan: Plan, place: Field, on_output: Callable[[str], object]) -> None:
+        self._plan, self._field, self._on_output = plan, place, on_output
+        self._history = History(plan)
+        self._other_file_bytes: int | None = None
+        self._points: dict[int, tuple[LoggedFix, Point]] = {}  # by the `id` of their records
+        self._day_s = cache(self._start_of)
+
+    def to_the_end(self, board_file: str) -> History:
+        plan, place, history = self._plan, self._field, self._history
+        place.allow("")  # an invariant judges the faults
+        playback = Playback(rate_hz=1 / plan.life.fix_every_s, messages=plan.messages.split())
+        playback.scenario = reception = Reception(
+            plan.route,
+            plan.start,
+            plan.outages,
+            plan.wild,
+            lambda: place.is_running,
+            plan.random("wander"),
+        )
+        place.receiver.start(playback)
+        place.start(board_file)
+        every_s = _FIXES_A_DOWNLOAD * plan.life.fix_every_s
+        downloads = [
+            Happening(at + 0.7, "download") for at in range(every_s, plan.seconds, every_s)
+        ]
+        for seconds, what, how in sorted(plan.happenings + downloads, key=lambda each: each[0]):
+            if seconds < plan.seconds:
+                self._wait_until(seconds)
+                with suppress(PowerLost):
+                    getattr(self, "_" + what)(*how)
+        self._wait_until(plan.seconds + 0.7)
+        self._download()
+        history.sent, history.erases = reception.sent, place.flash.erases.total()
+        history.cuts_s = [seconds for seconds, _ in place.stops]
+        start_s = plan.start.replace(tzinfo=datetime.UTC).timestamp()
+        history.reports = [
+            Point(r.unix_s - start_s, plan.route.place_at(r.lat, r.lon), r.event, r.name)
+            for r in place.server.reports
+        ]
+        return history
+
+    def _wait_until(self, seconds: float) -> None:
+        self._field.sleep(max(seconds - self._field.seconds, 0))
+        output = self._field.take_output()
+        self._on_output(output)
+        output = _ROUTINE_LINE.sub("", output)
+        for line in map(json.loads, _FENCE_LINE.findall(output)):
+            when = datetime.datetime.fromisoformat(line["time"]).replace(tzinfo=None)
+            seconds = (when - self._plan.start).total_seconds()
+            told = Told(seconds, line["name"], line["inside"], line["class"] == "FENCE")
+            self._history.told.append(told)
+        for fault in crash.faults(output, 0):
+            self._history.faults.append((self._field.seconds, crash.in_words(fault)))
+
+    def _link(self, state: Mood) -> None:
+        if state == "down":
+            self._field.network.down()
+        else:
+            self._field.network.up()
+            self._field.server.mood = state
+
+    def _cut(self, off_s: float, in_write: int) -> None:
+        if in_write:
+            self._field.power_cut_in_write(in_write, off_s)
+        else:
+            self._field.power_cut(off_s)
+
+    def _mark(self, number: int) -> None:
+        asked_s, is_acknowledged = self._field.seconds, False
+        with suppress(PowerLost, BoardError):
+            # As a literal, each name would stay in the board's heap.
+            is_acknowledged = self._field.run(f"tracker.mark('point %d' % {number})")
+        self._history.marks.append(Mark(asked_s, f"point {number}", is_acknowledged))
+
+    def _press(self, number: int) -> None:
+        self._field.press(BUTTON, _HOLD_S)
+        asked_s, is_acknowledged = self._field.seconds, False
+        with suppress(PowerLost):
+            is_acknowledged = self._field.screen().startswith("Marked")
+        self._history.marks.append(Mark(asked_s, None, is_acknowledged))
+
+    def _look(self) -> None:
+        trip_mm, start = self._field.run(_LOOK)
+        self._history.looks.append(Look(self._field.seconds, trip_mm / 1000, start))
+        self._history.heap_bytes.append((self._field.seconds, self._field.run(_HEAP)))
+
+    def _fill(self, kb: int) -> None:
+        kb = min(kb, self._field.flash.free_bytes() // 1024 - 4)
+        with suppress(BoardError):  # the flash was full sooner
+            self._field.run(_FILL.format(path=OTHER_FILE, kb=kb))
+            self._other_file_bytes = 1024 * max(kb, 0)
+
+    def _free(self) -> None:
+        self._other_file_bytes = None
+        with suppress(BoardError):  # it was never written
+            self._field.run(f"__import__('os').remove({OTHER_FILE!r})")
+
+    def _download(self) -> None:
+        """Without stopping the tracker or erasing anything."""
+        log, size = self._field.flash.log(), self._other_file_bytes
+        has_lost = size is not None and self._field.files().get(OTHER_FILE) != bytes(size)
+        known, self._points = self._points, {}
+        for record in log.records:  # most are those of the last download
+            self._points[id(record)] = known.get(id(record)) or (record, self._point(record))
+        points = [self._points[id(record)][1] for record in log.records]
+        download = Download(self._field.seconds, points, log.damaged_bytes, has_lost)
+        self._history.downloads.append(download)
+
+    def _start_of(self, date: int) -> float:
+        return (datetime.datetime.strptime(str(date), "%Y%m%d") - self._plan.start).total_seconds()
+
+    def _point(self, record: LoggedFix) -> Point:
+        seconds = self._day_s(record["date"]) + record["time_ms"] / 1000
+        place = self._plan.route.place_at(record["lat_e9"] / 1e9, record["lon_e9"] / 1e9)
+        event = "mark" if record["is_mark"] else record.get("event")
+        return Point(seconds, place, event, record.get("name"))

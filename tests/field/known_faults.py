@@ -1,0 +1,78 @@
+"""The tracker's known faults, and the verdict on a life that meets some of them.
+
+To mend one, delete it here and from the lives that name it.
+"""
+
+from typing import NamedTuple
+
+import pytest
+
+from geofix_host.field.history import live
+from geofix_host.field.invariants import INVARIANTS, verdict
+
+
+class Fault(NamedTuple):
+    cause: str
+    breaks: str  # the invariants' names
+
+
+CROSSINGS_UNLOGGED = Fault("crossings are not logged", "a_crossing_stays_in_the_log")
+MARKS_OVERWRITTEN = Fault("the log's ring overwrites marks", "a_mark_stays_in_the_log")
+RIDE_PUSHED_OUT = Fault("every fix at rest is logged", "parking_does_not_push_the_ride_out")
+QUEUE_DROPS_OLDEST = Fault(
+    "a full queue drops its oldest reports",
+    "an_event_reaches_the_server the_server_gets_the_whole_way",
+)
+LOGIN_PAGE_BELIEVED = Fault("any 200 counts as taken", "the_server_gets_the_whole_way")
+FENCE_HAS_NO_MARGIN = Fault("a fence allows nothing for wander", "no_false_crossing_is_told")
+FENCE_BELIEVES_WILD_FIXES = Fault("two wild fixes cross a fence", "no_false_crossing_is_told")
+FENCE_FORGOTTEN = Fault("a fence's state is saved only with REMEMBER", "a_true_crossing_is_told")
+CROSSING_SAVED_LATE = Fault(
+    "a crossing is told before the fence's state is saved", "a_crossing_is_told_once"
+)
+FIX_STALE_TOO_SOON = Fault("a fix holds for three seconds", "a_mark_is_taken_while_there_is_a_fix")
+TRIP_BELIEVES_A_NEAR_JUMP = Fault(
+    "the trip counts a jump of 200 m",
+    "a_tracker_at_rest_adds_no_trip the_trip_is_about_the_way_ridden",
+)
+TRIP_BELIEVES_A_FAR_JUMP = Fault(
+    "the trip counts a wild fix after an outage",
+    "a_tracker_at_rest_adds_no_trip the_trip_is_about_the_way_ridden the_trip_keeps_its_start",
+)
+TRIP_START_ERASED = Fault(
+    "the trip starts afresh after three seconds of doubt", "the_trip_keeps_its_start"
+)
+LOG_DELETED_WHOLE = Fault(
+    "a log of one file is deleted whole to make room",
+    "a_mark_reaches_the_log_once a_mark_stays_in_the_log a_power_cut_loses_only_the_last_seconds",
+)
+STATE_MEETS_A_FULL_FLASH = Fault(
+    "room for the state is made only after a save has failed", "no_write_fails_for_want_of_room"
+)
+
+
+def case(life, *faults, by_chance=()):
+    """For `parametrize`. Every life crosses fences. A long one may meet a rare fault by chance."""
+    name = "-".join([f"seed{life.seed}", f"{life.days}days", *life.hardships])
+    return pytest.param(life, [CROSSINGS_UNLOGGED, *faults], by_chance, id=name)
+
+
+def judge(life, faults, by_chance):
+    """A strict expected failure of just the invariants that these faults break.
+
+    Any other invariant that breaks fails the test, and so does one of these that holds.
+    """
+    history = live(life)
+    broken = {name: words for name in INVARIANTS if (words := verdict(history, name))}
+    faults = [*faults, *(fault for fault in by_chance if fault.breaks in broken)]
+    expected = {name: fault.cause for fault in faults for name in fault.breaks.split()}
+    problems = [words for name, words in broken.items() if name not in expected]
+    problems += [
+        f"Seed {life.seed} now keeps {name}. Is it no longer so that {cause}?"
+        for name, cause in expected.items()
+        if name not in broken
+    ]
+    if problems:
+        pytest.fail("\n".join(problems), pytrace=False)
+    if faults:
+        pytest.xfail("; ".join(fault.cause for fault in faults))

@@ -1,0 +1,36 @@
+"""A simulated year, the longest lives first. Only `make soak` collects this file."""
+
+import pytest
+
+import known_faults as known
+from geofix_host.field.life import Life
+from known_faults import case
+
+pytestmark = pytest.mark.usefixtures("micropython")
+
+
+def long_case(life, *faults):
+    """Its log outgrows the flash."""
+    return case(life, known.MARKS_OVERWRITTEN, *faults, by_chance=[known.STATE_MEETS_A_FULL_FLASH])
+
+
+YEAR = [
+    long_case(Life(100, 30, has_cuts=False)),
+    *(
+        long_case(Life(seed, 30, 30, hardships=("slow-wild",)), known.TRIP_START_ERASED)
+        for seed in range(101, 106)
+    ),
+    *(long_case(Life(seed, 30, 30)) for seed in range(106, 111)),
+    *(long_case(Life(seed, 0.5, 1)) for seed in (111, 112)),
+    *(long_case(Life(seed, 2)) for seed in range(113, 123)),
+    *(case(Life(seed, 0.25)) for seed in range(123, 179)),
+]
+
+
+def test_it_is_a_year():
+    assert sum(each.values[0].days for each in YEAR) == 365
+
+
+@pytest.mark.parametrize(("life", "faults", "by_chance"), YEAR)
+def test_a_life(life, faults, by_chance):
+    known.judge(life, faults, by_chance)

@@ -1,0 +1,143 @@
+"""Short lives. Those with no hardship keep the known faults from hiding others."""
+
+import shlex
+from contextlib import suppress
+
+import pytest
+from click.testing import CliRunner
+
+import known_faults as known
+from geofix_host.errors import BoardError
+from geofix_host.field.__main__ import main
+from geofix_host.field.history import live
+from geofix_host.field.invariants import verdict
+from geofix_host.field.life import HARDSHIPS, Life
+from known_faults import case
+
+pytestmark = pytest.mark.usefixtures("micropython")
+EASY = Life(1, 0.1)
+ON_A_FULL_FLASH = [known.STATE_MEETS_A_FULL_FLASH]
+LIVES = [
+    case(EASY),
+    case(Life(2, 0.03, fix_every_s=1)),
+    case(
+        Life(3, 0.1, hardships=("login-page", "fence-edge", "near-wild", "late-mark")),
+        known.LOGIN_PAGE_BELIEVED,
+        known.FENCE_HAS_NO_MARGIN,
+        known.TRIP_BELIEVES_A_NEAR_JUMP,
+        known.FIX_STALE_TOO_SOON,
+    ),
+    case(
+        Life(4, 0.05, hardships=("wild-after-outage", "no-remember")),
+        known.TRIP_BELIEVES_A_FAR_JUMP,
+        known.FENCE_FORGOTTEN,
+    ),
+    case(
+        Life(5, 0.04, hardships=("wild-run",)),
+        known.FENCE_BELIEVES_WILD_FIXES,
+        known.TRIP_START_ERASED,
+    ),
+    case(
+        Life(6, 0.06, hardships=("no-room", "slow-wild")),
+        known.LOG_DELETED_WHOLE,
+        known.TRIP_START_ERASED,
+        by_chance=ON_A_FULL_FLASH,
+    ),
+    case(
+        Life(7, 0.6, fix_every_s=30, hardships=("long-offline",)),
+        known.QUEUE_DROPS_OLDEST,
+        known.MARKS_OVERWRITTEN,
+        by_chance=ON_A_FULL_FLASH,
+    ),
+    case(
+        Life(8, 0.4, flash_kb=112, hardships=("long-park",)),
+        known.RIDE_PUSHED_OUT,
+        known.MARKS_OVERWRITTEN,
+        by_chance=ON_A_FULL_FLASH,
+    ),
+    case(
+        Life(9, 0.06, hardships=("wild-at-start", "cut-at-crossing")),
+        known.TRIP_START_ERASED,
+        known.CROSSING_SAVED_LATE,
+    ),
+]
+
+
+@pytest.mark.parametrize(("life", "faults", "by_chance"), LIVES)
+def test_a_life(life, faults, by_chance):
+    known.judge(life, faults, by_chance)
+
+
+@pytest.mark.xfail(strict=True, raises=BoardError, reason=known.STATE_MEETS_A_FULL_FLASH.cause)
+def test_the_state_is_saved_on_a_full_flash(field):
+    """A life meets this only by chance. The long names make the state need a block of its own."""
+    fences = {f"{number:040}": ("1", "1", 50) for number in range(20)}
+    field.write_file("/geofix_log/00000001.gfx", bytes(20_000))
+    field.start(f"UART, TX, RX = 0, 0, 1\nREMEMBER = True\nFENCES = {fences}\n")
+    field.run("with open('/big', 'wb') as file:\n for _ in range(800): file.write(bytes(1024))")
+    with suppress(BoardError):
+        field.run("for n in range(99):\n with open(f'/{n}', 'wb') as file: file.write(bytes(999))")
+    field.receiver.play((1, 1))
+    field.sleep(5)
+    assert "/geofix_state.json" in field.files()
+
+
+def test_every_hardship_is_in_a_life():
+    assert {name for each in LIVES for name in each.values[0].hardships} == set(HARDSHIPS)
+
+
+def test_a_lifes_command_replays_it_to_the_byte(tmp_path):
+    life, printed = Life(11, 0.04, hardships=("cut-at-crossing",)), []
+    history = live(life, printed.append)
+    arguments = [*shlex.split(life.command)[3:], "--console", str(tmp_path / "console")]
+    summary = CliRunner().invoke(main, arguments).output
+    assert (tmp_path / "console").read_text("utf-8") == "".join(printed)
+    assert f"{len(history.cuts_s)} power cuts and {history.erases} erases" in summary
+    assert history.cuts_s
+
+
+# Each breaks the tracker from its board file, through what the manual documents.
+A_SAVE_OF_THE_LOG_IS_LOST = """
+import builtins, io
+_open, _saves = open, []
+def _lossy_open(path, mode="r"):
+    if path.endswith(".gfx") and mode != "rb":
+        _saves.append(path)
+        if len(_saves) % 5 == 0:
+            return io.BytesIO()
+    return _open(path, mode)
+builtins.open = _lossy_open
+"""
+A_RESTART_EMPTIES_THE_QUEUE = """
+import os
+for _name in os.listdir("/geofix_reports") if "geofix_reports" in os.listdir("/") else ():
+    os.remove("/geofix_reports/" + _name)
+"""
+A_FENCE_IS_OUT_OF_PLACE = """
+FENCES["home"] = FENCES["home"][:2] + (500,)
+"""
+A_FIX_LEAKS = """
+_kept = []
+def on_fix(fix):
+    _kept.append(bytes(64))
+"""
+
+
+@pytest.mark.parametrize(
+    ("breakage", "name"),
+    [
+        (A_SAVE_OF_THE_LOG_IS_LOST, "a_power_cut_loses_only_the_last_seconds"),
+        (A_RESTART_EMPTIES_THE_QUEUE, "the_server_gets_the_whole_way"),
+        (A_FENCE_IS_OUT_OF_PLACE, "a_true_crossing_is_told"),
+    ],
+    ids=["log", "queue", "fences"],
+)
+def test_a_broken_tracker_is_caught(breakage, name):
+    words = verdict(live(EASY, more_code=breakage), name)
+    assert words.startswith(f"Seed 1 breaks {name}")
+    assert words.endswith(EASY.command)
+
+
+def test_a_leak_is_caught():
+    history = live(Life(1, 0.04, has_cuts=False), more_code=A_FIX_LEAKS)
+    assert "bytes more" in verdict(history, "the_heap_does_not_grow")
