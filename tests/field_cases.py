@@ -11,7 +11,7 @@ HERE = {"valid": True, "lat": 44.068724278, "lon": -121.312757202}
 LOST = {"valid": False, "llh": None, "ecef": None, "msl_mm": None, "height_mm": None, "mode": 1}
 NZ = {"ecefX": -438712086, "ecefY": 73414197, "ecefZ": -455580188}
 NZ_FIX = {"valid": True, "x": -4387120.86, "y": 734141.97, "z": -4555801.88}
-NOON = {"year": 2026, "month": 12, "day": 24, "hour": 12, "validDate": 1, "validTime": 1}
+NOON = {"year": 2026, "month": 12, "day": 24, "hour": 12, "validDate": 1} | messages.RESOLVED
 PVT = {"fixType": 3, "gnssFixOk": 1, "lat": 44.5, "lon": -121.25, "height": 5000, "hMSL": 7000}
 RTCM_1005 = bytes.fromhex("d300133ed7d30202980edeef34b4bd62ac0941986f33360b98")
 CASIC = bytes.fromhex("bace0c000102") + b"$GPGGA,1\x00\xb5\x62\x01" + bytes(4)
@@ -28,12 +28,12 @@ def _posecef(after_ms=0, accuracy_cm=300):
 
 CASES = {
     "every digit": (gga(), [HERE | {"h": 1108.75, "height_mm": 1108750, "msl_mm": 1130250}], 0),
-    "past small integers": (gga("0100.0,N,10722.4509440,E"), _at(1, 107.3741824), 0),
-    "180 east": (gga("0000.0,N,18000.0000,E"), _at(0, 180), 0),
-    "180 west": (gga("9000.0,S,18000.0000,W"), _at(-90, -180), 0),
+    "past small integers": (gga("0100.0000000,N,10722.4509440,E"), _at(1, 107.3741824), 0),
+    "180 east": (gga("0000.0000,N,18000.0000,E"), _at(0, 180), 0),
+    "180 west": (gga("9000.0000,S,18000.0000,W"), _at(-90, -180), 0),
     "minutes that round up": (gga("0059.999999999,N,17959.999999999,W"), _at(1, -180), 0),
     "half a degree south": (gga("0030.0000,S,00030.0000,W"), _at(-0.5, -0.5), 0),
-    "half a metre down": (gga(heights="-0.5,M,0.0,M"), [{"h": -0.5, "msl_mm": -500}], 0),
+    "half a metre down": (gga(heights="-0.25,M,-0.25,M"), [{"h": -0.5, "msl_mm": -250}], 0),
     "dead sea": (gga(heights="-430.5,M,-0.0007,M"), [{"h": -430.5007, "msl_mm": -430500}], 0),
     "no separation": (
         gga(heights="1109.2,M,,M"),
@@ -149,7 +149,10 @@ CASES = {
     "1024 weeks early": (rmc(date="100507"), [{"date": 20261224}], 0),
     "2048 weeks early": (rmc(date="240987"), [{"date": 20261224}], 0),
     "midnight": (
-        rmc("235959.00", "311226") + gga(clock="000000.00") + rmc("000001.00", "010127"),
+        gga(clock="235959.00")
+        + rmc("235959.00", "311226")
+        + gga(clock="000000.00")
+        + rmc("000001.00", "010127"),
         [
             {"date": 20261231, "time_ms": 86399000},
             {"date": 20270101, "time_ms": 0},
@@ -178,8 +181,8 @@ CASES = {
         0,
     ),
     "never a blend": (
-        rmc(motion="10.0,90.0") + LATER,
-        [{"speed_mm_s": 5144, "msl_mm": None}, {"speed_mm_s": None}],
+        gga() + rmc("120000.50", motion="10.0,90.0") + LATER,
+        [HERE, {"speed_mm_s": 5144, "msl_mm": None}, {"speed_mm_s": None}],
         0,
     ),
     "whole seconds at 2 Hz": (
@@ -250,13 +253,17 @@ CASES |= {
     ),
     "a slow date": (_file("gga-fast-rmc-slow.nmea"), [N | {"date": 20250614}] * 5, 0),
     "no date after a silence": (
-        rmc() + gga(clock="121001.00"),
+        gga() + rmc() + gga(clock="121001.00"),
         [{"date": 20261224}, {"date": None}],
         0,
     ),
     "gga stops at 12": (_file("gga-12-gns-23.nmea"), [{"satellites": 23}] * 2, 0),
     "android's time stamps": (_file("android-nmea-suffix.nmea"), [N | {"h": 1234.6}], 0),
-    "a stuck clock": (_file("one-time-three-places.nmea"), _at(44.075, -121.308333333, h=100), 0),
+    "a stuck clock": (
+        _file("one-time-three-places.nmea"),
+        _at(44.075, -121.308333333, msl_mm=100000),
+        0,
+    ),
     "a year out of range": (_file("year-out-of-range.nmea"), [HERE | {"date": 20261224}] * 2, 1),
     "zda before the first fix": (ZDA_AND_GGA, [LOST] * 3, 0),
     "decimal degrees in gga": (gga("44.068724,N,121.312757,W"), [], 1),
@@ -315,7 +322,7 @@ CASES |= {
     "ellipsoid: nrf91": (_file("nrf91-short-gga.nmea"), [N | {"h": 1234.6, "msl_mm": None}], 0),
     "ellipsoid: but separated": (gga(), [{"h": 1108.75, "msl_mm": 1130250}], 0),
     "casic: pv": (
-        messages.framed("CASIC PV") + messages.CASIC_TIMEUTC,
+        messages.framed("CASIC PV") + messages.casic_timeutc(),
         [
             A
             | {"h": 1234.5625, "msl_mm": 1185063, "date": 20250614, "time_ms": 36900250}
@@ -407,7 +414,7 @@ CASES |= {
         0,
     ),
     "tenths beside a time of week": (
-        gga(clock="120000.2") + _pvt(250) + gga(clock="120001.2") + _pvt(1300),
+        gga(clock="120000.2") + _posecef(250) + gga(clock="120001.2") + _posecef(1300),
         _times(NOON_MS + 200, NOON_MS + 1200, NOON_MS + 1300),
         0,
     ),
@@ -603,6 +610,165 @@ CASES |= {
         nmea("GNVTG,10.0,T,,M,1.0,N,1.852,K,A", "GNGSA,A,2,01,,,,,,,,,,,,2.5,0.8,1.25")
         + rmc(motion="10.0,90.0"),
         [{"speed_mm_s": 5144, "course_mdeg": 90000, "mode": None, "pdop_x100": None}],
+        0,
+    ),
+}
+
+
+def _status(after_ms):
+    return ubx("NAV-STATUS", after_ms, gpsFix=3, gpsFixOk=1)
+
+
+def _leaping(clocks):
+    """NMEA before UBX, with no PVT. GPS time runs on evenly from midnight."""
+    return b"".join(
+        rmc(clock) + gga(clock=clock) + _posecef(after_ms) + _status(after_ms)
+        for after_ms, clock in clocks.items()
+    )
+
+
+def _at_seconds(*wheres, heights="1130.250,M,-21.500,M"):
+    return b"".join(gga(where, heights, f"1200{s:02}.00") for s, where in enumerate(wheres))
+
+
+def _climb(*altitudes, step_s=1):
+    return b"".join(
+        gga(heights=f"{altitude},M,-21.5,M", clock=f"12{step_s * n // 60:02}{step_s * n % 60:02}.00")
+        for n, altitude in enumerate(altitudes)
+    )
+
+
+def _heights(*metres):
+    return [HERE | {"msl_mm": each and each * 1000} for each in metres]
+
+
+UNDATED = {"valid": True, "time_ms": None, "date": None}
+STILL = dict.fromkeys(("speed_mm_s", "course_mdeg", "velocity_mm_s"))
+JUNE = {"date": 20250614, "time_ms": TEN_FIFTEEN_MS}
+CASES |= {
+    "a line that lost two equal digits": (
+        b"$GNRMC,000710.00,A,4404.12757,N,128.84609,W,1.646,,090624,,,A,V*06\r\n",
+        [],
+        1,
+    ),
+    "equal digits lost after the point": (gga("4404.275,N,12118.84609,W"), [], 1),
+    "every sentence of an epoch loses the same digits": (
+        gga() + _at_seconds(*["4404.1234567,N,128.7654321,W"] * 3),
+        [HERE],
+        3,
+    ),
+    "a receiver that sends short angles": (
+        _at_seconds("430.0,N,715.0,E", "430.0,N,715.0,E", "436.0,N,715.0,E"),
+        _at(4.5, 7.25) + _at(4.6, 7.25),
+        1,
+    ),
+    "a receiver that drops its last zeros": (
+        _at_seconds("4430.01,N,00715.01,E", "4430.0,N,00715.00,E"),
+        [{"valid": True}, *_at(44.5, 7.25)],
+        0,
+    ),
+    "an altitude that lost two equal digits": (
+        _climb("1147.0", "47.0", "1148.0"),
+        _heights(1147, None, 1148),
+        0,
+    ),
+    "an altitude that gains a digit": (_climb("999.0", "1001.0"), _heights(999, 1001), 0),
+    "altitudes far apart in time": (_climb("1147.0", "47.0", step_s=90), _heights(1147, 47), 0),
+    "modem: a lost digit or sign": (
+        _lines(*map(_cgnsinf, ("46.500,-117.250", "46.500,-17.250", "46.500,117.250"))),
+        _at(46.5, -117.25),
+        2,
+    ),
+    "another datum": (_file("dtm-other-datum.nmea"), [LOST], 0),
+    "back to wgs 84": (
+        nmea("GNDTM,999,,0.08,N,0.06,E,-48.0,W84")
+        + gga()
+        + nmea("GNDTM,W84,,0.0,N,0.0,E,0.0,W84")
+        + LATER,
+        [LOST, HERE],
+        0,
+    ),
+    "sirf: another datum": (messages.sirf_41(datum=178), [LOST], 0),
+    "a time that is not resolved": (
+        _file("pvt-time-not-resolved.ubx"),
+        [UNDATED, {"date": 20250614, "time_ms": TEN_FIFTEEN_MS + 1000}],
+        0,
+    ),
+    "nmea beside an unsure time": (rmc() + _pvt(**NOON | {"fullyResolved": 0}), [UNDATED], 0),
+    "nmea beside an unsure date": (
+        rmc() + _pvt(**NOON | {"validDate": 0}),
+        [NO_DATE | {"time_ms": NOON_MS}],
+        0,
+    ),
+    "a time of week that is not set": (
+        ubx("NAV-SOL", gpsFix=3, gpsfixOK=1, wknSet=1, week=2450, **NZ),
+        [UNDATED],
+        0,
+    ),
+    "casic: a date that is not valid": (
+        _file("casic-time-partly-valid.bin"),
+        [NO_DATE | {"time_ms": TEN_FIFTEEN_MS}],
+        0,
+    ),
+    "casic: no leap seconds yet": (messages.casic_pv() + messages.casic_timeutc(3), [UNDATED], 0),
+    "casic: a date that was put in": (
+        messages.casic_pv() + messages.casic_timeutc(source=1),
+        [NO_DATE],
+        0,
+    ),
+    "casic: a velocity that is not valid": (_file("casic-velocity-not-valid.bin"), [STILL], 0),
+    "sirf: a velocity that is not valid": (
+        messages.sirf_2(more=0x12) + messages.sirf_41(1000, 0x1004),
+        [STILL] * 2,
+        0,
+    ),
+    "sirf: past the dop mask": (messages.sirf_2(mode=0x44), [LOST], 0),
+    "the satellites' top bit": (_file("pvt-satellites-top-bit.ubx"), [{"satellites": None}], 0),
+    "unicore's status d": (
+        nmea("GNRMC,120000.00,D,4404.1234567,N,12118.7654321,W,,,241226,,,R"),
+        [HERE | {"quality": 4}],
+        0,
+    ),
+    "nmea first through a leap second": (
+        _leaping(
+            {
+                NOON_MS + 1000 * s: f"{clock}.00"
+                for s, clock in enumerate(["235960", "000000", "000001"])
+            }
+        ),
+        _times(86_400_000, 0, 1000),
+        0,
+    ),
+    "listening begins at a gll": (
+        _gll("115959.00") + rmc() + gga() + _gll("120000.00"),
+        [HERE | {"time_ms": NOON_MS, "height_mm": 1108750}],
+        0,
+    ),
+    "listening begins at an rmc": (rmc("115959.00") + gga() + rmc(), _times(NOON_MS), 0),
+    "a receiver that sends only gll": (
+        _gll("120000.00") + _gll("120001.00"),
+        _times(NOON_MS, NOON_MS + 1000),
+        0,
+    ),
+    "a separation of 0": (
+        _file("zero-separation.nmea"),
+        [N | {"msl_mm": 1185200, "height_mm": None, "ecef": None}],
+        0,
+    ),
+    "casic: firmware 6's pvh": (
+        messages.casic_nav2_pvh(state=9) + messages.casic_nav2_timeutc(),
+        [
+            A
+            | JUNE
+            | {"h": 1234.5625, "msl_mm": 1185063, "quality": 5, "satellites": 17}
+            | {"velocity_mm_s": (-2500, 1250, 125), "speed_mm_s": 2795, "course_mdeg": 296500}
+            | {"horizontal_accuracy_mm": 1500, "vertical_accuracy_mm": 3000}
+        ],
+        0,
+    ),
+    "casic: firmware 6's sol": (
+        messages.casic_nav2_sol(ecef=EQUATOR, state=8) + messages.casic_nav2_sol(1000, state=3),
+        [MOVING | JUNE | {"accuracy_mm": 2500, "quality": 2, "dead_reckoning": False}, LOST],
         0,
     ),
 }

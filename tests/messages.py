@@ -55,17 +55,17 @@ def _df(state, week, seconds, ecef, velocity=(0, 0, 0)):
 VELOCITY = (-3.0, 0.625, -4.0)  # in ECEF; eighths, which SiRF's message 2 can hold
 
 
-def sirf_2(after_ms=0, ecef=A_ECEF, mode=4):
+def sirf_2(after_ms=0, ecef=A_ECEF, mode=4, more=2):
     place = [*map(round, ecef), *(round(each * 8) for each in VELOCITY)]
     hundredths = SECONDS * 100 + after_ms // 10
-    return sirf(struct.pack(">B3i3h3BHIB12x", 2, *place, mode, 9, 2, WEEK % 1024, hundredths, 6))
+    return sirf(struct.pack(">B3i3h3BHIB12x", 2, *place, mode, 9, more, WEEK % 1024, hundredths, 6))
 
 
-def sirf_41(after_ms=0, mode=4, year=2025):
+def sirf_41(after_ms=0, mode=4, year=2025, datum=21):
     return sirf(
         struct.pack(">B3HI", 41, 0, mode, WEEK, SECONDS * 1000 + after_ms)
         + struct.pack(">H4BHI", year, 6, 14, 10, 15, after_ms, 0x7F)
-        + struct.pack(">4iB", 465123457, 79876543, 123457, 118517, 21)
+        + struct.pack(">4iB", 465123457, 79876543, 123457, 118517, datum)
         + struct.pack(">2H3h", 1234, 27150, 0, 56, 78)  # speed, course, and rates of climb and turn
         + struct.pack(">3IH24x3B", 345, 678, 91, 23, 7, 8, 0)  # accuracies, satellites, HDOP
     )
@@ -104,6 +104,34 @@ def casic_sol(uptime_ms=77, ecef=A_ECEF, state=7):
     )
 
 
+def _nav2_head(after_ms, state, velocity_state):
+    return struct.pack(
+        "<IH2x2BxBB11x", SECONDS * 1000 + after_ms, WEEK, state, velocity_state, 3, 17
+    )
+
+
+def casic_nav2_pvh(after_ms=0, state=7, velocity_state=7):
+    place = struct.pack("<2d2f", A_LLH[1], A_LLH[0], A_LLH[2], 49.5)
+    rest = struct.pack("<10f", -2.5, 1.25, 0.125, 2.8, 2.795, 296.5, 1.5, 3, 0.25, 0.5)
+    return casic(3, _nav2_head(after_ms, state, velocity_state) + place + rest, 0x11)
+
+
+def casic_nav2_sol(after_ms=0, ecef=A_ECEF, state=7, velocity_state=7):
+    rest = struct.pack("<3d6f", *ecef, 2.5, *VELOCITY, 0.25, 1.5)
+    return casic(2, _nav2_head(after_ms, state, velocity_state) + rest, 0x11)
+
+
+def casic_nav2_timeutc(after_ms=0, valid=15):
+    second, ms = divmod(after_ms, 1000)
+    return casic(
+        5, struct.pack("<9xBH8B", ms // 10, 2025, 6, 14, 10, 15, second, valid, 0, 18), 0x11
+    )
+
+
+def casic_timeutc(valid=7, source=3):
+    return casic(0x10, struct.pack("<I8xHH8B", 77, 250, 2025, 6, 14, 10, 15, 0, valid, 0, source))
+
+
 def a8_as_df(capture):
     payloads = re.findall(rb"(?s)\xa0\xa1\x00\x3b(\xa8.{58}).\r\n", capture)
     frames = []
@@ -133,6 +161,7 @@ TEXT = {
     "091918.0,32.9,0.0,255.0,1.1,0.8,0.7",
     "+QGPSLOC": "+QGPSLOC: 061951.0,3150.7223N,11711.9293E,0.7,62.2,2,0.00,0.0,0.0,110513,09",
 }
+RESOLVED = {"validTime": 1, "fullyResolved": 1}
 _XYZ = dict(zip(("ecefX", "ecefY", "ecefZ"), _CM, strict=True))
 BINARY = {
     "UBX POSECEF": _ubx("NAV-POSECEF", pAcc=300, **_XYZ),
@@ -140,7 +169,7 @@ BINARY = {
     "UBX POSLLH": _ubx("NAV-POSLLH", lat=46.5, lon=170.5, hAcc=900),
     "UBX HPPOSLLH": _ubx("NAV-HPPOSLLH", lat=46.5, lon=170.5, hAcc=900),
     "UBX SOL": _ubx("NAV-SOL", gpsFix=3, gpsfixOK=1, **_XYZ),
-    "UBX PVT": _ubx("NAV-PVT", fixType=3, gnssFixOk=1, lat=46.5, lon=170.5, validTime=1, hour=12),
+    "UBX PVT": _ubx("NAV-PVT", fixType=3, gnssFixOk=1, lat=46.5, lon=170.5, hour=12, **RESOLVED),
     "CASIC PV": (
         partial(casic, 3),
         struct.pack("<I8Bf2d", 77, 7, 7, 7, 17, 10, 4, 3, 0, 1.25, A_LLH[1], A_LLH[0])
@@ -197,7 +226,6 @@ BINARY = {
         ),
     ),
 }
-CASIC_TIMEUTC = casic(0x10, struct.pack("<I8xHH8B", 77, 250, 2025, 6, 14, 10, 15, 0, 7, 0, 3))
 PAST_THE_POLE = ubx_frame(
     0x14, struct.pack("<4xI4i4b2I", 0, 0, 900_000_000, 0, 0, 0, 5, 0, 0, 9, 9)
 )

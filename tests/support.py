@@ -28,7 +28,8 @@ CASE_FILES = ROOT / "tests/cases"
 GEOFIX = [sys.executable, "-m", "geofix_host"]
 NOON_WEEK_MS = (4 * 86400 + 43200 + 18) * 1000  # a Thursday, such as 2026-12-24
 
-# Valid epochs: the captures' own README, plus any that a capture begins in the middle of.
+# Valid epochs, from the captures' own README. One that a capture begins in the middle of counts
+# only if it has a height.
 VALID_EPOCHS = {
     "ublox-f9p-hpposecef-nz.ubx": 29,
     "ublox-m8-sol-posecef-uk.ubx": 39,
@@ -36,13 +37,13 @@ VALID_EPOCHS = {
     "ublox-7-sol-fixloss-us.ubx": 52,
     "ublox-m10-posecef-weakfix-ru.ubx": 16,
     "ublox-f9r-nmea-ubx-rtcm1006-it.ubx": 30,
-    "ublox-base-svin-rtcm1005-il.ubx": 159,
+    "ublox-base-svin-rtcm1005-il.ubx": 158,
     "ublox-nofix-nmea-ubx.ubx": 0,
     "skytraq-venus838-a8-us.bin": 211,
     "sirfstar5-mid2-us.bin": 54,
     "quectel-l76k-nmea-casic-us.bin": 130,
-    "ublox-6-us.nmea": 10,
-    "ublox-m8n-bn880-us.nmea": 24,
+    "ublox-6-us.nmea": 9,
+    "ublox-m8n-bn880-us.nmea": 23,
     "ublox-f9p-highprec-us.nmea": 9,
     "mtk3301-coldstart-nl.nmea": 4,
     "quectel-l70-ca.nmea": 16,

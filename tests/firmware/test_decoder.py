@@ -148,7 +148,7 @@ def test_a_damaged_message_gives_no_fix_and_hides_no_other(first, second, at, fl
 
 
 def test_text_forms():
-    (fix,), _ = decode(rmc("235960.25", "311226", "0030.0000,S,12118.7654321,W"))
+    (fix,), _ = decode(rmc("235960.25", "311226", "0030.0000000,S,12118.7654321,W"))
     assert fix.degrees() == ("-0.500000000", "-121.312757202")
     assert fix.degrees_minutes() == ("0 30.00000000 S", "121 18.76543212 W")
     assert fix.dms() == ("0 30 00.0000000 S", "121 18 45.9259272 W")

@@ -223,3 +223,9 @@ def test_ubx_sums_against_pyubx2(before, payload, spoilt):
     before = before.replace(b"\xb5", b"").replace(b"\xba", b"").replace(b"\xa0", b"")
     found = next(each for each in frames([before + bytes(frame)]) if each.protocol == "ubx")
     assert (found.offset, bool(found.damage)) == (len(before), bool(spoilt))
+
+
+def test_another_datum_is_refused_by_name():
+    result = geofix("convert", CASE_FILES / "dtm-other-datum.nmea")
+    assert (result.exit_code, result.stdout) == (2, "")
+    assert "in datum 999, not WGS 84" in result.stderr

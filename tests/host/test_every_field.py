@@ -132,7 +132,7 @@ DOPS = ["hdop_x100", "vdop_x100", "pdop_x100"]
 ACCURACIES = ["horizontal_accuracy_mm", "vertical_accuracy_mm"]
 
 
-def assert_gpsd_agrees(fixes, data, names, fewest, nearness=None):
+def assert_gpsd_agrees(fixes, data, names, fewest, nearness=None, unsure_ms=()):
     """gpsd reports after each message, so one of its reports of that time must have the value."""
     reports = {}
     for report in gpsd_reports(data):
@@ -147,6 +147,8 @@ def assert_gpsd_agrees(fixes, data, names, fewest, nearness=None):
         compared = 0
         for fix in judged:
             theirs = [report[key] * scale for report in reports[fix["time_ms"]] if key in report]
+            if fix[name] is None and fix["time_ms"] in unsure_ms:
+                continue
             ours = pytest.approx(fix[name], abs=(nearness or {}).get(name, within))
             assert not theirs or ours in theirs, (name, fix["time_ms"])
             compared += bool(theirs)
@@ -200,7 +202,9 @@ def test_sirfs_message_2_against_gpsd(captures):
     found = frames([(captures / "sirfstar5-mid2-us.bin").read_bytes()])
     data = b"".join(frame.data for frame in found if frame.data[4] == 2)
     names = ["mode", "height_mm", "speed_mm_s", *VELOCITY, "hdop_x100"]
-    assert_gpsd_agrees(decoded(data), data, names, fewest=20)
+    # These mark their velocity as invalid, which gpsd does not heed.
+    unsure_ms = (8_249_000, 8_250_000, 8_257_080)
+    assert_gpsd_agrees(decoded(data), data, names, fewest=20, unsure_ms=unsure_ms)
 
 
 def test_skytraq_a8_against_gpsds_reading_of_it_as_df(captures):

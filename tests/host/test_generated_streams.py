@@ -83,7 +83,8 @@ def ublox(draw, after_ms):
     motion = some("velN velE velD", -9000, 9000) | some("gSpeed", 0, 9000)
     fields = {
         "PVT": llh() | clock | state | carrier | used | motion | some("headMot", 0, 359)
-        | flags("gnssFixOk validDate validTime") | flags("invalidLlh", 0.1) | {"fixType": fix_type},
+        | flags("gnssFixOk validDate validTime fullyResolved")
+        | flags("invalidLlh", 0.1) | {"fixType": fix_type},
         "SOL": ecef() | state | used | velocity | flags("gpsfixOK wknSet towSet")
         | {"gpsFix": fix_type, "week": UBX_WEEK},
         "STATUS": state | carrier | flags("gpsFixOk carrSolnValid") | {"gpsFix": fix_type},
@@ -103,8 +104,20 @@ def casic(draw, after_ms):
     return [messages.casic_pv(after_ms, state), messages.casic_sol(after_ms, state=state)]
 
 
+def casic_6(draw, after_ms):
+    states = {
+        "state": draw.choice([0, 4, 6, 7, 8, 9, 10, 15]),
+        "velocity_state": draw.choice([3, 7]),
+    }
+    return [
+        messages.casic_nav2_pvh(after_ms, **states),
+        messages.casic_nav2_sol(after_ms, **states),
+        messages.casic_nav2_timeutc(after_ms, draw.choice([15, 15, 7, 3])),
+    ]
+
+
 def sirf(draw, after_ms):
-    mode = draw.choice([0, 3, 4, 4, 6, 7, 0x84])
+    mode = draw.choice([0, 3, 4, 4, 6, 7, 0x84, 0x44])
     return [messages.sirf_2(after_ms, mode=mode), messages.sirf_41(after_ms, mode)]
 
 
@@ -134,7 +147,7 @@ def stream(maker, seed):
     return data
 
 
-@pytest.mark.parametrize("maker", [no_binary, ublox, casic, sirf, skytraq])
+@pytest.mark.parametrize("maker", [no_binary, ublox, casic, casic_6, sirf, skytraq])
 def test_the_board_and_the_host_agree(maker, monkeypatch):
     monkeypatch.setattr(gc, "collect", lambda: 0)  # which a board needs, and is slow here
     valid = 0

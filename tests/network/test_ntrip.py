@@ -88,7 +88,7 @@ def test_gga_goes_up_every_ten_seconds(device, listen_to, frames, version):
     ("heard", "rest"),
     [
         (gga(quality=4), "4,12,0.60,1130.250,M,-21.500,M,,"),
-        (gga("0102.5,S,00304.25,E", "-0.5,M,0.25,M"), "1,12,0.60,-0.500,M,0.250,M,,"),
+        (gga("0102.50,S,00304.25,E", "-0.5,M,0.25,M"), "1,12,0.60,-0.500,M,0.250,M,,"),
         (rmc(), "1,,,,M,,M,,"),
     ],
 )

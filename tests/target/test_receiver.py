@@ -4,6 +4,7 @@ import re
 import pytest
 
 import field_cases
+import lossy_streams
 import messages
 from board_pairs import REAL
 from geofix_host.checks import bench, compare
@@ -46,6 +47,18 @@ def test_captures(board, sized, captures):
 def test_messages_that_no_capture_has(board):
     for build in (messages.sirf_41, messages.skytraq_df, messages.casic_pv, messages.casic_sol):
         assert check_capture(board, build(0) + build(1000)) == 2
+
+
+@pytest.mark.slow_on_the_pico
+def test_losses_that_keep_the_checksum(board):
+    for seed in range(6):
+        place, data = lossy_streams.stream(seed)
+        fixes = [fix for fix in compare.board_epochs(board, data) if fix["valid"]]
+        assert fixes
+        for fix in fixes:
+            height_m = fix["height_mm"] and fix["height_mm"] / 1000
+            position = (fix["llh"][0] / 1e7, fix["llh"][1] / 1e7, height_m)
+            assert lossy_streams.error_m(place, *position) < lossy_streams.FARTHEST_M, seed
 
 
 @pytest.mark.slow

@@ -96,9 +96,7 @@ class Decoder:
         self.good = self.bad = self.skipped = 0
         self.altitude = altitude
         self.base_station: Any = None
-        model = _geoid_model(geoid)
-        self.has_geoid = model is not None
-        self.epoch = Epoch(on_fix, earliest_date, model)
+        self.epoch = Epoch(on_fix, earliest_date, _geoid_model(geoid))
         self._window = self._next_window = bytearray(_HEAD + _USUAL_ROOM + _TAIL)
         self._state = array("H", [0] * (_SYNC_BITS + 16))
         self._state[_LIMIT] = _HEAD + _USUAL_ROOM
@@ -143,7 +141,7 @@ class Decoder:
     def flush(self) -> None:
         """End the open epoch. Half a message is kept, in case the rest comes."""
         self._scan(True)
-        self.epoch.close()
+        self.epoch.report()
         self.epoch.raise_error()
 
     def on_sentence(self, address: str, handler: "Any") -> "Any":

@@ -163,7 +163,8 @@ _WEST = const(87)
 def put_angle(data: ptr8, at: int, llh: ptr32, axis: int) -> int:
     """From field number `at`, as dddmm.mmm, and the hemisphere's letter after it.
 
-    Returns one more than its count of decimals, or 0 if it is empty.
+    Returns its shape, or 0 if it is empty: one more than its count of decimals, with the count of
+    digits that it lacks before the point in the next byte.
     """
     missing = at >= data[_FIELD_COUNT]
     at = (data[_LINE_AT + 1] << 8) + data[_LINE_AT] + data[at + _FIELD_OFFSETS]
@@ -179,6 +180,9 @@ def put_angle(data: ptr8, at: int, llh: ptr32, axis: int) -> int:
         at += 1
     # Fewer digits are decimal degrees, which some programs write by mistake.
     wrong = int(at - first < 3 or at - first > 4 + axis)
+    lacking = 4 + axis + first - at
+    if lacking:
+        lacking -= is_minus  # which may stand in a zero's place
     at += int(data[at] == _POINT)
     first = at
     decimals_e9 = 0
@@ -201,47 +205,39 @@ def put_angle(data: ptr8, at: int, llh: ptr32, axis: int) -> int:
     minutes_e7 = decimals_e9 // 100 + minutes * 10_000_000
     llh[axis + 0] = (degrees * 10_000_000 + minutes_e7 // 60) * sign
     llh[axis + 3] = (minutes_e7 % 60 * 100 + decimals_e9 % 100) // 60 * sign
-    return at - first + 1
+    return (lacking << 8) + at - first + 1
 
 
 # Fields of GSV. Each satellite has four, and a lone one after the last is the signal.
-_COUNT_FIELD = const(3)
 _FIRST_SATELLITE = const(4)
 _PAST_THE_LAST = const(20)
 
 
 @micropython.viper
 def count_listed(data: ptr8, sets: ptr8, counts: ptr8, system: int) -> object:
-    """Raise counts[system] to the number that GSV has listed so far, or that it states.
+    """Raise counts[system] to the number of satellites that GSV has listed so far.
 
-    Each signal's series may list different satellites. Numbers past 255 wrap round.
+    The count that GSV states is of one signal's satellites, or of several signals' with each
+    satellite counted again. Numbers past 255 wrap round.
     """
     line = (data[_LINE_AT + 1] << 8) + data[_LINE_AT]
     own = system * _SATELLITE_SET_BYTES
-    most = counts[system]
-    if most == _UNKNOWN_COUNT:  # the epoch's first
-        most = -1
+    if counts[system] == _UNKNOWN_COUNT:  # the epoch's first
+        counts[system] = 0
         for at in range(own, own + _SATELLITE_SET_BYTES):
             sets[at] = 0
-    field = _COUNT_FIELD
+    field = _FIRST_SATELLITE
     while field < _PAST_THE_LAST and field < data[_FIELD_COUNT]:
         at = line + data[field + _FIELD_OFFSETS]
-        value = -1
+        field += 4
+        value = 0
         while (data[at] - _ZERO) & 255 < 10 and value < 1000:
-            value = (value * 10 if value > 0 else 0) + data[at] - _ZERO
+            value = value * 10 + data[at] - _ZERO
             at += 1
-        if field == _COUNT_FIELD:
-            field = _FIRST_SATELLITE
-        else:
-            field += 4
-            if value <= 0 or data[at] != _COMMA:
-                continue
+        if value and data[at] == _COMMA and sets[own] < _UNKNOWN_COUNT - 1:
             at = own + 1 + ((value & 255) >> 3)
-            if not (sets[at] >> (value & 7)) & 1 and sets[own] < _UNKNOWN_COUNT - 1:
-                sets[at] |= 1 << (value & 7)
-                sets[own] += 1
-            value = sets[own]
-        if value > most and value < _UNKNOWN_COUNT:
-            most = value
-    counts[system] = most & 255
+            sets[own] += 1 - ((sets[at] >> (value & 7)) & 1)
+            sets[at] |= 1 << (value & 7)
+    if sets[own] > counts[system]:
+        counts[system] = sets[own]
     return None

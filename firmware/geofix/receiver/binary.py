@@ -57,10 +57,12 @@ class GpsTime:
         self._leap_ms = 18_000
         self._is_stated = False
         self._suspected_ms = 0
+        self._next_leap_ms = 0  # for when the leap second that has been seen is over
         self._resolution_ms = 1  # of the epoch's time of week
 
     def state_leap(self, leap_ms: int) -> None:
         self._leap_ms, self._is_stated = leap_ms, True
+        self._suspected_ms = self._next_leap_ms = 0
 
     def state_both(self, week_ms: int, utc_ms: int) -> None:
         """Learn the leap seconds from a message that has its time in both forms."""
@@ -87,6 +89,10 @@ class GpsTime:
 
     def agrees(self, utc_ms: int, utc_resolution_ms: int, week_ms: int) -> bool:
         """Whether these are one instant. The epoch has one of them, and a new message the other."""
+        if utc_ms >= DAY_MS:
+            self._next_leap_ms = self._next_leap_ms or self._leap_ms + 1000
+        elif self._next_leap_ms:
+            self._leap_ms, self._next_leap_ms = self._next_leap_ms, 0
         if utc_resolution_ms > _SAME_INSTANT_MS:  # too coarse to tell anything of leap seconds
             return times_agree(utc_ms, utc_resolution_ms, (week_ms - self._leap_ms) % DAY_MS, 1)
         ahead_ms = (week_ms - utc_ms + _SAME_INSTANT_MS - 1) % DAY_MS
@@ -94,11 +100,15 @@ class GpsTime:
         if ahead_ms - leap_ms >= 2 * _SAME_INSTANT_MS - 1:
             return False
         if leap_ms == self._leap_ms:
+            if self._epoch.closed:  # the pause says that the other pairing is the true one
+                self._leap_ms = self._suspected_ms or leap_ms
             self._suspected_ms = 0
         elif not self._is_stated and _FEWEST_LEAP_S <= leap_ms // 1000 <= _MOST_LEAP_S:
             # After a cold start a receiver uses the leap seconds that it was built with. That
-            # shows when its time seems to run backwards from one protocol to the other.
-            if (leap_ms > self._leap_ms) == (self._epoch.week_ms is not None):
+            # shows when its time seems to run backwards from one protocol to the other, or when
+            # the same other number comes twice.
+            is_backwards = (leap_ms > self._leap_ms) == (self._epoch.week_ms is not None)
+            if is_backwards or leap_ms == self._suspected_ms:
                 self._leap_ms = self._suspected_ms or leap_ms
                 self._suspected_ms = 0
             elif not self._epoch.closed:

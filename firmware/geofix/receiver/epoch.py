@@ -5,7 +5,7 @@ from geofix._core.kernel import TO_ECEF, TO_LLH, convert, copy_words
 from geofix._core.words import HEIGHT, HEIGHT_TENTHS, LAT, LON, UNKNOWN_HEIGHT, words
 from geofix._viper import const
 from geofix.receiver.calendar import DAY_MS, from_days, to_days
-from geofix.receiver.fix import ESTIMATED, INVALID, MODE_2D, MODE_NO_FIX, Fix
+from geofix.receiver.fix import ESTIMATED, INVALID, MODE_2D, MODE_NO_FIX, Fix, laps_at
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -17,6 +17,11 @@ NO_FIX = const(0)
 FIX = const(1)
 UNSURE = const(2)  # it has a place for a position, but no flag
 SILENT = const(3)  # it is about something else. An epoch of only these is not reported
+
+# What a message may mark as unsure. That is then unknown, whatever the epoch's other messages say.
+DOUBTFUL_TIME = const(1)
+DOUBTFUL_DATE = const(2)
+DOUBTFUL_MOTION = const(4)
 
 # A position's resolution is in micrometres, and an epoch keeps the finest.
 FINEST = const(100)  # that six words can hold
@@ -57,6 +62,8 @@ class Epoch:
         self.maker_bit = 0  # as binary.maker_bit gives it
         self.finishers: list[Any] = []  # each is given the epoch just before it is reported
         self.heard_at: int | None = None  # a Reader's ticks, from before the bytes in hand came
+        self.datum: str | None = None  # the receiver's, if it says that that is not WGS 84
+        self._first_datum: str | None = None  # as the epoch began: the next one's comes early
         self.last_date: int | None = None
         self.utc_resolution_ms = 1
         self._last_ms = 0
@@ -75,6 +82,7 @@ class Epoch:
         self.week_ms: int | None = None
         self.status = SILENT  # the lowest of any message, so one NO_FIX outweighs the rest
         self.plausible = False  # an UNSURE position looks like a fix
+        self.doubts = 0
         self.ecef_resolution = self.angle_resolution = _NONE_YET
         self._height_resolution = self._msl_resolution = _NONE_YET
         self._has_ecef_velocity = self._is_utc_stated = False
@@ -90,7 +98,8 @@ class Epoch:
         if is_same_time is None:
             is_same_time = not repeated and status + self.status != FIX + NO_FIX
         if not is_same_time or (self.closed and repeated):
-            self.close()
+            if repeated or not self._may_be_a_tail():
+                self.report()
             self._begin()
         elif self.closed:
             self.late = True
@@ -98,7 +107,9 @@ class Epoch:
         self.seen |= message_bit
         if status < self.status:
             if self.status == SILENT:
-                self.fix._heard_at = self.heard_at
+                self._first_datum = self.datum
+                if self.heard_at is not None:
+                    self.fix._heard_at, self.fix._laps = self.heard_at, laps_at(self.heard_at)
             self.status = status
         return True
 
@@ -177,18 +188,33 @@ class Epoch:
         self._has_ecef_velocity = True
 
     def close(self) -> None:
+        """The epoch seems to be over. If it may be only a tail, the next message will tell."""
+        if not self._may_be_a_tail():
+            self.report()
+
+    def _may_be_a_tail(self) -> bool:
+        """Whether this is the first, and its height may have gone by before listening began."""
+        return (
+            self.serial == 1
+            and self.status == FIX
+            and self._height_resolution == self._msl_resolution == self.ecef_resolution == _NONE_YET
+        )
+
+    def report(self) -> None:
         """Work out what the receiver left out, and report the fix."""
         if self.closed or self.status == SILENT:
             return
         self.closed = True
         is_believed = self.plausible if self.status == UNSURE else self.status == FIX
-        if is_believed and self._complete_position():
+        if is_believed and not (self.datum or self._first_datum) and self._complete_position():
             self._complete_valid_fix()
         else:
             self.fix._clear_position()
             self.fix.mode, self.fix.quality = MODE_NO_FIX, INVALID
         for finish in self.finishers:
             finish(self)
+        if self.doubts:
+            self._drop_what_is_doubted()
         self._complete_date()
         self.tell(self.on_fix, self.fix)
 
@@ -203,6 +229,15 @@ class Epoch:
         error, self.error = self.error, None
         if error:
             raise error
+
+    def _drop_what_is_doubted(self) -> None:
+        fix = self.fix
+        if self.doubts & DOUBTFUL_TIME:
+            fix.time_ms = None
+        if self.doubts & (DOUBTFUL_TIME | DOUBTFUL_DATE):
+            fix.date = None
+        if self.doubts & DOUBTFUL_MOTION:
+            fix.speed_mm_s = fix.course_mdeg = fix.east_mm_s = fix.north_mm_s = fix.up_mm_s = None
 
     def _complete_valid_fix(self) -> None:
         fix = self.fix

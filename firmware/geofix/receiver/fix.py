@@ -37,6 +37,15 @@ UNKNOWN_COUNT = const(255)
 FIRST_GLONASS = const(65)  # in NMEA's numbering of satellites
 LAST_GLONASS = const(96)
 
+_ticks = [0, 0]  # ticks_ms when it was last read, and how often it has been seen to wrap round
+
+
+def laps_at(ticks: int) -> int:
+    """How often ticks_ms had wrapped round at a recent moment. It wraps every 12 days."""
+    now = time.ticks_ms()
+    _ticks[0], _ticks[1] = now, _ticks[1] + (now < _ticks[0])
+    return _ticks[1] - (now < ticks)
+
 
 class Fix:
     """Every field is an integer, or None if the receiver did not send it.
@@ -49,6 +58,7 @@ class Fix:
         self._ecef = words()
         self._in_view = bytearray(len(SYSTEM_NAMES))
         self._heard_at: int | None = None
+        self._laps = 0
         self._clear()
 
     def _clear(self) -> None:
@@ -94,7 +104,7 @@ class Fix:
             new_counts[system] = counts[system]
         into.llh = self.llh and into._llh
         into.ecef = self.ecef and into._ecef
-        into._heard_at = self._heard_at
+        into._heard_at, into._laps = self._heard_at, self._laps
         into.valid = self.valid
         into.dead_reckoning = self.dead_reckoning
         into.height_modelled = self.height_modelled
@@ -165,7 +175,7 @@ class Fix:
 
     def age_ms(self) -> "int | None":
         """The longest that it can be since the fix came. Only a Reader knows."""
-        if self._heard_at is None:
+        if self._heard_at is None or laps_at(self._heard_at) != self._laps:
             return None
         age = time.ticks_diff(time.ticks_ms(), self._heard_at)
         return age if age >= 0 else None  # the ticks have wrapped round, after some days

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from typing import Any
 
     from geofix.receiver.fix import Fix
+    from geofix.receiver.shapes import Shapes
 
 # The head of the window describes the line in hand.
 MALFORMED = const(0)
@@ -37,6 +38,7 @@ SATELLITE_SET_BYTES = const(33)  # a count, then a bit for each number below 256
 # By the decimals of a minute. The finest is such that a binary message with every digit wins.
 _ANGLE_RESOLUTIONS = const((1852000, 1852000, 1852000, 1852000, 185200, 18520, 1852, 185, 102))
 _FINEST_DECIMALS = const(8)
+_DECIMALS_OF_SHAPE = const(0xFF)  # as put_angle gives it
 _TIME_RESOLUTIONS_MS = const((1000, 100, 10))  # by the decimals of a second
 
 _viper = load("geofix.receiver._text_viper")
@@ -86,15 +88,23 @@ def date_of(ddmmyy: int) -> "int | None":
     return checked_date((ddmmyy + 20) % 100 + 1980, ddmmyy // 100 % 100, ddmmyy // 10000)
 
 
-def stage_angles(data: bytearray, field: int, llh: "array") -> int:
+def stage_angles(data: bytearray, field: int, llh: "array", shapes: "Shapes") -> int:
     """From four fields, such as 4404.12,N,12118.76,W. Returns their resolution, or 0 if empty."""
-    has_latitude = put_angle(data, field, llh, LAT)
-    decimals = put_angle(data, field + 2, llh, LON) - 1
-    if (not has_latitude) != (decimals < 0):
+    lat_shape, lon_shape = put_angle(data, field, llh, LAT), put_angle(data, field + 2, llh, LON)
+    if not (lat_shape or lon_shape):
+        return 0
+    is_standard = lat_shape == lon_shape <= _DECIMALS_OF_SHAPE
+    shape = 0 if is_standard else lat_shape << 12 | lon_shape
+    if data[MALFORMED] or not (lat_shape and lon_shape and shapes.believes(shape, llh)):
         data[MALFORMED] = 1
-    if decimals > _FINEST_DECIMALS:
-        decimals = _FINEST_DECIMALS
-    return has_latitude and _ANGLE_RESOLUTIONS[decimals]
+        return 0
+    decimals = (lon_shape & _DECIMALS_OF_SHAPE) - 1
+    return _ANGLE_RESOLUTIONS[decimals if decimals < _FINEST_DECIMALS else _FINEST_DECIMALS]
+
+
+def shape_of_number(data: bytearray) -> int:
+    """Of the one that has just been read, in a byte."""
+    return (data[DIGITS] << 4) + data[DECIMALS] & 0xFF
 
 
 def take_motion(fix: "Fix", knots_e3: "int | None", course_mdeg: "int | None") -> None:

@@ -9,6 +9,7 @@ from geofix.receiver.calendar import checked_date
 from geofix.receiver.epoch import FIX, NO_FIX
 from geofix.receiver.fix import MODE_2D, MODE_3D, PLAIN
 from geofix.receiver.protocols import NEED_MORE, NOT_MINE
+from geofix.receiver.shapes import Shapes
 from geofix.receiver.text import (
     COMMA,
     DECIMALS,
@@ -85,7 +86,8 @@ class Protocol:
             (b"+QGPSLOC:", self._qgpsloc),
         )
         self._name, self._parser = self._parsers[0]  # of the line in hand
-        self._end = self._fields = 0
+        self._end = self._fields = self._shape = 0
+        self._shapes = Shapes(2, 1)
 
     def frame(self, data: bytearray, at: int, end: int) -> int:
         for name, parser in self._parsers:
@@ -119,7 +121,7 @@ class Protocol:
         """Lay the line out as an NMEA sentence is, with field 1 just after the name."""
         data[MALFORMED], data[LINE_AT], data[LINE_AT + 1] = 0, at & 0xFF, at >> 8
         data[self._end] = STAR
-        self._fields = 0
+        self._fields = self._shape = 0
         for index in range(at + len(self._name) - 1, self._end):
             if (data[index] == COMMA or not self._fields) and self._fields < MOST_FIELDS:
                 self._fields += 1
@@ -241,6 +243,7 @@ class Protocol:
         if not is_whole or abs(number(data, field, SIGNED)) + bool(rest_e9) > 90 << axis:
             data[MALFORMED] = 1
             return
+        self._shape = self._shape << 3 | data[DIGITS] << 1 | (coarse < 0)
         fine = rest_e9 % (100 if rest_e9 >= 0 else -100)
         if side != _SIDES[axis][0]:
             coarse, fine = -coarse, -fine
@@ -266,6 +269,8 @@ class Protocol:
         altitude_mm = number(data, altitude_field, 3 + SIGNED)
         utc_ms = time_of_day(data, time_field)
         if abs(altitude_mm or 0) >= _FARTHEST_ALTITUDE_MM:
+            data[MALFORMED] = 1
+        if not (data[MALFORMED] or self._shapes.believes(self._shape, epoch.staged)):
             data[MALFORMED] = 1
         # A modem repeats its last position when it is asked again, and each answer counts.
         if data[MALFORMED] or not epoch.admit_utc(self._bit, utc_ms, 1000, FIX):

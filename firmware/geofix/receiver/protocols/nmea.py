@@ -1,10 +1,11 @@
 """NMEA 0183. A parser refuses a sentence by returning False, having changed nothing."""
 
-from geofix._core.words import FINE
+from geofix._core.words import FINE, words
 from geofix._viper import const
-from geofix.receiver.calendar import checked_date
+from geofix.receiver.calendar import DAY_MS, checked_date
 from geofix.receiver.epoch import FIX, NO_FIX, SILENT, UNSURE
 from geofix.receiver.fix import MIXED, MODE_3D, MODE_NO_FIX, QUALITY_LETTERS, UNKNOWN_COUNT
+from geofix.receiver.shapes import Shapes
 from geofix.receiver.text import (
     COMMA,
     DECIMALS,
@@ -21,6 +22,7 @@ from geofix.receiver.text import (
     key_of,
     letter,
     number,
+    shape_of_number,
     stage_angles,
     take_motion,
     time_of_day,
@@ -41,14 +43,18 @@ _MM_RESOLUTION = const(1000)
 _LOWEST_ALTITUDE_MM = const(-100_000_000)
 _HIGHEST_ALTITUDE_MM = const(1_000_000_000)
 _LARGEST_SEPARATION_MM = const(1_000_000)
+_HEIGHT_LASTS_MS = const(60_000)  # as a check on the next
+_RMC_FIELDS = const(10)  # as far as the date
+_WGS_84 = b"W84"
 _METRE_CM = const(100)
 _ECEFPOSVEL = b"$ECEFPOSVEL"
 _GSV_PART_AT = const(9)  # where its number in the series stands, if the series is shorter than ten
 
 # Letters.
 _ACTIVE = const(65)  # A
+_DIFFERENTIAL = const(68)  # D, which Unicore sends for A
 _ESTIMATE = const(69)  # E
-_FEET = const(70)  # F
+_METRES = const(77)  # M
 _NOT_VALID = const(78)  # N
 _ONE = const(49)
 _QUALITY_BY_MODE = {mode: quality for quality, mode in enumerate(QUALITY_LETTERS) if quality}
@@ -75,7 +81,7 @@ _FIELDS = {_RMC: (3, 2, 12), _GLL: (1, 6, 7)}
 
 def _status(flag: int, mode: int, bit: int) -> int:
     """From the letters of RMC or GLL."""
-    if flag == _ACTIVE and mode != _NOT_VALID:
+    if flag in (_ACTIVE, _DIFFERENTIAL) and mode != _NOT_VALID:
         return FIX
     # The standard has dead reckoning marked as void, so GGA is left to decide. Old GLL has no flag.
     return UNSURE if mode == _ESTIMATE or (bit == _GLL and not flag) else NO_FIX
@@ -87,6 +93,13 @@ def _tenths(data: bytearray, field: int) -> int:
         return 0
     rest = number(data, field, 4 + SIGNED + FRACTION) or 0
     return rest % (10 if rest >= 0 else -10)
+
+
+def _fields(data: bytearray, at: int) -> "list[str]":
+    end = at
+    while data[end] != STAR:
+        end += 1
+    return str(data[at + 1 : end], "ascii").split(",")
 
 
 def _hypot(a: int, b: int) -> int:
@@ -111,6 +124,9 @@ class Protocol:
         self._first_bit = self._epoch.new_kinds(_TYPES)
         self._listed = bytearray(SATELLITE_SET_BYTES * (MIXED + 1))
         self._handlers: dict[int, dict[str, Any]] = {}  # users', by key and then by address
+        self._angles, self._ecef, self._heights = Shapes(2, 2), Shapes(3, 1), Shapes(1, 1)
+        self._height = words()
+        self._height_ms = 0  # the time of the last
         self.longest = _LONGEST
         self.key = 0
         self.parsers: dict[int, Any] = {
@@ -123,6 +139,7 @@ class Protocol:
             key_of(b"GPGSV"): self._gsv,
             key_of(b"GPGST"): self._gst,
             key_of(b"GPZDA"): self._zda,
+            key_of(b"GPDTM"): self._dtm,
             key_of(_ECEFPOSVEL[1:]): self._ecefposvel,
         }
 
@@ -148,21 +165,18 @@ class Protocol:
         return is_good
 
     def _tell_handlers(self, by_address: "dict[str, Any]", data: bytearray, at: int) -> None:
-        end = at
-        while data[end] != STAR:
-            end += 1
-        fields = str(data[at + 1 : end], "ascii").split(",")
+        fields = _fields(data, at)
         for address, handler in list(by_address.items()):  # a handler may remove itself
             if address == fields[0] or (len(address) == 3 and address == fields[0][2:]):
                 self._epoch.tell(handler, fields)
 
     # $GNGGA,120000.00,4404.1234567,N,12118.7654321,W,4,12,0.6,1130.250,M,-21.500,M,1.0,0042
     def _gga(self, data: bytearray, at: int) -> bool:
-        if letter(data, 10, 0) == _FEET:
-            return False
         quality = number(data, 6, 0)
         if not quality:
             self._take_satellites(data, _GGA, NO_FIX)
+        elif letter(data, 10, 0) not in (_METRES, 0) or letter(data, 12, 0) not in (_METRES, 0):
+            return False
         elif self._take_solution(data, _GGA, 11):
             self._epoch.fix.quality = quality
             self._take_corrections(data, 13)
@@ -183,6 +197,8 @@ class Protocol:
 
     # $GNRMC,120000.00,A,4404.1234567,N,12118.7654321,W,2.916,90.00,241226,,,R
     def _rmc(self, data: bytearray, at: int) -> bool:
+        if data[FIELD_COUNT] < _RMC_FIELDS and letter(data, 3, 0):
+            return False
         knots_e3 = number(data, 7, 3)
         course_mdeg = number(data, 8, 3)
         date = number(data, 9, 0)
@@ -273,22 +289,34 @@ class Protocol:
             epoch.fix.date = date
         return not data[MALFORMED]
 
+    # $GNDTM,999,,0.0800,N,0.0600,E,-48.0,W84
+    def _dtm(self, data: bytearray, at: int) -> bool:
+        for index in range(len(_WGS_84) if letter(data, 1, 0) else 0):
+            if letter(data, 1, index) != _WGS_84[index]:
+                self._epoch.datum = _fields(data, at)[1]
+                return True
+        self._epoch.datum = None
+        return True
+
     # Quectel's:
     # $ECEFPOSVEL,124015.000,3985352.629186,-54462.755461,4962832.255023,-0.008022,0.003776,0.022063
     def _ecefposvel(self, data: bytearray, at: int) -> bool:
         for index in range(len(_ECEFPOSVEL)):
             if data[at + index] != _ECEFPOSVEL[index]:
                 return True  # another address with the same key
-        ecef, is_placed = self._epoch.staged, True
+        ecef, is_placed, shape = self._epoch.staged, True, data[FIELD_COUNT]
         for axis in range(3):
             cm = number(data, 2 + axis, 2 + SIGNED)
             rest = number(data, 2 + axis, 4 + SIGNED + FRACTION) or 0
             ecef[axis], ecef[axis + FINE] = cm or 0, rest % (100 if rest >= 0 else -100)
             is_placed = is_placed and cm is not None
+            shape = shape << 8 | shape_of_number(data)
         x, y = number(data, 5, 3 + SIGNED), number(data, 6, 3 + SIGNED)
         z = number(data, 7, 3 + SIGNED)
         # Without a fix the receiver puts itself on the polar axis.
         is_placed = is_placed and (abs(ecef[0]) >= _METRE_CM or abs(ecef[1]) >= _METRE_CM)
+        if is_placed and (data[MALFORMED] or not self._ecef.believes(shape, ecef)):
+            return False
         if self._admit(data, _POSVEL, UNSURE) and is_placed:
             self._epoch.offer_ecef(_MM_RESOLUTION)
             self._epoch.offer_ecef_velocity(x, y, z)
@@ -311,7 +339,9 @@ class Protocol:
         """RMC's and GLL's position, with their letters for its status and its mode."""
         mode = letter(data, _FIELDS[bit][_MODE], 0)
         status = _status(letter(data, _FIELDS[bit][_FLAG], 0), mode, bit)
-        resolution = status == FIX and stage_angles(data, _FIELDS[bit][_PLACE], self._epoch.staged)
+        resolution = status == FIX and stage_angles(
+            data, _FIELDS[bit][_PLACE], self._epoch.staged, self._angles
+        )
         if not self._admit(data, bit, status):
             return False
         if resolution:
@@ -336,11 +366,13 @@ class Protocol:
     def _take_solution(self, data: bytearray, bit: int, separation_field: int) -> bool:
         """GGA's and GNS's position and heights, with their count and HDOP."""
         epoch = self._epoch
-        resolution = stage_angles(data, 2, epoch.staged)
+        resolution = stage_angles(data, 2, epoch.staged, self._angles)
         altitude_mm = number(data, 9, 3 + SIGNED)
         if altitude_mm is not None:
+            shape = shape_of_number(data)
             tenths = _tenths(data, 9)
             separation_mm = number(data, separation_field, 3 + SIGNED)
+            shape = shape << 8 | (0 if separation_mm is None else shape_of_number(data))
             separation_tenths = _tenths(data, separation_field)
             is_sound = _LOWEST_ALTITUDE_MM < altitude_mm < _HIGHEST_ALTITUDE_MM
             if not is_sound or abs(separation_mm or 0) >= _LARGEST_SEPARATION_MM:
@@ -351,16 +383,23 @@ class Protocol:
             epoch.offer_angles(resolution)
         if altitude_mm is None:
             return True
-        is_separated = separation_mm or separation_tenths
-        if not is_separated and self._decoder.altitude == "ellipsoid":
-            epoch.offer_height(_HEIGHT_RESOLUTION, altitude_mm, tenths)
+        height_mm = altitude_mm + (separation_mm or 0)
+        if not self._believes_height(shape << 8 | data[FIELD_COUNT], height_mm):
             return True
-        epoch.offer_sea_level(_HEIGHT_RESOLUTION, altitude_mm + (tenths + 5) // 10)
-        # A separation of 0 mostly means that the receiver has no geoid, so ours is better.
-        if separation_mm is not None and (is_separated or not self._decoder.has_geoid):
-            height_mm = altitude_mm + separation_mm
+        # A separation of 0 mostly means that the receiver has no geoid.
+        is_separated = separation_mm or separation_tenths
+        if is_separated or self._decoder.altitude == "ellipsoid":
             epoch.offer_height(_HEIGHT_RESOLUTION, height_mm, tenths + separation_tenths)
+        if is_separated or self._decoder.altitude != "ellipsoid":
+            epoch.offer_sea_level(_HEIGHT_RESOLUTION, altitude_mm + (tenths + 5) // 10)
         return True
+
+    def _believes_height(self, shape: int, height_mm: int) -> bool:
+        now_ms = self._epoch.utc_ms or 0
+        if (now_ms - self._height_ms) % DAY_MS > _HEIGHT_LASTS_MS:
+            self._heights.start_afresh()
+        self._height_ms, self._height[0] = now_ms, height_mm // 10
+        return self._heights.believes(shape, self._height)
 
     def _take_corrections(self, data: bytearray, age_field: int) -> None:
         age_ms = number(data, age_field, 3)

@@ -17,7 +17,7 @@ from geofix.receiver.binary import (
     put_position,
 )
 from geofix.receiver.calendar import checked_date
-from geofix.receiver.epoch import E7_RESOLUTION, FIX, NO_FIX
+from geofix.receiver.epoch import DOUBTFUL_MOTION, E7_RESOLUTION, FIX, NO_FIX
 from geofix.receiver.fix import DGPS, ESTIMATED, MODE_2D, MODE_3D, PLAIN
 from geofix.receiver.protocols import DAMAGED, NEED_MORE, NOT_MINE
 
@@ -39,7 +39,10 @@ _SOLUTION = const(0x07)
 _3D_FILTERED = const(4)
 _3D = const(6)
 _DEAD_RECKONING = const(7)
+_PAST_DOP_MASK = const(0x40)
 _DIFFERENTIAL = const(0x80)
+_VELOCITY_INVALID = const(0x10)  # in the mode's second byte
+_WGS_84 = const(21)
 _WEEKS_IN_2019 = const(2048)
 
 _BE_U16, _BE_U32 = U16 + BIG_ENDIAN, U32 + BIG_ENDIAN
@@ -83,10 +86,14 @@ class Protocol:
             return length >= 91 and self._geodetic(data, at)
         return True
 
-    def _admit(self, message_bit: int, week_ms: int, resolution_ms: int, mode: int) -> bool:
-        solution = mode & _SOLUTION
+    def _admit(
+        self, message_bit: int, week_ms: int, resolution_ms: int, mode: int, more: int
+    ) -> bool:
+        solution = 0 if mode & _PAST_DOP_MASK else mode & _SOLUTION
         if not self._time.admit(message_bit, week_ms, FIX if solution else NO_FIX, resolution_ms):
             return False
+        if more & _VELOCITY_INVALID:
+            self._epoch.doubts |= DOUBTFUL_MOTION
         fix = self._epoch.fix
         fix.mode = MODE_3D if solution in (_3D_FILTERED, _3D) else MODE_2D
         if solution == _DEAD_RECKONING:
@@ -96,7 +103,7 @@ class Protocol:
         return True
 
     # Message 2: x, y, z in metres 1; velocity in eighths of a m/s 13; mode 19; HDOP in fifths 20;
-    # week 22; hundredths of a second 24; satellites 28.
+    # more of the mode 21; week 22; hundredths of a second 24; satellites 28.
     def _measured(self, data: bytearray, at: int) -> bool:
         epoch, week_ms = self._epoch, integer(data, at + 24, _BE_U32, 10)
         if week_ms is None or week_ms > WEEK_MS:
@@ -106,7 +113,7 @@ class Protocol:
             if cm is None:
                 return False
             epoch.staged[axis], epoch.staged[axis + FINE] = cm, 0
-        if self._admit(self._first_bit, week_ms, 10, data[at + 19]):
+        if self._admit(self._first_bit, week_ms, 10, data[at + 19], data[at + 21]):
             epoch.offer_ecef(_METRE_RESOLUTION)
             self._time.offer_week(self._first_week + integer(data, at + 22, _BE_U16, 1) % 1024)
             epoch.fix.hdop_x100 = data[at + 20] * 20 or None
@@ -116,8 +123,8 @@ class Protocol:
             epoch.offer_ecef_velocity(x, y, integer(data, at + 17, _BE_I16, 125))
         return True
 
-    # Message 41: mode 4; milliseconds of week 7; year 11; month, day, hour, minute 13;
-    # milliseconds 17; latitude and longitude 23; both heights in cm 31; speed in cm/s 40;
+    # Message 41: mode 3 and 4; milliseconds of week 7; year 11; month, day, hour, minute 13;
+    # milliseconds 17; latitude and longitude 23; both heights in cm 31; datum 39; speed in cm/s 40;
     # course in hundredths 42; both accuracies in cm 50; satellites 88; HDOP in fifths 89.
     def _geodetic(self, data: bytearray, at: int) -> bool:
         epoch, week_ms = self._epoch, integer(data, at + 7, _BE_U32, 1)
@@ -128,9 +135,10 @@ class Protocol:
         # Old firmware leaves the mode and the date empty, and only message 2 tells of the fix.
         if not data[at + 4] and not integer(data, at + 11, _BE_U16, 1):
             return True
-        if not self._admit(self._first_bit << 1, week_ms, 1, data[at + 4]):
+        if not self._admit(self._first_bit << 1, week_ms, 1, data[at + 4], data[at + 3]):
             return True
-        fix = epoch.fix
+        fix, datum = epoch.fix, data[at + 39]
+        epoch.datum = None if datum in (_WGS_84, 0) else str(datum)
         epoch.offer_angles(E7_RESOLUTION)
         epoch.offer_height(E7_RESOLUTION, integer(data, at + 31, _BE_I32, 10), 0)
         epoch.offer_sea_level(E7_RESOLUTION, integer(data, at + 35, _BE_I32, 10))

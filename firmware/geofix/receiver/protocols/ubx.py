@@ -17,7 +17,17 @@ from geofix.receiver.binary import (
     put_position,
 )
 from geofix.receiver.calendar import DAY_MS, checked_date, from_days, to_days
-from geofix.receiver.epoch import CM_RESOLUTION, E7_RESOLUTION, FINEST, FIX, NO_FIX, SILENT, UNSURE
+from geofix.receiver.epoch import (
+    CM_RESOLUTION,
+    DOUBTFUL_DATE,
+    DOUBTFUL_TIME,
+    E7_RESOLUTION,
+    FINEST,
+    FIX,
+    NO_FIX,
+    SILENT,
+    UNSURE,
+)
 from geofix.receiver.fix import (
     DGPS,
     ESTIMATED,
@@ -40,6 +50,7 @@ _OVERHEAD = const(8)
 _LONGEST_WANTED = const(1536)
 _NAV = const(0x01 << 8)  # a key is a class and an id
 _ACK = const(0x05)
+_MOST_SATELLITES = const(127)  # some receivers set the count's top bit
 
 # A position with no flag to go by is a fix if it is this accurate. An M10 with no fix claimed 27 m.
 _BELIEVABLE_MM = const(25_000)
@@ -51,14 +62,16 @@ _WITH_SENSORS = const(4)
 _TIME_ONLY = const(5)
 _FIX_OK = const(0x01)
 _DIFFERENTIAL = const(0x02)
-_WEEK_AND_TIME_KNOWN = const(0x0C)  # in SOL
+_WEEK_SET = const(0x04)  # in SOL
+_TIME_SET = const(0x08)
 _CARRIER_SHIFT = const(6)
 _CARRIER_FLOAT = const(1)
 # Other flags.
 _CARRIER_KNOWN = const(0x02)  # in STATUS
 _DATE_KNOWN = const(0x01)  # in PVT
-_TIME_KNOWN = const(0x02)
-_TIME_AND_WEEK_VALID = const(0x03)  # in TIMEGPS
+_TIME_RESOLVED = const(0x06)  # valid, and with no doubt of the second
+_TIME_VALID = const(0x01)  # in TIMEGPS
+_WEEK_VALID = const(0x02)
 _LEAP_VALID = const(0x04)
 _POSITION_INVALID = const(0x01)  # in each message that has such a bit
 
@@ -97,7 +110,7 @@ def _status_at(data: bytearray, at: int) -> int:
 
 def _pvt_time(data: bytearray, at: int) -> "int | None":
     hour, minute, second = data[at + 8], data[at + 9], data[at + 10]
-    if not data[at + 11] & _TIME_KNOWN or hour > 23 or minute > 59 or second > 60:
+    if ~data[at + 11] & _TIME_RESOLVED or hour > 23 or minute > 59 or second > 60:
         return None
     half_ms = (integer(data, at + 16, I32, 1) or 0) // 500_000
     return ((hour * 60 + minute) * 60 + second) * 1000 + (half_ms + 1) // 2
@@ -242,9 +255,8 @@ class Protocol:
             self._take_ecef(integer(data, at + 24, U32, 10))
             self._take_ecef_velocity(data, at + 28)
             self._epoch.fix.pdop_x100 = integer(data, at + 44, U16, 1)
-            self._epoch.fix.satellites = data[at + 47]
-            if data[at + 11] & _WEEK_AND_TIME_KNOWN == _WEEK_AND_TIME_KNOWN:
-                self._time.offer_week(integer(data, at + 8, I16, 1))
+            self._take_satellites(data[at + 47])
+            self._take_week(data, at, data[at + 11] & _TIME_SET, data[at + 11] & _WEEK_SET)
         return True
 
     # PVT: time 0; year 4; month, day, hour, minute, second 6; which are known 11; nanoseconds 16;
@@ -258,7 +270,9 @@ class Protocol:
             self._time.state_both(self._week_ms, utc_ms)
         if self._admit(_PVT, self._pvt_status(data, at)):
             self._take_pvt(data, at)
-            if utc_ms is not None:
+            if utc_ms is None:
+                self._epoch.doubts |= DOUBTFUL_TIME
+            else:
                 self._take_utc(data, at, utc_ms)
         return True
 
@@ -267,7 +281,7 @@ class Protocol:
         self._take_llh(data, at + 24)
         self._take_ned(data, at + 48, 1)
         self._take_ground_motion(data, at + 60, 1)
-        self._epoch.fix.satellites = data[at + 23]
+        self._take_satellites(data[at + 23])
         self._epoch.fix.pdop_x100 = integer(data, at + 76, U16, 1)
 
     def _pvt_status(self, data: bytearray, at: int) -> int:
@@ -304,14 +318,14 @@ class Protocol:
         valid = data[at + 11]
         if valid & _LEAP_VALID and data[at + 10] < 60:
             self._time.state_leap(data[at + 10] * 1000)
-        if self._admit(_TIMEGPS, SILENT) and not ~valid & _TIME_AND_WEEK_VALID:
-            self._time.offer_week(integer(data, at + 8, I16, 1))
+        if self._admit(_TIMEGPS, SILENT):
+            self._take_week(data, at, valid & _TIME_VALID, valid & _WEEK_VALID)
         return True
 
     # EOE, the end of an epoch: time 0.
     def _eoe(self, data: bytearray, at: int) -> bool:
         if not self._epoch.closed and self._admit(_EOE, SILENT):
-            self._epoch.close()
+            self._epoch.report()
         return True
 
     # The parsers' shared steps.
@@ -346,6 +360,18 @@ class Protocol:
             fix.date = checked_date(integer(data, at + 4, U16, 1), data[at + 6], data[at + 7])
             if days and fix.date:
                 fix.date = from_days(to_days(fix.date) + days)
+        else:
+            self._epoch.doubts |= DOUBTFUL_DATE
+
+    def _take_week(self, data: bytearray, at: int, has_time: int, has_week: int) -> None:
+        if has_time and has_week:
+            self._time.offer_week(integer(data, at + 8, I16, 1))
+        else:
+            self._epoch.doubts |= DOUBTFUL_DATE if has_time else DOUBTFUL_TIME
+
+    def _take_satellites(self, count: int) -> None:
+        if count <= _MOST_SATELLITES:
+            self._epoch.fix.satellites = count
 
     def _take_ecef(self, accuracy_mm: "int | None") -> None:
         self._epoch.offer_ecef(CM_RESOLUTION)

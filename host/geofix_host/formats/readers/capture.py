@@ -9,7 +9,6 @@ from geofix_host.errors import GeofixError
 from geofix_host.formats.readers import records
 from geofix_host.formats.readers.epochs import epochs
 from geofix_host.formats.readers.frames import Frame, frames
-from geofix_host.formats.readers.heights import SEA_LEVEL_FLAGS, knows_sea_level
 from geofix_host.formats.readers.model import Options, Positions
 from geofix_host.formats.readers.motion import east_north_up, speed_and_course
 from geofix_host.formats.readers.records import Record
@@ -85,6 +84,8 @@ class _Capture:
         head = next(rest, b"")
         for epoch in epochs(frames(itertools.chain([head], rest)), self._complain):
             count += 1
+            if epoch.datum:
+                self._refuse_datum(epoch)
             if is_valid := epoch.valid:
                 yield self._record(epoch, was_lost)
             was_lost = not is_valid
@@ -95,6 +96,12 @@ class _Capture:
             note(f"{self._name}: the receiver had no fix in {lost} of {count} epochs")
         if not count and not self._is_live:
             self._refuse_unread(head)
+
+    def _refuse_datum(self, epoch: Epoch) -> None:
+        raise GeofixError(
+            f"{self._name}, line {epoch.line}: the receiver says that its positions are in datum "
+            f"{epoch.datum}, not WGS 84: set it to WGS 84"
+        )
 
     def _refuse_unread(self, head: bytes) -> None:
         if listed := message_names(head):
@@ -140,14 +147,6 @@ class _Capture:
         if self._options.altitude == "ellipsoid":
             epoch.height_m, epoch.msl_m = epoch.doubtful_m, None
             return
-        if knows_sea_level(self._options):
-            epoch.height_m = None
-        elif epoch.has_zero_separation:
-            self._tell_once(
-                "zero",
-                "the receiver's geoid separation is 0, so both heights come out the same: "
-                f"give {SEA_LEVEL_FLAGS} for the real one",
-            )
         if not self._options.altitude:
             self._tell_once(
                 "altitude",

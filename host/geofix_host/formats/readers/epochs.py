@@ -44,5 +44,5 @@ def epochs(
                 complain(frame.line, str(error))
         if finished:
             yield finished.pop()
-    timeline.close()
+    timeline.report()
     yield from finished

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any, NamedTuple
 
+from geofix_host.formats.readers.protocols.shapes import NEAR_DEG, NEAR_M, Shapes
 from geofix_host.geodesy import reference
 
 DAY_MS = 86_400_000
@@ -31,7 +32,7 @@ class InView(NamedTuple):
     """What one GSV says. Each signal has a series of them, which may list other satellites."""
 
     system: str
-    stated: int
+    stated: int  # 0 if it names a signal, as it may then count a satellite once for each
     listed: frozenset[int]
 
 
@@ -55,7 +56,6 @@ class Epoch:
     msl_m: float | None = None
     # An altitude that came with no geoid separation, or with 0, and so might be either height.
     doubtful_m: float | None = None
-    has_zero_separation: bool = False
     satellites: int | None = None
     quality: int | None = None
     speed_m_s: float | None = None
@@ -65,6 +65,8 @@ class Epoch:
     verdict: bool | None = None
     plausible: bool = False  # a position with no flag looks like a fix
     is_reportable: bool = False
+    datum: str | None = None  # the receiver's, if it says that that is not WGS 84
+    doubts: set[str] = field(default_factory=set)  # of "time", "date" and "motion"
     ecef_step: float = _NONE_YET
     angle_step: float = _NONE_YET
     height_step: float = _NONE_YET
@@ -78,7 +80,8 @@ class Epoch:
     @property
     def valid(self) -> bool:
         believed = self.plausible if self.verdict is None else self.verdict
-        return believed and (self.sent_ecef is not None or self.angle_step < _NONE_YET)
+        is_placed = self.sent_ecef is not None or self.angle_step < _NONE_YET
+        return believed and is_placed and not self.datum
 
     @property
     def ecef(self) -> Triple | None:
@@ -115,11 +118,19 @@ class Epoch:
     def offer_altitude(self, altitude_m: float, separation_m: float | None) -> None:
         """As NMEA and the modems give it. Without a separation it is taken for sea level."""
         is_first = self.msl_step > _ALTITUDE_STEP_M
-        height_m = None if separation_m is None else altitude_m + separation_m
+        height_m = altitude_m + separation_m if separation_m else None
         self.offer_heights(_ALTITUDE_STEP_M, height_m, altitude_m)
         if is_first:
             self.doubtful_m = None if separation_m else altitude_m
-            self.has_zero_separation = separation_m == 0
+
+    def drop_what_is_doubted(self) -> None:
+        if "time" in self.doubts:
+            self.time_ms = None
+        if self.doubts & {"time", "date"}:
+            self.date = None
+        if "motion" in self.doubts:
+            self.speed_m_s = self.course_deg = self.ecef_velocity = None
+            self.statements.pop("velocity", None)
 
 
 def calendar_day(year: int, month: int, day: int) -> datetime.date | None:
@@ -144,10 +155,14 @@ class Timeline:
         self.line = self.offset = 0  # of the message in hand
         self.has_status = False  # the stream has UBX's PVT, SOL or STATUS
         self.leap_ms = USUAL_LEAP_MS
-        self.current = Epoch(0, 0)
+        self.datum: str | None = None
+        self.angles, self.ecef, self.heights = Shapes(NEAR_DEG, 2), Shapes(NEAR_M), Shapes(NEAR_M)
+        self.modem_angles = Shapes(NEAR_DEG)
+        self.height_ms = 0  # the time of the last
+        self.current = self._first = Epoch(0, 0)
         self._is_closed = self._leap_is_stated = False
         self._resolutions_ms: dict[str, int] = {}  # of the current epoch's stamps
-        self._suspected_leap_ms = 0
+        self._suspected_leap_ms = self._next_leap_ms = 0
         self._last_dated: tuple[datetime.date, int] | None = None
 
     def state(self, **values: Any) -> None:
@@ -161,6 +176,7 @@ class Timeline:
         leap_s = round((week_ms - utc_ms) / 1000) % 86_400
         if leap_s < 60:
             self.leap_ms, self._leap_is_stated = leap_s * 1000, True
+            self._suspected_leap_ms = self._next_leap_ms = 0
 
     def admit(
         self,
@@ -183,8 +199,11 @@ class Timeline:
         ):
             same = None if stamp is None else self._is_same_instant(clock, stamp, resolution_ms)
             if not self._belongs(kind, verdict, None if same and not is_exact else same):
-                self.close()
-                epoch = self.current = Epoch(self.line, self.offset)
+                if kind in epoch.kinds or not self._may_be_a_tail():
+                    self.report()
+                is_first = epoch is self._first and not epoch.kinds
+                epoch = self.current = Epoch(self.line, self.offset, datum=self.datum)
+                self._first = epoch if is_first else self._first
                 self._is_closed = False
             if stamp is not None:
                 self.offer_stamp(clock, stamp, resolution_ms)
@@ -232,6 +251,10 @@ class Timeline:
     def _clocks_agree(self, clock: str, stamp: int, utc_resolution_ms: int) -> bool:
         """Whether UTC and the time of week do. A fine UTC may also show other leap seconds."""
         stamps = self.current.stamps | {clock: stamp}
+        if stamps["utc"] >= DAY_MS:  # a leap second, after which there is one more
+            self._next_leap_ms = self._next_leap_ms or self.leap_ms + 1000
+        elif self._next_leap_ms:
+            self.leap_ms, self._next_leap_ms = self._next_leap_ms, 0
         ahead_ms = (stamps["week"] - stamps["utc"] + DAY_MS // 2) % DAY_MS - DAY_MS // 2
         if utc_resolution_ms > _SAME_INSTANT_MS:
             return _rounds_to(ahead_ms - self.leap_ms, utc_resolution_ms)
@@ -239,9 +262,12 @@ class Timeline:
         if abs(ahead_ms - leap_ms) >= _SAME_INSTANT_MS:
             return False
         if leap_ms == self.leap_ms:
+            if self._is_closed:  # the pause says that the other pairing is the true one
+                self.leap_ms = self._suspected_leap_ms or leap_ms
             self._suspected_leap_ms = 0
         elif not self._leap_is_stated and leap_ms in _LEAP_MS:
-            if (leap_ms > self.leap_ms) == (clock == "utc"):  # time would run backwards
+            is_backwards = (leap_ms > self.leap_ms) == (clock == "utc")
+            if is_backwards or leap_ms == self._suspected_leap_ms:
                 self.leap_ms, self._suspected_leap_ms = self._suspected_leap_ms or leap_ms, 0
             elif not self._is_closed:
                 self._suspected_leap_ms = leap_ms
@@ -257,18 +283,32 @@ class Timeline:
 
     def end_epoch(self) -> None:
         """The receiver says that the epoch is whole, so what comes late changes only a copy."""
-        self.close()
+        self.report()
         self.current = copy.deepcopy(self.current)
 
     def close(self) -> None:
+        """The epoch seems to be over. If it may be only a tail, the next message will tell."""
+        if not self._may_be_a_tail():
+            self.report()
+
+    def _may_be_a_tail(self) -> bool:
+        """Whether this is the first, and its height may have gone by before listening began."""
+        epoch = self.current
+        steps = (epoch.height_step, epoch.msl_step, epoch.ecef_step)
+        return epoch is self._first and bool(epoch.verdict) and min(steps) == _NONE_YET
+
+    def report(self) -> None:
         epoch = self.current
         if self._is_closed or not epoch.is_reportable:
             return
         self._is_closed = True
+        epoch.datum = epoch.datum or self.datum
         if epoch.sent_ecef and not epoch.ecef and epoch.height_m is None:
             epoch.height_m = float(reference.ecef2geodetic(epoch.sent_ecef)[0, 2])
         if epoch.time_ms is None and "week" in epoch.stamps:
             epoch.time_ms = (epoch.stamps["week"] - self.leap_ms) % DAY_MS
+        if epoch.doubts:
+            epoch.drop_what_is_doubted()
         if epoch.time_ms is not None:
             now_ms = epoch.time_ms if epoch.time_ms < DAY_MS else DAY_MS - 1  # in a leap second
             if epoch.date is None and self._last_dated:

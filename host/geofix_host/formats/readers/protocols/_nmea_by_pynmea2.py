@@ -68,12 +68,13 @@ def _gsv(sentence: Any) -> Statements:
     if (len(sentence.data) - _GSV_HEAD) % _SATELLITE_FIELDS == 1:  # the last field names a signal
         numbers = map(_number_if_any, sentence.data[_GSV_HEAD:-1:_SATELLITE_FIELDS])
         listed = frozenset(int(number) for number in numbers if number)
+        count = 0
     elif _number(sentence, "msg_num") != 1:  # the rest of a series only repeats its count
         return {}
-    if count is None and not listed:
+    if count is None:
         return {}
     system = _SYSTEMS.get(sentence.talker, "mixed")
-    return {"in_view": InView(system, int(count or 0), listed or frozenset())}
+    return {"in_view": InView(system, int(count), listed or frozenset())}
 
 
 READERS = {"GGA": _gga, "GNS": _gns, "GSA": _gsa, "GST": _gst, "GSV": _gsv}

@@ -77,12 +77,12 @@ def read(data: bytes, timeline: Timeline) -> None:
             is_invalid,
             (m.gSpeed / 1000, m.headMot),
             (m.year, m.month, m.day) if m.validDate else None,
-            (m.hour, m.min, m.second, m.nano) if m.validTime else None,
+            (m.hour, m.min, m.second, m.nano) if m.validTime and m.fullyResolved else None,
         )
     elif name == "SOL":
         status = (m.gpsFix, m.gpsfixOK, m.diffSoln, 0)
         velocity = _ecef_velocity(m)
-        week = m.week if m.wknSet and m.towSet else None
+        week = (m.week, m.wknSet, m.towSet)
         meaning.take_sol(timeline, m.iTOW, status, m.numSV, _ecef(m), m.pAcc / 100, velocity, week)
     elif name == "STATUS":
         status = (m.gpsFix, m.gpsFixOk, m.diffSoln, m.carrSoln * m.carrSolnValid)
@@ -92,7 +92,7 @@ def read(data: bytes, timeline: Timeline) -> None:
     elif name == "VELNED":
         meaning.take_motion(timeline, m.iTOW, (m.gSpeed / 100, m.heading))
     elif name == "TIMEGPS":
-        week = m.week if m.weekValid and m.towValid else None
+        week = (m.week, m.weekValid, m.towValid)
         meaning.take_week(timeline, m.iTOW, week, m.leapS if m.leapSValid else None)
     if name in _STATEMENTS and not is_invalid:
         timeline.state(**_STATEMENTS[name](m))

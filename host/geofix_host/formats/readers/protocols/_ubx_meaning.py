@@ -12,8 +12,10 @@ Llh = tuple[float, float, float, float]  # with the height above sea level last
 Motion = tuple[float, float]  # speed and course
 # The type of fix; whether it is good; whether it is differential; 1 for RTK float, 2 for RTK fixed.
 Status = tuple[int, int, int, int]
+Week = tuple[int, int, int]  # its number, whether that is valid, and whether the time in it is
 
 _BELIEVABLE_M = 25
+_MOST_SATELLITES = 127  # some receivers set the count's top bit
 _DEAD_RECKONING, _TIME_ONLY = 1, 5
 _QUALITY_OF_TYPE = {_DEAD_RECKONING: ESTIMATED, _TIME_ONLY: 7}
 _QUALITY_OF_CARRIER = {1: 5, 2: 4, 3: 4}
@@ -77,6 +79,19 @@ def take_status(
     return epoch
 
 
+def _offer_satellites(epoch: Epoch, count: int) -> None:
+    if count <= _MOST_SATELLITES:
+        epoch.satellites = count
+
+
+def _offer_week(timeline: Timeline, week_ms: int, week: Week) -> None:
+    number, has_week, has_time = week
+    if has_week and has_time:
+        timeline.offer_week(number, week_ms)
+    else:
+        timeline.current.doubts.add("date" if has_time else "time")
+
+
 def take_sol(
     timeline: Timeline,
     week_ms: int,
@@ -85,15 +100,15 @@ def take_sol(
     ecef: Triple,
     accuracy_m: float,
     velocity: Triple,
-    week: int | None,
+    week: Week,
 ) -> None:
     epoch = take_status(timeline, "SOL", week_ms, status)
-    epoch.satellites, epoch.ecef_velocity = satellites, velocity
+    _offer_satellites(epoch, satellites)
+    epoch.ecef_velocity = velocity
     epoch.offer_ecef(_STEP_M["SOL"], ecef)
     if epoch.accuracy_m is None:
         epoch.accuracy_m = accuracy_m
-    if week is not None:
-        timeline.offer_week(week, week_ms)
+    _offer_week(timeline, week_ms, week)
 
 
 def take_pvt(
@@ -117,7 +132,10 @@ def take_pvt(
     # A timing receiver that was never told where it is sends 0, 0.
     is_nowhere = is_invalid or (status[0] == _TIME_ONLY and angles == (0, 0))
     epoch = take_status(timeline, "PVT", week_ms, status, is_nowhere)
-    epoch.satellites, epoch.speed_m_s, epoch.course_deg = satellites, motion[0], motion[1] % 360
+    _offer_satellites(epoch, satellites)
+    epoch.speed_m_s, epoch.course_deg = motion[0], motion[1] % 360
+    if not (has_time and date):
+        epoch.doubts.add("date" if has_time else "time")
     if not is_invalid:
         _offer_llh(epoch, _STEP_M["PVT"], llh, accuracy_m)
     if has_time:
@@ -138,9 +156,8 @@ def take_ecef_velocity(timeline: Timeline, week_ms: int, velocity: Triple) -> No
     timeline.admit("VELECEF", "week", week_ms, None).ecef_velocity = velocity
 
 
-def take_week(timeline: Timeline, week_ms: int, week: int | None, leap_s: int | None) -> None:
+def take_week(timeline: Timeline, week_ms: int, week: Week, leap_s: int | None) -> None:
     if leap_s is not None:
         timeline.state_leap(leap_s * 1000, 0)
     timeline.admit("TIMEGPS", "week", week_ms, None)
-    if week is not None:
-        timeline.offer_week(week, week_ms)
+    _offer_week(timeline, week_ms, week)

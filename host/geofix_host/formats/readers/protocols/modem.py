@@ -11,6 +11,7 @@ from geofix_host.formats.readers.protocols.nmea import (
     take_motion,
     time_of_day,
 )
+from geofix_host.formats.readers.protocols.shapes import shape_of
 from geofix_host.formats.readers.timeline import Epoch, Timeline
 
 _STEP_M = 0.1
@@ -29,14 +30,16 @@ def _is_whole(form: re.Pattern[str], text: str) -> bool:
     return match is not None and len(match[1]) == len(match[2])
 
 
-def _angles(fields: list[str]) -> tuple[float, float]:
+def _angles(fields: list[str], decimals_may_differ: bool) -> tuple[float, float]:
     text = ",".join(fields)
     if _is_whole(_MINUTES, text) and (found := position(text, False)):
         return found[1]
     if _is_whole(_DEGREES, text):
         lat, north_south, lon, east_west = fields
         return checked_angles(float(lat) * _SIGNS[north_south], float(lon) * _SIGNS[east_west])
-    if _is_whole(_SIGNED_DEGREES, text):
+    if _is_whole(_SIGNED_DEGREES, text) or (
+        decimals_may_differ and _SIGNED_DEGREES.fullmatch(text)
+    ):
         return checked_angles(*map(float, fields))
     raise ValueError(f"{text} is no position, or has lost characters")
 
@@ -47,9 +50,25 @@ def _date(text: str) -> datetime.date | None:
     return day_of(text)
 
 
-def _report(timeline: Timeline, clock: str, angles: tuple[float, float], altitude: str) -> Epoch:
-    altitude_m = number(altitude, 1e5)
+def _shape(place: list[str]) -> tuple[object, ...] | None:
+    """The signs and whole digits of degrees. Minutes have only one form."""
+    if _MINUTES.fullmatch(",".join(place)):
+        return None
+    numbers = [text for text in place if text not in _SIGNS]
+    return (*shape_of(*numbers)[::2], *(text[0] == "-" for text in numbers))
+
+
+def _report(
+    timeline: Timeline,
+    clock: str,
+    place: list[str],
+    altitude: str,
+    decimals_may_differ: bool = False,
+) -> Epoch:
+    angles, altitude_m = _angles(place, decimals_may_differ), number(altitude, 1e5)
     time_ms, resolution_ms = time_of_day(clock)
+    if not timeline.modem_angles.believes(_shape(place), angles):
+        raise ValueError(f"{','.join(place)} seems to have lost characters")
     epoch = timeline.admit("modem", "utc", time_ms, True, resolution_ms, is_exact=False)
     epoch.offer_angles(_STEP_M, angles)
     if altitude_m is not None:
@@ -74,7 +93,7 @@ def _cgnsinf(fields: list[str], timeline: Timeline) -> bool:
     kmh, course = number(fields[6]), number(fields[7])
     satellites = _count(fields[15]) if len(fields) > 18 else None  # the SIM7070's is shorter
     hdop, pdop, vdop = map(number, fields[10:13])
-    epoch = _report(timeline, fields[2][8:], _angles(fields[3:5]), fields[5])
+    epoch = _report(timeline, fields[2][8:], fields[3:5], fields[5])
     epoch.date, epoch.satellites = receiver_day(*map(int, day.groups())), satellites
     epoch.speed_m_s = kmh and kmh / 3.6
     take_motion(epoch, None, course)
@@ -86,7 +105,7 @@ def _report_info(fields: list[str], timeline: Timeline) -> Epoch:
     """The fields that +CGPSINFO and +CGNSSINFO share."""
     *place, day, clock, altitude, knots, course = fields[:_INFO_FIELDS]
     date, motion = _date(day), (number(knots), number(course))
-    epoch = _report(timeline, clock, _angles(place), altitude)
+    epoch = _report(timeline, clock, place, altitude)
     epoch.date = date
     take_motion(epoch, *motion)
     return epoch
@@ -126,9 +145,7 @@ def _qgpsloc(fields: list[str], timeline: Timeline) -> bool:
     if len(place) == 2 and place[0].endswith(("N", "S")):
         place = [part for each in place for part in (each[:-1], each[-1:])]
     date, speed, count, hdop = _date(day), number(kmh), _count(satellites), number(dilution)
-    is_signed = _SIGNED_DEGREES.fullmatch(",".join(place))  # whose lengths may differ here
-    angles = checked_angles(*map(float, place)) if is_signed else _angles(place)
-    epoch = _report(timeline, clock, angles, altitude)
+    epoch = _report(timeline, clock, place, altitude, decimals_may_differ=True)
     epoch.date, epoch.speed_m_s, epoch.satellites = date, speed and speed / 3.6, count
     timeline.state(mode=_count(mode), hdop=hdop)
     return True

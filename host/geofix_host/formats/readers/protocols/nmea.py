@@ -8,7 +8,8 @@ from typing import Any
 
 from geofix_host.formats.readers.protocols import _nmea_by_pynmea2
 from geofix_host.formats.readers.protocols.fields import checked_angles, receiver_day
-from geofix_host.formats.readers.timeline import WHOLE_SECOND_MS, Epoch, Timeline
+from geofix_host.formats.readers.protocols.shapes import shape_of
+from geofix_host.formats.readers.timeline import DAY_MS, WHOLE_SECOND_MS, Epoch, Timeline
 
 KNOT_M_S = 1852 / 3600
 # Some receivers put a minus before an angle that is south or west, as well as the letter.
@@ -21,6 +22,9 @@ _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)")
 _QUALITIES = {letter: quality for quality, letter in enumerate("ADPRFEMS", 1)}
 _FINEST_STEP_M = 1.2e-4  # so that a binary message with every digit wins
 _PADDING = [""] * 15
+_RMC_FIELDS = 10  # as far as the date
+_HEIGHT_LASTS_MS = 60_000  # as a check on the next
+_LOST_DIGITS = "seems to have lost digits"
 
 
 @lru_cache(4)  # the sentences of an epoch repeat it
@@ -74,6 +78,33 @@ def position(text: str, by_library: bool) -> tuple[float, tuple[float, float]] |
     )
 
 
+@lru_cache(4)
+def _odd_shape(lat: str, lon: str) -> tuple[int, ...] | None:
+    """None for the standard one. A minus may stand in a zero's place."""
+    lat_digits, lat_decimals, lon_digits, lon_decimals = shape_of(lat, lon)
+    lacking = max(4 - lat_digits - ("-" in lat), 0), max(5 - lon_digits - ("-" in lon), 0)
+    is_standard = lat_decimals == lon_decimals and not any(lacking)
+    return None if is_standard else (*lacking, lat_decimals, lon_decimals)
+
+
+def _whole_position(
+    fields: list[str], timeline: Timeline
+) -> tuple[float, tuple[float, float]] | None:
+    text = ",".join(fields)
+    place = position(text, timeline.by_libraries)
+    if place and not timeline.angles.believes(_odd_shape(fields[0], fields[2]), place[1]):
+        raise ValueError(f"{text} {_LOST_DIGITS}")
+    return place
+
+
+def _believes_height(timeline: Timeline, shape: tuple[int, ...], height_m: float) -> bool:
+    now_ms = timeline.current.stamps.get("utc", 0)
+    if (now_ms - timeline.height_ms) % DAY_MS > _HEIGHT_LASTS_MS:
+        timeline.heights.needed = 1
+    timeline.height_ms = now_ms
+    return timeline.heights.believes(shape, (height_m,))
+
+
 def take_motion(epoch: Epoch, knots: float | None, course_deg: float | None) -> None:
     if epoch.speed_m_s is None and knots is not None:
         epoch.speed_m_s = knots * KNOT_M_S
@@ -88,12 +119,12 @@ def _admit(timeline: Timeline, kind: str, clock: str, verdict: bool | None) -> E
 
 def _full_fix(fields: list[str], timeline: Timeline, kind: str, quality: int) -> None:
     is_gga = kind == "GGA"
-    if is_gga and fields[10] == "F":
-        raise ValueError("its heights are in feet")
-    satellites = number(fields[7])
+    if is_gga and quality and not {fields[10][:1], fields[12][:1]} <= {"M", ""}:
+        raise ValueError("its heights are not in metres")
+    satellites, _ = number(fields[7]), number(fields[8])
     place = altitude = separation = None
     if quality:
-        place = position(",".join(fields[2:6]), timeline.by_libraries)
+        place = _whole_position(fields[2:6], timeline)
         altitude, separation = number(fields[9], 1e6), number(fields[10 + is_gga], 1000)
     epoch = _admit(timeline, kind, fields[1], True if quality else False if is_gga else None)
     epoch.is_reportable = True
@@ -102,7 +133,9 @@ def _full_fix(fields: list[str], timeline: Timeline, kind: str, quality: int) ->
     if place:
         epoch.offer_angles(*place)
     if altitude is not None:
-        epoch.offer_altitude(altitude, separation)
+        shape = (*shape_of(fields[9], fields[10 + is_gga]), len(fields))
+        if _believes_height(timeline, shape, altitude + (separation or 0)):
+            epoch.offer_altitude(altitude, separation)
     if quality and (is_gga or not epoch.quality):
         epoch.quality = quality
 
@@ -118,8 +151,8 @@ def _gns(fields: list[str], timeline: Timeline) -> None:
 def _place(
     timeline: Timeline, kind: str, clock: str, status: str, mode: str, angles: list[str]
 ) -> Epoch:
-    verdict: bool | None = status == "A" and mode != "N"
-    place = position(",".join(angles), timeline.by_libraries) if verdict else None
+    verdict: bool | None = status in ("A", "D") and mode != "N"  # Unicore sends D
+    place = _whole_position(angles, timeline) if verdict else None
     if not verdict and (mode == "E" or not status):  # dead reckoning is left for GGA to judge
         verdict = None
     epoch = _admit(timeline, kind, clock, verdict)
@@ -131,6 +164,8 @@ def _place(
 
 
 def _rmc(fields: list[str], timeline: Timeline) -> None:
+    if fields[3] and len(fields) - len(_PADDING) < _RMC_FIELDS:
+        raise ValueError("an RMC that lacks fields")
     knots, course, date = number(fields[7]), number(fields[8]), day_of(fields[9])
     epoch = _place(timeline, "RMC", fields[1], fields[2] or "V", fields[12][:1], fields[3:7])
     take_motion(epoch, knots, course)
@@ -164,18 +199,26 @@ def _zda(fields: list[str], timeline: Timeline) -> None:
 
 def _ecefposvel(fields: list[str], timeline: Timeline) -> None:
     values: Any = [number(text) for text in fields[2:8]]
+    # Without a fix the receiver puts itself on the polar axis.
+    is_placed = None not in values[:3] and max(abs(values[0]), abs(values[1])) >= 1
+    shape = (*shape_of(*fields[2:5]), len(fields))
+    if is_placed and not timeline.ecef.believes(shape, tuple(values[:3])):
+        raise ValueError(f"{','.join(fields[2:5])} {_LOST_DIGITS}")
     epoch = _admit(timeline, "ECEFPOSVEL", fields[1], None)
     epoch.is_reportable = True
-    # Without a fix the receiver puts itself on the polar axis.
-    if None not in values[:3] and max(abs(values[0]), abs(values[1])) >= 1:
+    if is_placed:
         epoch.offer_ecef(0.001, tuple(values[:3]))
         epoch.plausible = True
         if None not in values:
             epoch.ecef_velocity = tuple(values[3:])
 
 
+def _dtm(fields: list[str], timeline: Timeline) -> None:
+    timeline.datum = None if fields[1] in ("W84", "") else fields[1]
+
+
 _READERS = {"GGA": _gga, "GNS": _gns, "RMC": _rmc, "GLL": _gll}
-_READERS |= {"VTG": _vtg, "GST": _gst, "ZDA": _zda}
+_READERS |= {"VTG": _vtg, "GST": _gst, "ZDA": _zda, "DTM": _dtm}
 
 
 def _read_by_library(text: str, address: str, timeline: Timeline) -> None:

@@ -48,7 +48,7 @@ def _sol(timeline: Timeline, *fields: int) -> None:
         (x / 100, y / 100, z / 100),
         accuracy / 100,
         (vx / 100, vy / 100, vz / 100),
-        week if flags & 12 == 12 else None,  # the week and the time are both known
+        (week, flags & 4, flags & 8),
     )
 
 
@@ -65,7 +65,7 @@ def _pvt(timeline: Timeline, *fields: int) -> None:
         more_flags & _INVALID,
         (speed / 1000, course / 1e5),
         (year, month, day) if known & 1 else None,
-        (hour, minute, second, nano) if known & 2 else None,
+        (hour, minute, second, nano) if known & 6 == 6 else None,  # valid, and fully resolved
     )
 
 
@@ -87,7 +87,7 @@ def _velned(timeline: Timeline, week_ms: int, speed: int, course: int) -> None:
 
 def _timegps(timeline: Timeline, week_ms: int, week: int, leap_s: int, known: int) -> None:
     meaning.take_week(
-        timeline, week_ms, week if known & 3 == 3 else None, leap_s if known & 4 else None
+        timeline, week_ms, (week, known & 2, known & 1), leap_s if known & 4 else None
     )
 
 
