@@ -633,7 +633,9 @@ def _at_seconds(*wheres, heights="1130.250,M,-21.500,M"):
 
 def _climb(*altitudes, step_s=1):
     return b"".join(
-        gga(heights=f"{altitude},M,-21.5,M", clock=f"12{step_s * n // 60:02}{step_s * n % 60:02}.00")
+        gga(
+            heights=f"{altitude},M,-21.5,M", clock=f"12{step_s * n // 60:02}{step_s * n % 60:02}.00"
+        )
         for n, altitude in enumerate(altitudes)
     )
 

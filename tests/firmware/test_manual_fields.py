@@ -44,7 +44,7 @@ SAMPLES = {name: messages.framed(name) for name in messages.TEXT} | {
     "UBX TIMEGPS": ubx("NAV-TIMEGPS", week=2450, leapS=18, towValid=1, weekValid=1, leapSValid=1),
     "CASIC PV": messages.casic_pv(),
     "CASIC SOL": messages.casic_sol(),
-    "CASIC TIMEUTC": messages.CASIC_TIMEUTC,
+    "CASIC TIMEUTC": messages.casic_timeutc(),
     "SkyTraq 0xA8": messages.skytraq_a8(),
     "SkyTraq 0xDF": messages.skytraq_df(),
     "SiRF 2": messages.sirf_2(),

@@ -122,8 +122,10 @@ def test_a_private_module_is_used_only_inside_its_package():
     assert trespasses == []
 
 
-def test_only_a_package_finds_names_late():
-    assert {name for name, text in SOURCES.items() if "__getattr__" in text} <= PACKAGES
+def test_only_a_package_or_a_fix_finds_names_late():
+    assert {name for name, text in SOURCES.items() if "__getattr__" in text} - PACKAGES == {
+        "geofix.receiver.fix"
+    }
     assert [name for name, text in SOURCES.items() if "setattr(" in text] == ["geofix"]
 
 

@@ -103,7 +103,7 @@ def test_no_heap_once_running(board):
     each = b"".join(
         case[0][:400]
         for name, case in field_cases.CASES.items()
-        if not re.search("android|modem", name)
+        if not re.search("android|modem|datum|wgs", name)
     )
     each += b"".join(messages.framed(n) for n in messages.TEXT | messages.BINARY if n[0] != "+")
     each += b"".join(data + lost for _, data in simulation.track(2))

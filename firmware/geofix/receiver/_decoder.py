@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 # The window holds the bytes that are not used yet: a head for the text protocols' own use, then
 # the input, then a tail, so that a framer may look just past the end.
 _HEAD = const(40)
-_USUAL_ROOM = const(256)
+_USUAL_ROOM = const(344)  # a UART's piece of 256, after most of a sentence
 _TAIL = const(12)
 
 # The window's state, in an array('H').
@@ -44,22 +44,6 @@ def _protocol_class(name: str) -> "Any":
         if name in ALL_PROTOCOLS.split():
             raise
         raise ValueError(f"no protocol {name}: there are {ALL_PROTOCOLS}")
-
-
-def _geoid_model(geoid: "Any") -> "Any":
-    if hasattr(geoid, "at"):
-        return geoid
-    if not (geofix._has_geoid() if geoid is None else geoid):
-        return None
-    from geofix.geoid import usual_model
-
-    return usual_model()
-
-
-def _is_a_date(date: object) -> bool:
-    return isinstance(date, int) and bool(
-        checked_date(date // 10000, date // 100 % 100, date % 100, after=GPS_FIRST_YEAR - 1)
-    )
 
 
 def _is_a_view_of_bytes(buf: "Any") -> bool:
@@ -89,14 +73,23 @@ class Decoder:
         altitude: str = DEFAULTS["ALTITUDE"],
         geoid: "Any" = None,
     ) -> None:
-        if not _is_a_date(earliest_date):
+        if not isinstance(earliest_date, int) or not checked_date(
+            earliest_date // 10000,
+            earliest_date // 100 % 100,
+            earliest_date % 100,
+            GPS_FIRST_YEAR - 1,
+        ):
             raise ValueError("earliest_date must be a day from 1980 on, such as 20190407")
         if altitude not in ("sea-level", "ellipsoid"):
             raise ValueError('altitude must be "sea-level" or "ellipsoid"')
         self.good = self.bad = self.skipped = 0
         self.altitude = altitude
         self.base_station: Any = None
-        self.epoch = Epoch(on_fix, earliest_date, _geoid_model(geoid))
+        self.epoch = Epoch(on_fix, earliest_date)
+        if hasattr(geoid, "at") or (geofix._has_geoid() if geoid is None else geoid):
+            from geofix.receiver._heights import MissingHeight
+
+            self.epoch.finishers.append(MissingHeight(geoid).finish)
         self._window = self._next_window = bytearray(_HEAD + _USUAL_ROOM + _TAIL)
         self._state = array("H", [0] * (_SYNC_BITS + 16))
         self._state[_LIMIT] = _HEAD + _USUAL_ROOM
@@ -146,7 +139,11 @@ class Decoder:
 
     def on_sentence(self, address: str, handler: "Any") -> "Any":
         """`handler(fields)` for each such sentence; None ends that. Returns the one it replaces."""
-        return self.protocol("nmea").on_sentence(address, handler)
+        nmea = self.protocol("nmea")
+        nmea.handlers = nmea.handlers or geofix._imported("geofix.receiver._sentences").Handlers(
+            self
+        )
+        return nmea.handlers.replace(address, handler)
 
     def on_ubx(self, message_class: int, message_id: int, handler: "Any") -> None:
         """`handler(payload)` for each such frame. The payload is good only during the call."""

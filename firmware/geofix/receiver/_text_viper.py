@@ -179,8 +179,8 @@ def put_angle(data: ptr8, at: int, llh: ptr32, axis: int) -> int:
         whole = whole * 10 + data[at] - _ZERO
         at += 1
     # Fewer digits are decimal degrees, which some programs write by mistake.
-    wrong = int(at - first < 3 or at - first > 4 + axis)
     lacking = 4 + axis + first - at
+    wrong = int(lacking < 0 or lacking > 1 + axis)
     if lacking:
         lacking -= is_minus  # which may stand in a zero's place
     at += int(data[at] == _POINT)
@@ -224,7 +224,9 @@ def count_listed(data: ptr8, sets: ptr8, counts: ptr8, system: int) -> object:
     own = system * _SATELLITE_SET_BYTES
     if counts[system] == _UNKNOWN_COUNT:  # the epoch's first
         counts[system] = 0
-        for at in range(own, own + _SATELLITE_SET_BYTES):
+        at = own + _SATELLITE_SET_BYTES
+        while at > own:
+            at -= 1
             sets[at] = 0
     field = _FIRST_SATELLITE
     while field < _PAST_THE_LAST and field < data[_FIELD_COUNT]:

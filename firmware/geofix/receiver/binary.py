@@ -107,8 +107,9 @@ class GpsTime:
             # After a cold start a receiver uses the leap seconds that it was built with. That
             # shows when its time seems to run backwards from one protocol to the other, or when
             # the same other number comes twice.
-            is_backwards = (leap_ms > self._leap_ms) == (self._epoch.week_ms is not None)
-            if is_backwards or leap_ms == self._suspected_ms:
+            if leap_ms == self._suspected_ms or (leap_ms > self._leap_ms) == (
+                self._epoch.week_ms is not None
+            ):
                 self._leap_ms = self._suspected_ms or leap_ms
                 self._suspected_ms = 0
             elif not self._epoch.closed:

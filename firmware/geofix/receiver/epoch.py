@@ -35,11 +35,11 @@ _ROLLOVER_DAYS = const(1024 * 7)
 _FASTEST_MM_S = const(20_000_000)  # far past any orbit's
 
 
-def times_agree(a_ms: int, a_resolution_ms: int, b_ms: int, b_resolution_ms: int) -> bool:
+def times_agree(ms: int, resolution_ms: int, other_ms: int, other_resolution_ms: int) -> bool:
     """Whether the coarser time is the finer one, cut or rounded."""
-    if a_resolution_ms > b_resolution_ms:
-        return -(a_resolution_ms // 2) <= b_ms - a_ms < a_resolution_ms
-    return -(b_resolution_ms // 2) <= a_ms - b_ms < b_resolution_ms
+    if resolution_ms > other_resolution_ms:
+        return -(resolution_ms // 2) <= other_ms - ms < resolution_ms
+    return -(other_resolution_ms // 2) <= ms - other_ms < other_resolution_ms
 
 
 class Epoch:
@@ -48,9 +48,7 @@ class Epoch:
     Each type of message has a bit. When its time cannot tell, a repeat begins a new epoch.
     """
 
-    def __init__(
-        self, on_fix: "Callable[[Fix], object]", earliest_date: int, geoid: "Any" = None
-    ) -> None:
+    def __init__(self, on_fix: "Callable[[Fix], object]", earliest_date: int) -> None:
         self.on_fix = on_fix
         self.earliest_date = earliest_date
         self.fix = Fix()
@@ -67,9 +65,8 @@ class Epoch:
         self.last_date: int | None = None
         self.utc_resolution_ms = 1
         self._last_ms = 0
-        self._geoid = geoid
         self._work = words()
-        self._ecef_velocity = [0, 0, 0]
+        self._velocity: list[Any] = [None] * 3  # in ECEF
         self._free_bit = 1
         self._begin()
 
@@ -85,7 +82,7 @@ class Epoch:
         self.doubts = 0
         self.ecef_resolution = self.angle_resolution = _NONE_YET
         self._height_resolution = self._msl_resolution = _NONE_YET
-        self._has_ecef_velocity = self._is_utc_stated = False
+        self._velocity[0], self._is_utc_stated = None, False
 
     def new_kinds(self, count: int) -> int:
         """Hands out a bit for each of a protocol's types of message. Returns the lowest."""
@@ -134,7 +131,9 @@ class Epoch:
         resolution_ms = resolution_ms or 1000
         is_same = None
         if self.utc_ms is not None:
-            is_same = times_agree(utc_ms, resolution_ms, self.utc_ms, self.utc_resolution_ms)
+            is_same = utc_ms == self.utc_ms or times_agree(
+                utc_ms, resolution_ms, self.utc_ms, self.utc_resolution_ms
+            )
         elif self.week_ms is not None:
             is_same = self.gps_time.agrees(utc_ms, resolution_ms, self.week_ms)
         if is_same and resolution_ms == 1000:  # several epochs a second would look alike
@@ -162,8 +161,9 @@ class Epoch:
         if resolution < self.angle_resolution:
             self.angle_resolution = resolution
             llh = self.fix._llh
-            self.staged[HEIGHT] = llh[HEIGHT]
-            self.staged[HEIGHT_TENTHS] = llh[HEIGHT_TENTHS]
+            if self._height_resolution != _NONE_YET:
+                self.staged[HEIGHT] = llh[HEIGHT]
+                self.staged[HEIGHT_TENTHS] = llh[HEIGHT_TENTHS]
             copy_words(self.staged, llh)
 
     def offer_height(self, resolution: int, mm: "int | None", tenths: int) -> None:
@@ -183,9 +183,8 @@ class Epoch:
         """In mm/s. It is turned to east, north and up once the position is known."""
         if x is None or y is None or z is None or abs(x) | abs(y) | abs(z) > _FASTEST_MM_S:
             return
-        velocity = self._ecef_velocity
+        velocity = self._velocity
         velocity[0], velocity[1], velocity[2] = x, y, z
-        self._has_ecef_velocity = True
 
     def close(self) -> None:
         """The epoch seems to be over. If it may be only a tail, the next message will tell."""
@@ -204,19 +203,25 @@ class Epoch:
         """Work out what the receiver left out, and report the fix."""
         if self.closed or self.status == SILENT:
             return
-        self.closed = True
+        self.closed, fix = True, self.fix
         is_believed = self.plausible if self.status == UNSURE else self.status == FIX
         if is_believed and not (self.datum or self._first_datum) and self._complete_position():
-            self._complete_valid_fix()
+            fix.valid = True
+            if fix.quality == ESTIMATED:
+                fix.dead_reckoning, fix.mode = True, MODE_2D
+            elif fix.mode == MODE_NO_FIX:
+                fix.mode = MODE_2D
+            if self._velocity[0] is not None and fix.east_mm_s is None:
+                self._complete_velocity()
         else:
-            self.fix._clear_position()
-            self.fix.mode, self.fix.quality = MODE_NO_FIX, INVALID
+            fix._clear_position()
+            fix.mode, fix.quality = MODE_NO_FIX, INVALID
         for finish in self.finishers:
             finish(self)
-        if self.doubts:
-            self._drop_what_is_doubted()
+        if self.doubts & DOUBTFUL_MOTION:
+            fix.speed_mm_s = fix.course_mdeg = fix.east_mm_s = fix.north_mm_s = fix.up_mm_s = None
         self._complete_date()
-        self.tell(self.on_fix, self.fix)
+        self.tell(self.on_fix, fix)
 
     def tell(self, handler: "Any", value: object) -> None:
         """Call a user's function. What it raises is held until the bytes in hand are used."""
@@ -230,27 +235,6 @@ class Epoch:
         if error:
             raise error
 
-    def _drop_what_is_doubted(self) -> None:
-        fix = self.fix
-        if self.doubts & DOUBTFUL_TIME:
-            fix.time_ms = None
-        if self.doubts & (DOUBTFUL_TIME | DOUBTFUL_DATE):
-            fix.date = None
-        if self.doubts & DOUBTFUL_MOTION:
-            fix.speed_mm_s = fix.course_mdeg = fix.east_mm_s = fix.north_mm_s = fix.up_mm_s = None
-
-    def _complete_valid_fix(self) -> None:
-        fix = self.fix
-        fix.valid = True
-        if fix.quality == ESTIMATED:
-            fix.dead_reckoning = True
-        if fix.mode == MODE_NO_FIX or fix.quality == ESTIMATED:
-            fix.mode = MODE_2D
-        if self._has_ecef_velocity and fix.east_mm_s is None:
-            self._complete_velocity()
-        if self._geoid and (fix.height_mm is None) != (fix.msl_mm is None):
-            self._model_height()
-
     def _complete_position(self) -> bool:
         fix, derived = self.fix, self._work
         is_ecef_finer = self.ecef_resolution < self.angle_resolution
@@ -263,10 +247,10 @@ class Epoch:
         if fix.ecef is None and self.angle_resolution == _NONE_YET:
             return False
         fix.llh = fix._llh
-        self._complete_height()
+        self.complete_height()
         return True
 
-    def _complete_height(self) -> None:
+    def complete_height(self) -> None:
         fix = self.fix
         llh = fix._llh
         if self._height_resolution == _NONE_YET:
@@ -276,26 +260,9 @@ class Epoch:
         if fix.ecef is None and convert(llh, fix._ecef, TO_ECEF):
             fix.ecef = fix._ecef
 
-    def _model_height(self) -> None:
-        """Fill in the missing one of the two heights."""
-        fix = self.fix
-        try:
-            separation_mm = self._geoid.at(fix._llh)
-        except Exception as error:  # its file cannot be read, and the fix is no worse for that
-            self.error = self.error or error
-            return
-        if separation_mm is None:
-            return
-        fix.height_modelled = True
-        if fix.height_mm is not None:
-            fix.msl_mm = fix.height_mm - separation_mm
-        else:
-            self.offer_height(0, fix.msl_mm + separation_mm, 0)
-            self._complete_height()
-
     def _complete_velocity(self) -> None:
         fix, work = self.fix, self._work
-        x, y, z = self._ecef_velocity
+        x, y, z = self._velocity
         unit_vector(fix.llh, LON, work)
         fix.east_mm_s = times(y, work[COS]) - times(x, work[SIN])
         outward = times(x, work[COS]) + times(y, work[SIN])
@@ -310,6 +277,10 @@ class Epoch:
 
     def _complete_date(self) -> None:
         fix = self.fix
+        if self.doubts & (DOUBTFUL_TIME | DOUBTFUL_DATE):
+            fix.date = None
+            if self.doubts & DOUBTFUL_TIME:
+                fix.time_ms = None
         while fix.date is not None and fix.date < self.earliest_date:
             # Without a fix an early date is the receiver's default, not a rolled-over week.
             fix.date = from_days(to_days(fix.date) + _ROLLOVER_DAYS) if fix.valid else None

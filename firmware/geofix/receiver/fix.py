@@ -2,9 +2,10 @@
 
 import time
 from array import array
+from struct import pack_into
 
 from geofix._core.kernel import copy_words
-from geofix._core.words import LAT, LON, words
+from geofix._core.words import words
 from geofix._viper import const
 from geofix.precise import llh_to_dm, llh_to_dms, llh_to_floats, llh_to_text
 from geofix.receiver.calendar import DAY_MS, LAST_MINUTE, MINUTE_MS, rtc_time, to_days
@@ -34,9 +35,24 @@ QUALITY_LETTERS = b"NADPRFEMS"  # NMEA's letter for each
 SYSTEM_NAMES = ("gps", "glonass", "galileo", "beidou", "qzss", "navic", "mixed")
 MIXED = const(6)  # its place among those
 UNKNOWN_COUNT = const(255)
+_NO_COUNTS = bytes([UNKNOWN_COUNT] * len(SYSTEM_NAMES))
+_COUNTS = "7s"  # for pack_into, which copies them with no loop and no heap
 FIRST_GLONASS = const(65)  # in NMEA's numbering of satellites
 LAST_GLONASS = const(96)
 
+# Each float, by its name: the integer that it is made from, and how many of that make one.
+_FLOATS = {
+    "height_m": ("height_mm", 1000),
+    "msl_m": ("msl_mm", 1000),
+    "speed_m_s": ("speed_mm_s", 1000),
+    "speed_kmh": ("speed_mm_s", 1000 / 3.6),
+    "speed_mph": ("speed_mm_s", 447.04),
+    "speed_knots": ("speed_mm_s", 1852 / 3.6),
+    "course_deg": ("course_mdeg", 1000),
+    "hdop": ("hdop_x100", 100),
+    "vdop": ("vdop_x100", 100),
+    "pdop": ("pdop_x100", 100),
+}
 _ticks = [0, 0]  # ticks_ms when it was last read, and how often it has been seen to wrap round
 
 
@@ -71,9 +87,7 @@ class Fix:
         self.hdop_x100: int | None = None
         self.vdop_x100: int | None = None
         self.pdop_x100: int | None = None
-        counts = self._in_view
-        for system in range(MIXED + 1):
-            counts[system] = UNKNOWN_COUNT
+        pack_into(_COUNTS, self._in_view, 0, _NO_COUNTS)
 
     def _clear_position(self) -> None:
         self.valid = False
@@ -99,9 +113,7 @@ class Fix:
         into = into or type(self)()
         copy_words(self._llh, into._llh)
         copy_words(self._ecef, into._ecef)
-        counts, new_counts = self._in_view, into._in_view
-        for system in range(MIXED + 1):
-            new_counts[system] = counts[system]
+        pack_into(_COUNTS, into._in_view, 0, self._in_view)
         into.llh = self.llh and into._llh
         into.ecef = self.ecef and into._ecef
         into._heard_at, into._laps = self._heard_at, self._laps
@@ -193,58 +205,30 @@ class Fix:
         """("44 04 07.4074008 N", "121 18 45.9259272 W"), or None without a fix."""
         return llh_to_dms(self.llh) if self.llh else None
 
-    @staticmethod
-    def _scaled(value: "int | None", per_unit: float) -> "float | None":
-        return None if value is None else value / per_unit
-
-    @property
-    def velocity_mm_s(self) -> "tuple[int | None, ...] | None":
-        return None if self.east_mm_s is None else (self.east_mm_s, self.north_mm_s, self.up_mm_s)
-
-    @property
-    def latitude(self) -> "float | None":
-        return llh_to_floats(self.llh)[LAT] if self.llh else None
-
-    @property
-    def longitude(self) -> "float | None":
-        return llh_to_floats(self.llh)[LON] if self.llh else None
-
-    @property
-    def height_m(self) -> "float | None":
-        return self._scaled(self.height_mm, 1000)
-
-    @property
-    def msl_m(self) -> "float | None":
-        return self._scaled(self.msl_mm, 1000)
-
-    @property
-    def speed_m_s(self) -> "float | None":
-        return self._scaled(self.speed_mm_s, 1000)
-
-    @property
-    def speed_kmh(self) -> "float | None":
-        return self._scaled(self.speed_mm_s, 1000 / 3.6)
-
-    @property
-    def speed_mph(self) -> "float | None":
-        return self._scaled(self.speed_mm_s, 447.04)
-
-    @property
-    def speed_knots(self) -> "float | None":
-        return self._scaled(self.speed_mm_s, 1852 / 3.6)
-
-    @property
-    def course_deg(self) -> "float | None":
-        return self._scaled(self.course_mdeg, 1000)
-
-    @property
-    def hdop(self) -> "float | None":
-        return self._scaled(self.hdop_x100, 100)
-
-    @property
-    def vdop(self) -> "float | None":
-        return self._scaled(self.vdop_x100, 100)
-
-    @property
-    def pdop(self) -> "float | None":
-        return self._scaled(self.pdop_x100, 100)
+    if TYPE_CHECKING:
+        velocity_mm_s: "tuple[int | None, ...] | None"
+        latitude: "float | None"
+        longitude: "float | None"
+        height_m: "float | None"
+        msl_m: "float | None"
+        speed_m_s: "float | None"
+        speed_kmh: "float | None"
+        speed_mph: "float | None"
+        speed_knots: "float | None"
+        course_deg: "float | None"
+        hdop: "float | None"
+        vdop: "float | None"
+        pdop: "float | None"
+    else:
+        # Not properties: one of those makes every attribute five times as slow to set.
+        def __getattr__(self, name: str) -> "Any":
+            if name in _FLOATS:
+                source, per_unit = _FLOATS[name]
+                value = getattr(self, source)
+                return None if value is None else value / per_unit
+            if name in ("latitude", "longitude"):
+                return self.llh and llh_to_floats(self.llh)[name == "longitude"]
+            if name == "velocity_mm_s":
+                velocity = (self.east_mm_s, self.north_mm_s, self.up_mm_s)
+                return None if self.east_mm_s is None else velocity
+            raise AttributeError("a Fix has no " + name)

@@ -4,9 +4,11 @@ The readers take the window, and a field's number; the address is field 0. They 
 they cannot read in data[MALFORMED], so a parser can read them all and then look once.
 """
 
-from geofix._core.words import LAT, LON
+from geofix._core.angles import coarser
+from geofix._core.kernel import copy_words
+from geofix._core.words import LAT, LON, words
 from geofix._viper import const, load
-from geofix.receiver.calendar import LAST_MINUTE, MINUTE_MS, checked_date
+from geofix.receiver.calendar import checked_date
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -14,7 +16,6 @@ if TYPE_CHECKING:
     from typing import Any
 
     from geofix.receiver.fix import Fix
-    from geofix.receiver.shapes import Shapes
 
 # The head of the window describes the line in hand.
 MALFORMED = const(0)
@@ -41,6 +42,10 @@ _FINEST_DECIMALS = const(8)
 _DECIMALS_OF_SHAPE = const(0xFF)  # as put_angle gives it
 _TIME_RESOLUTIONS_MS = const((1000, 100, 10))  # by the decimals of a second
 
+_REPEATS = const(4)  # that make a new shape the usual one
+_NEAR = const(4000)  # in coarse words: 40 m of a length, and at most 44 m of an angle
+_DROPPED_BITS = const(2)  # so that a difference of two words is a small integer
+
 _viper = load("geofix.receiver._text_viper")
 frame_sentence = _viper.frame_sentence
 letter = _viper.letter
@@ -62,19 +67,26 @@ def replace_parser(nmea: "Any", address: bytes, parser: "Any") -> "Any":
     return old
 
 
+def fields_of(data: bytearray, at: int) -> "list[str]":
+    """As text, on the heap."""
+    end = at
+    while data[end] != STAR:
+        end += 1
+    return str(data[at + 1 : end], "ascii").split(",")
+
+
 def time_of_day(data: bytearray, field: int) -> "int | None":
     """Milliseconds since midnight, from hhmmss.sss."""
     ms = number(data, field, 3)
     if ms is None:
         return None
+    hour = ms // 10_000_000
     minute = ms // 100_000 % 100
-    if minute > 59 or data[DIGITS] != 6:
-        data[MALFORMED] = 1
-    minute += ms // 10_000_000 * 60
     ms %= 100_000
-    if minute > LAST_MINUTE or ms >= (61_000 if minute == LAST_MINUTE else 60_000):
+    longest_ms = 61_000 if hour == 23 and minute == 59 else 60_000
+    if hour > 23 or minute > 59 or ms >= longest_ms or data[DIGITS] != 6:
         data[MALFORMED] = 1
-    return ms + minute * MINUTE_MS
+    return (hour * 60 + minute) * 60_000 + ms
 
 
 def time_resolution_ms(data: bytearray) -> int:
@@ -88,18 +100,59 @@ def date_of(ddmmyy: int) -> "int | None":
     return checked_date((ddmmyy + 20) % 100 + 1980, ddmmyy // 100 % 100, ddmmyy // 10000)
 
 
-def stage_angles(data: bytearray, field: int, llh: "array", shapes: "Shapes") -> int:
+class Shapes:
+    """Tells a position that has lost digits from one that the receiver wrote short.
+
+    NMEA's checksum does not change when two equal digits are lost, and a modem has none. What does
+    change is the shape: the counts of digits before each point and after. The first shape is
+    believed when it has come `needed` times.
+    """
+
+    def __init__(self, axes: int, needed: int) -> None:
+        self._axes, self.needed = axes, needed
+        self._last = words()
+        self._usual = self._new = self._repeats = 0
+
+    def believes(self, shape: int, position: "array") -> bool:
+        """In the usual shape, or near the last that was believed. Shape 0 is a standard one."""
+        if shape and shape != self._usual:
+            self._repeats = self._repeats + 1 if shape == self._new else 1
+            self._new = shape
+            if self._repeats >= self.needed:
+                self._usual = shape
+            elif not self._is_near(position):
+                return False
+        else:
+            self._new = 0
+        self.needed = _REPEATS
+        copy_words(position, self._last)
+        return True
+
+    def _is_near(self, position: "array") -> bool:
+        for axis in range(self._axes):
+            last = coarser(self._last, axis, _DROPPED_BITS)
+            if abs(coarser(position, axis, _DROPPED_BITS) - last) > _NEAR >> _DROPPED_BITS:
+                return False
+        return True
+
+
+def stage_angles(data: bytearray, field: int, llh: "array", shapes: Shapes) -> int:
     """From four fields, such as 4404.12,N,12118.76,W. Returns their resolution, or 0 if empty."""
-    lat_shape, lon_shape = put_angle(data, field, llh, LAT), put_angle(data, field + 2, llh, LON)
+    lat_shape = put_angle(data, field, llh, LAT)
+    lon_shape = put_angle(data, field + 2, llh, LON)
     if not (lat_shape or lon_shape):
         return 0
-    is_standard = lat_shape == lon_shape <= _DECIMALS_OF_SHAPE
-    shape = 0 if is_standard else lat_shape << 12 | lon_shape
-    if data[MALFORMED] or not (lat_shape and lon_shape and shapes.believes(shape, llh)):
+    if (
+        not (lat_shape and lon_shape)
+        or data[MALFORMED]
+        or not shapes.believes(
+            0 if lat_shape == lon_shape <= _DECIMALS_OF_SHAPE else lat_shape << 12 | lon_shape, llh
+        )
+    ):
         data[MALFORMED] = 1
         return 0
-    decimals = (lon_shape & _DECIMALS_OF_SHAPE) - 1
-    return _ANGLE_RESOLUTIONS[decimals if decimals < _FINEST_DECIMALS else _FINEST_DECIMALS]
+    lon_shape &= _DECIMALS_OF_SHAPE
+    return _ANGLE_RESOLUTIONS[lon_shape - 1 if lon_shape <= _FINEST_DECIMALS else _FINEST_DECIMALS]
 
 
 def shape_of_number(data: bytearray) -> int:

@@ -142,7 +142,7 @@ class Protocol:
         fix, quality = self._epoch.fix, self._quality(data, at)
         state = data[at + (8 if self._is_nav2 else 4)]
         fix.mode = MODE_3D if state > _2D else MODE_2D
-        fix.quality = fix.quality or PLAIN if quality in (PLAIN, None) else quality
+        fix.quality = quality if quality and quality != PLAIN else fix.quality or PLAIN
         fix.dead_reckoning = state == _WITH_SENSORS and not self._is_nav2
         fix.satellites = data[at + (12 if self._is_nav2 else satellites_at)]
         if not self._quality(data, at, True):

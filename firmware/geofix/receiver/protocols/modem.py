@@ -9,7 +9,6 @@ from geofix.receiver.calendar import checked_date
 from geofix.receiver.epoch import FIX, NO_FIX
 from geofix.receiver.fix import MODE_2D, MODE_3D, PLAIN
 from geofix.receiver.protocols import NEED_MORE, NOT_MINE
-from geofix.receiver.shapes import Shapes
 from geofix.receiver.text import (
     COMMA,
     DECIMALS,
@@ -22,6 +21,7 @@ from geofix.receiver.text import (
     MOST_FIELDS,
     SIGNED,
     STAR,
+    Shapes,
     date_of,
     letter,
     number,

@@ -1,11 +1,11 @@
 """NMEA 0183. A parser refuses a sentence by returning False, having changed nothing."""
 
-from geofix._core.words import FINE, words
+from geofix._core.angles import polar
+from geofix._core.words import FINE
 from geofix._viper import const
 from geofix.receiver.calendar import DAY_MS, checked_date
 from geofix.receiver.epoch import FIX, NO_FIX, SILENT, UNSURE
 from geofix.receiver.fix import MIXED, MODE_3D, MODE_NO_FIX, QUALITY_LETTERS, UNKNOWN_COUNT
-from geofix.receiver.shapes import Shapes
 from geofix.receiver.text import (
     COMMA,
     DECIMALS,
@@ -14,10 +14,11 @@ from geofix.receiver.text import (
     MALFORMED,
     SATELLITE_SET_BYTES,
     SIGNED,
-    STAR,
     SYSTEM_BY_TALKER,
+    Shapes,
     count_listed,
     date_of,
+    fields_of,
     frame_sentence,
     key_of,
     letter,
@@ -36,8 +37,6 @@ if TYPE_CHECKING:
     from geofix.receiver import Decoder
 
 _LONGEST = const(160)  # the standard says 82, and precise receivers pass that
-_LONGEST_HANDLED = const(1026)  # from the $ to the *
-_AFTER_THE_STAR = const(14)  # the checksum, and what must be seen after it
 _HEIGHT_RESOLUTION = const(100_000)
 _MM_RESOLUTION = const(1000)
 _LOWEST_ALTITUDE_MM = const(-100_000_000)
@@ -45,8 +44,10 @@ _HIGHEST_ALTITUDE_MM = const(1_000_000_000)
 _LARGEST_SEPARATION_MM = const(1_000_000)
 _HEIGHT_LASTS_MS = const(60_000)  # as a check on the next
 _RMC_FIELDS = const(10)  # as far as the date
-_WGS_84 = b"W84"
+_W84 = const(0x573834)  # as three letters
+_USELESS_MM = const(1 << 29)  # an accuracy that is too large for `polar`
 _METRE_CM = const(100)
+_SENTENCES = const("GGA GNS RMC GLL VTG GSA GSV GST ZDA DTM")  # each has a parser of its name
 _ECEFPOSVEL = b"$ECEFPOSVEL"
 _GSV_PART_AT = const(9)  # where its number in the series stands, if the series is shorter than ten
 
@@ -72,12 +73,6 @@ _ZDA = const(1 << 8)
 _POSVEL = const(1 << 9)
 _TYPES = const(10)
 
-# The fields of RMC and GLL that are alike: the position's first, the status and the mode.
-_PLACE = const(0)
-_FLAG = const(1)
-_MODE = const(2)
-_FIELDS = {_RMC: (3, 2, 12), _GLL: (1, 6, 7)}
-
 
 def _status(flag: int, mode: int, bit: int) -> int:
     """From the letters of RMC or GLL."""
@@ -95,26 +90,6 @@ def _tenths(data: bytearray, field: int) -> int:
     return rest % (10 if rest >= 0 else -10)
 
 
-def _fields(data: bytearray, at: int) -> "list[str]":
-    end = at
-    while data[end] != STAR:
-        end += 1
-    return str(data[at + 1 : end], "ascii").split(",")
-
-
-def _hypot(a: int, b: int) -> int:
-    shift = 0
-    while a | b >= 0x4000:  # so that the squares stay small integers
-        a >>= 1
-        b >>= 1
-        shift += 1
-    square = a * a + b * b
-    root = a + b
-    while root * root > square:
-        root = (root + square // root) // 2
-    return root + (square - root * root > root) << shift
-
-
 class Protocol:
     sync = ord("$")
     frame = frame_sentence  # which reads `longest`, and sets `key`
@@ -123,52 +98,22 @@ class Protocol:
         self._decoder, self._epoch = decoder, decoder.epoch
         self._first_bit = self._epoch.new_kinds(_TYPES)
         self._listed = bytearray(SATELLITE_SET_BYTES * (MIXED + 1))
-        self._handlers: dict[int, dict[str, Any]] = {}  # users', by key and then by address
-        self._angles, self._ecef, self._heights = Shapes(2, 2), Shapes(3, 1), Shapes(1, 1)
-        self._height = words()
-        self._height_ms = 0  # the time of the last
+        self.handlers: Any = None  # users', once there are any
+        self._angles, self._heights = Shapes(2, 2), Shapes(1, 1)
+        self._ecef: Shapes | None = None  # which few receivers need
+        self._last_ms = 0  # when the last height came
         self.longest = _LONGEST
         self.key = 0
-        self.parsers: dict[int, Any] = {
-            key_of(b"GPGGA"): self._gga,
-            key_of(b"GPGNS"): self._gns,
-            key_of(b"GPRMC"): self._rmc,
-            key_of(b"GPGLL"): self._gll,
-            key_of(b"GPVTG"): self._vtg,
-            key_of(b"GPGSA"): self._gsa,
-            key_of(b"GPGSV"): self._gsv,
-            key_of(b"GPGST"): self._gst,
-            key_of(b"GPZDA"): self._zda,
-            key_of(b"GPDTM"): self._dtm,
-            key_of(_ECEFPOSVEL[1:]): self._ecefposvel,
-        }
-
-    def on_sentence(self, address: str, handler: "Any") -> "Any":
-        if not isinstance(address, str) or len(address) < 3 or set(address) & set("$*, "):
-            raise ValueError('give the address as text without the $, such as "PMTK001" or "HDT"')
-        self._decoder.make_room(_LONGEST_HANDLED + _AFTER_THE_STAR)
-        self.longest = _LONGEST_HANDLED
-        key = key_of(("GP" + address if len(address) == 3 else address).encode())
-        by_address = self._handlers.pop(key, {})
-        replaced = by_address.pop(address, None)
-        if handler:
-            by_address[address] = handler
-        if by_address:
-            self._handlers[key] = by_address
-        return replaced
+        self.parsers: dict[int, Any] = {key_of(_ECEFPOSVEL[1:]): self._ecefposvel}
+        for name in _SENTENCES.split():
+            self.parsers[key_of(b"GP" + name.encode())] = getattr(self, "_" + name.lower())
 
     def parse(self, data: bytearray, at: int) -> bool:
         parser = self.parsers.get(self.key)
         is_good = parser is None or parser(data, at)
-        if self._handlers and self.key in self._handlers:
-            self._tell_handlers(self._handlers[self.key], data, at)
+        if self.handlers:
+            self.handlers.tell(self.key, data, at)
         return is_good
-
-    def _tell_handlers(self, by_address: "dict[str, Any]", data: bytearray, at: int) -> None:
-        fields = _fields(data, at)
-        for address, handler in list(by_address.items()):  # a handler may remove itself
-            if address == fields[0] or (len(address) == 3 and address == fields[0][2:]):
-                self._epoch.tell(handler, fields)
 
     # $GNGGA,120000.00,4404.1234567,N,12118.7654321,W,4,12,0.6,1130.250,M,-21.500,M,1.0,0042
     def _gga(self, data: bytearray, at: int) -> bool:
@@ -248,23 +193,17 @@ class Protocol:
     def _gsv(self, data: bytearray, at: int) -> bool:
         # A lone last field names a signal. Each has a series, of the same satellites or others.
         if data[FIELD_COUNT] & 3 == 1:
-            return self._count_listed(data, at)
-        if data[at + _GSV_PART_AT] != _ONE and data[at + _GSV_PART_AT - 1] == COMMA:
+            if self._admit_untimed(data, _GSV):
+                system = SYSTEM_BY_TALKER.get(data[at + 2], MIXED)
+                count_listed(data, self._listed, self._epoch.fix._in_view, system)
+        elif data[at + _GSV_PART_AT] != _ONE and data[at + _GSV_PART_AT - 1] == COMMA:
             return True  # the rest of a series repeats its count
-        return self._count_stated(data, at)
-
-    def _count_listed(self, data: bytearray, at: int) -> bool:
-        system = SYSTEM_BY_TALKER.get(data[at + 2], MIXED)
-        if self._admit_untimed(data, _GSV):
-            count_listed(data, self._listed, self._epoch.fix._in_view, system)
-        return not data[MALFORMED]
-
-    def _count_stated(self, data: bytearray, at: int) -> bool:
-        system = SYSTEM_BY_TALKER.get(data[at + 2], MIXED)
-        count = number(data, 3, 0)
-        if count is not None and count < UNKNOWN_COUNT and self._admit_untimed(data, _GSV):
+        elif (count := number(data, 3, 0)) is not None and self._admit_untimed(data, _GSV):
+            system = SYSTEM_BY_TALKER.get(data[at + 2], MIXED)
             counts = self._epoch.fix._in_view
-            if counts[system] == UNKNOWN_COUNT or count > counts[system]:
+            if count < UNKNOWN_COUNT and (
+                counts[system] == UNKNOWN_COUNT or count > counts[system]
+            ):
                 counts[system] = count
         return not data[MALFORMED]
 
@@ -274,8 +213,9 @@ class Protocol:
         fix = self._epoch.fix
         if self._admit(data, _GST, SILENT) and fix.horizontal_accuracy_mm is None:
             fix.vertical_accuracy_mm = up_mm
-            if north_mm is not None and east_mm is not None:
-                fix.horizontal_accuracy_mm = _hypot(north_mm, east_mm)
+            if north_mm is not None and east_mm is not None and north_mm | east_mm < _USELESS_MM:
+                polar(north_mm, east_mm, self._epoch.staged)
+                fix.horizontal_accuracy_mm = self._epoch.staged[0]
         return not data[MALFORMED]
 
     # $GNZDA,120000.00,24,12,2026,00,00
@@ -291,11 +231,9 @@ class Protocol:
 
     # $GNDTM,999,,0.0800,N,0.0600,E,-48.0,W84
     def _dtm(self, data: bytearray, at: int) -> bool:
-        for index in range(len(_WGS_84) if letter(data, 1, 0) else 0):
-            if letter(data, 1, index) != _WGS_84[index]:
-                self._epoch.datum = _fields(data, at)[1]
-                return True
-        self._epoch.datum = None
+        code = letter(data, 1, 0)
+        is_wgs_84 = not code or code << 16 | letter(data, 1, 1) << 8 | letter(data, 1, 2) == _W84
+        self._epoch.datum = None if is_wgs_84 else fields_of(data, at)[1]
         return True
 
     # Quectel's:
@@ -315,6 +253,7 @@ class Protocol:
         z = number(data, 7, 3 + SIGNED)
         # Without a fix the receiver puts itself on the polar axis.
         is_placed = is_placed and (abs(ecef[0]) >= _METRE_CM or abs(ecef[1]) >= _METRE_CM)
+        self._ecef = self._ecef or Shapes(3, 1)
         if is_placed and (data[MALFORMED] or not self._ecef.believes(shape, ecef)):
             return False
         if self._admit(data, _POSVEL, UNSURE) and is_placed:
@@ -337,10 +276,10 @@ class Protocol:
 
     def _take_place(self, data: bytearray, bit: int) -> bool:
         """RMC's and GLL's position, with their letters for its status and its mode."""
-        mode = letter(data, _FIELDS[bit][_MODE], 0)
-        status = _status(letter(data, _FIELDS[bit][_FLAG], 0), mode, bit)
+        mode = letter(data, 12 if bit == _RMC else 7, 0)
+        status = _status(letter(data, 2 if bit == _RMC else 6, 0), mode, bit)
         resolution = status == FIX and stage_angles(
-            data, _FIELDS[bit][_PLACE], self._epoch.staged, self._angles
+            data, 3 if bit == _RMC else 1, self._epoch.staged, self._angles
         )
         if not self._admit(data, bit, status):
             return False
@@ -363,17 +302,17 @@ class Protocol:
             self._epoch.fix.hdop_x100 = hdop
         return True
 
-    def _take_solution(self, data: bytearray, bit: int, separation_field: int) -> bool:
-        """GGA's and GNS's position and heights, with their count and HDOP."""
+    def _take_solution(self, data: bytearray, bit: int, field: int) -> bool:
+        """GGA's and GNS's position, heights, count and HDOP. `field` is the separation's."""
         epoch = self._epoch
         resolution = stage_angles(data, 2, epoch.staged, self._angles)
         altitude_mm = number(data, 9, 3 + SIGNED)
         if altitude_mm is not None:
-            shape = shape_of_number(data)
+            shape = data[FIELD_COUNT] << 8 | shape_of_number(data)
             tenths = _tenths(data, 9)
-            separation_mm = number(data, separation_field, 3 + SIGNED)
+            separation_mm = number(data, field, 3 + SIGNED)
             shape = shape << 8 | (0 if separation_mm is None else shape_of_number(data))
-            separation_tenths = _tenths(data, separation_field)
+            separation_tenths = _tenths(data, field)
             is_sound = _LOWEST_ALTITUDE_MM < altitude_mm < _HIGHEST_ALTITUDE_MM
             if not is_sound or abs(separation_mm or 0) >= _LARGEST_SEPARATION_MM:
                 data[MALFORMED] = 1
@@ -383,27 +322,23 @@ class Protocol:
             epoch.offer_angles(resolution)
         if altitude_mm is None:
             return True
-        height_mm = altitude_mm + (separation_mm or 0)
-        if not self._believes_height(shape << 8 | data[FIELD_COUNT], height_mm):
-            return True
-        # A separation of 0 mostly means that the receiver has no geoid.
-        is_separated = separation_mm or separation_tenths
-        if is_separated or self._decoder.altitude == "ellipsoid":
-            epoch.offer_height(_HEIGHT_RESOLUTION, height_mm, tenths + separation_tenths)
-        if is_separated or self._decoder.altitude != "ellipsoid":
-            epoch.offer_sea_level(_HEIGHT_RESOLUTION, altitude_mm + (tenths + 5) // 10)
+        height_mm, now_ms = altitude_mm + (separation_mm or 0), epoch.utc_ms or 0
+        if (now_ms - self._last_ms) % DAY_MS > _HEIGHT_LASTS_MS:
+            self._heights.needed = 1
+        self._last_ms, epoch.staged[0] = now_ms, height_mm // 10
+        if self._heights.believes(shape, epoch.staged):
+            # A separation of 0 mostly means that the receiver has no geoid.
+            is_separated = separation_mm or separation_tenths
+            if is_separated or self._decoder.altitude == "ellipsoid":
+                epoch.offer_height(_HEIGHT_RESOLUTION, height_mm, tenths + separation_tenths)
+            if is_separated or self._decoder.altitude != "ellipsoid":
+                epoch.offer_sea_level(_HEIGHT_RESOLUTION, altitude_mm + (tenths + 5) // 10)
         return True
 
-    def _believes_height(self, shape: int, height_mm: int) -> bool:
-        now_ms = self._epoch.utc_ms or 0
-        if (now_ms - self._height_ms) % DAY_MS > _HEIGHT_LASTS_MS:
-            self._heights.start_afresh()
-        self._height_ms, self._height[0] = now_ms, height_mm // 10
-        return self._heights.believes(shape, self._height)
-
-    def _take_corrections(self, data: bytearray, age_field: int) -> None:
-        age_ms = number(data, age_field, 3)
+    def _take_corrections(self, data: bytearray, field: int) -> None:
+        """Their age, and after it their station."""
+        age_ms = number(data, field, 3)
         if age_ms is not None:
             self._epoch.fix.correction_age_ms = age_ms
-            self._epoch.fix.correction_station = number(data, age_field + 1, 0)
+            self._epoch.fix.correction_station = number(data, field + 1, 0)
         data[MALFORMED] = 0  # makers put all sorts in these two, and the position is no worse

@@ -269,20 +269,17 @@ class Protocol:
         if utc_ms is not None:
             self._time.state_both(self._week_ms, utc_ms)
         if self._admit(_PVT, self._pvt_status(data, at)):
-            self._take_pvt(data, at)
+            self._take_status(data, at + 20, data[at + 21] >> _CARRIER_SHIFT)
+            self._take_llh(data, at + 24)
+            self._take_ned(data, at + 48, 1)
+            self._take_ground_motion(data, at + 60, 1)
+            self._take_satellites(data[at + 23])
+            self._epoch.fix.pdop_x100 = integer(data, at + 76, U16, 1)
             if utc_ms is None:
                 self._epoch.doubts |= DOUBTFUL_TIME
             else:
                 self._take_utc(data, at, utc_ms)
         return True
-
-    def _take_pvt(self, data: bytearray, at: int) -> None:
-        self._take_status(data, at + 20, data[at + 21] >> _CARRIER_SHIFT)
-        self._take_llh(data, at + 24)
-        self._take_ned(data, at + 48, 1)
-        self._take_ground_motion(data, at + 60, 1)
-        self._take_satellites(data[at + 23])
-        self._epoch.fix.pdop_x100 = integer(data, at + 76, U16, 1)
 
     def _pvt_status(self, data: bytearray, at: int) -> int:
         llh = self._epoch.staged
@@ -352,20 +349,22 @@ class Protocol:
             fix.quality = DGPS if data[at + 1] & _DIFFERENTIAL else PLAIN
 
     def _take_utc(self, data: bytearray, at: int, utc_ms: int) -> None:
-        fix = self._epoch.fix
         # PVT's second is rounded, and its nanoseconds can carry that into another day.
         days = 0 if data[at + 10] == 60 else utc_ms // DAY_MS
         self._epoch.state_utc(utc_ms - days * DAY_MS)
         if data[at + 11] & _DATE_KNOWN:
-            fix.date = checked_date(integer(data, at + 4, U16, 1), data[at + 6], data[at + 7])
-            if days and fix.date:
-                fix.date = from_days(to_days(fix.date) + days)
+            self._epoch.fix.date = checked_date(
+                integer(data, at + 4, U16, 1), data[at + 6], data[at + 7]
+            )
+            if days and self._epoch.fix.date:
+                self._epoch.fix.date = from_days(to_days(self._epoch.fix.date) + days)
         else:
             self._epoch.doubts |= DOUBTFUL_DATE
 
     def _take_week(self, data: bytearray, at: int, has_time: int, has_week: int) -> None:
         if has_time and has_week:
-            self._time.offer_week(integer(data, at + 8, I16, 1))
+            week = integer(data, at + 8, I16, 1)
+            self._time.offer_week(week)
         else:
             self._epoch.doubts |= DOUBTFUL_DATE if has_time else DOUBTFUL_TIME
 
