@@ -146,6 +146,9 @@ class World:
         state = {"now_ms": self.now_ms, "cause": self._cause, "has_main": self.has_main}
         return self._boot | flash | state | {"library": str(Path(geofix.__file__).parents[1])}
 
+    def _on_notes(self) -> None:
+        """The message was only to bring them."""
+
     def _on_ended(self) -> None:
         self.is_running = False
 

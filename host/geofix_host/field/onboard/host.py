@@ -8,6 +8,7 @@ if TYPE_CHECKING:
     from typing import Any
 
 _LENGTH_BYTES = 4
+_MOST_NOTES = 100  # or a long sleep would fill the heap with them
 _from_host, _to_host = (open(int(sys.argv[1]), "rb"), open(int(sys.argv[2]), "wb"))  # noqa: SIM115
 _notes: "list[Any]" = []
 now_ms = 0  # since the simulation began
@@ -16,6 +17,8 @@ now_ms = 0  # since the simulation began
 def note(*news: object) -> None:
     """What needs no answer goes with the next message."""
     _notes.append(news)
+    if len(_notes) >= _MOST_NOTES:
+        ask("notes")
 
 
 def ask(*question: object) -> "Any":

@@ -10,6 +10,7 @@ if TYPE_CHECKING:
 
 PWRON_RESET, WDT_RESET, DEEPSLEEP_RESET = 1, 3, 4
 _LONGEST_SLEEP_MS = (1 << 32) // 1000  # a Pico counts it in microseconds
+_BITS_A_BYTE = 10  # with its start and its stop
 
 held_low: "list[int]" = []  # the pins whose buttons are down
 i2c_addresses: "list[int]" = []
@@ -68,7 +69,7 @@ class UART:
         self, number: int, baudrate: int = 115200, rxbuf: int = 256, timeout: int = 0, **_: object
     ) -> None:
         self._number, self._baud, self._room, self._unread = number, baudrate, rxbuf, b""
-        self._timeout_ms = timeout
+        self._timeout_ms, self._sent_by_ms = timeout, 0
         _uarts[number] = self
 
     def __repr__(self) -> str:
@@ -103,13 +104,15 @@ class UART:
     def write(self, data: "bytes | str", count: "int | None" = None) -> int:
         data = (data.encode() if isinstance(data, str) else bytes(data))[:count]
         arrive(self._number, *host.ask("uart", self._number, self._baud, data.hex()))
+        on_the_line_ms = 1000 * _BITS_A_BYTE * len(data) // self._baud
+        self._sent_by_ms = max(self._sent_by_ms, host.now_ms) + on_the_line_ms
         return len(data)
 
     def txdone(self) -> bool:
-        return True
+        return host.now_ms >= self._sent_by_ms
 
     def flush(self) -> None:
-        """All has gone already."""
+        clock.sleep_ms(self._sent_by_ms - host.now_ms)
 
     def take_in(self, baud: "int | None", data: bytes) -> None:
         if baud not in (None, self._baud):  # which makes noise of it
