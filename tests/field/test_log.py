@@ -1,0 +1,183 @@
+"""The track log: what goes into it, and what a full or failing flash and a power cut leave."""
+
+from itertools import pairwise
+
+import geojson
+import gpxpy
+import pytest
+
+from geofix_host.deploy.contents import MAIN
+from geofix_host.field.field import Field
+from geofix_host.formats import tracklog
+from scenes import HERE, PICO, faults, fill_the_flash, go, hold, seconds_of
+from support import CASE_FILES, geofix, rows_of
+
+BARE = PICO + "DISPLAY = None\n"
+FIRST_FILE = "/geofix_log/00000001.gfx"
+CARD = """
+import vfs
+class _Card:
+    data = bytearray(64 * 512)
+    def readblocks(self, block, into, at=0):
+        into[:] = self.data[512 * block + at : 512 * block + at + len(into)]
+    def writeblocks(self, block, data, at=0):
+        self.data[512 * block + at : 512 * block + at + len(data)] = data
+    def ioctl(self, request, _):
+        return {4: 64, 5: 512}.get(request, 0)
+def mount_log():
+    vfs.VfsLfs2.mkfs(_Card())
+    vfs.mount(vfs.VfsLfs2(_Card()), "/sd")
+LOG_FOLDER = "/sd/log"
+"""
+
+
+def log_sizes(field):
+    return [len(data) for path, data in sorted(field.files().items()) if path.endswith(".gfx")]
+
+
+def after_losses(records):
+    return seconds_of(record for record in records if record["follows_loss"])
+
+
+def test_each_fix_reaches_the_flash_within_8_5_s_though_no_host_reads(field):
+    field.start(BARE, MAIN).read_console(False)
+    field.receiver.play(HERE, silences=[(15, 99)])
+    for half_seconds in range(1, 50):
+        field.sleep(0.5)
+        seconds = seconds_of(field.log())
+        assert seconds == list(range(len(seconds)))
+        assert len(seconds) >= sum(sent_s + 8.5 <= half_seconds / 2 for sent_s in range(15))
+    assert field.console("TPV") == []
+    field.read_console(True)
+    field.receiver.play(HERE)
+    field.wait_for('"lat"', 1)
+
+
+@pytest.mark.parametrize("nth_write", range(1, 9))
+def test_a_power_cut_in_a_save_damages_nothing(field, nth_write):
+    field.start(BARE, MAIN).receiver.play(HERE)
+    field.sleep(15)
+    field.power_cut_in_write(nth_write, seconds=600)
+    field.sleep(45)
+    ((cut_s, _),) = field.stops
+    seconds = seconds_of(field.log())
+    assert seconds == list(range(len(seconds)))
+    assert len(seconds) >= cut_s - 8.5
+
+
+def test_a_log_that_cannot_be_written_keeps_what_it_can_and_flags_the_rest_as_lost(field):
+    field.allow("log: ")
+    field.write_file("/geofix_log", "a file, where the folder should be")
+    field.start(BARE, MAIN)
+    go(field, [0] * 10)
+    assert (len(field.console("TPV")), len(faults(field))) == (10, 1)
+    go(field, [0] * 60)
+    field.run("import os\nos.remove('/geofix_log')")
+    go(field, [0] * 20)
+    field.stop()
+    logged = seconds_of(field.log())
+    after_a_gap = [second for second in logged if second - 1 not in logged]
+    assert (len(after_a_gap), logged[0], logged[-1]) == (2, 0, 89)
+    assert after_losses(field.log()) == after_a_gap
+
+
+def test_a_full_flash_loses_the_oldest_and_no_new_fix(field):
+    field.write_file(FIRST_FILE, bytes(32_000))
+    fill_the_flash(field)
+    field.start(BARE + "CONSOLE = None\n", MAIN).receiver.play(HERE, rate_hz=20)
+    field.sleep(6.49)
+    field.stop()
+    assert len(field.log()) == 130  # which also finds the old file gone
+
+
+def test_what_an_interrupted_deploy_left_goes_before_the_log(field):
+    field.start(BARE, MAIN).write_file(FIRST_FILE, bytes(32_768))
+    field.write_file("/geofix_new/1", bytes(32_000))
+    fill_the_flash(field)
+    go(field, [0] * 60)
+    field.stop()
+    assert "/geofix_new/1" not in field.files()
+    assert (field.files()[FIRST_FILE], len(field.flash.log().records)) == (bytes(32_768), 60)
+
+
+@pytest.mark.parametrize(
+    ("heard", "flagged"),
+    [
+        ([*range(5), *range(9, 14)], [0, 9]),
+        ([0, 1, 3, 4, 5], [0]),  # one epoch that was damaged is no loss
+        ([0, 5, 10, 15, 20, 35, 40], [0, 5, 35]),  # a slow rate is known from the second gap on
+    ],
+)
+def test_the_fix_after_a_silence_is_flagged(field, heard, flagged):
+    field.start(BARE, MAIN)
+    for second in range(heard[-1] + 1):
+        go(field, [0]) if second in heard else field.sleep(1)
+    field.stop()
+    assert (seconds_of(field.log()), after_losses(field.log())) == (heard, flagged)
+
+
+def test_so_is_the_fix_after_an_outage_or_a_start(field):
+    field.start(BARE, MAIN).receiver.play(HERE, outages=[(2, 3)])
+    field.sleep(5.5)
+    field.start(BARE, MAIN).sleep(3)
+    field.stop()
+    assert after_losses(field.log()) == [0, 3, 6]
+
+
+@pytest.mark.parametrize(
+    ("settings", "seconds"),
+    [
+        ("LOG_EVERY_S = 8", [0, 8, 16, 24]),
+        ("LOG_EVERY_M = 9", [0, 5, 10]),
+        ("LOG_EVERY_S, LOG_EVERY_M = 8, 9", [0, 5, 10, 18, 26]),
+        ("LOG_KB = 0", []),
+    ],
+)
+def test_fixes_are_logged_by_time_or_distance(field, settings, seconds):
+    field.start(BARE + settings, MAIN)
+    go(field, [2 * min(second, 12) for second in range(30)])
+    field.stop()
+    assert seconds_of(field.log()) == seconds
+
+
+@pytest.mark.parametrize("when_full", ["overwrite", "stop"])
+def test_a_full_log(micropython, when_full):
+    with Field(longest_nap_ms=1000) as field:
+        field.allow("the log is full")
+        field.start(BARE + f"CONSOLE, LOG_KB, LOG_WHEN_FULL = None, 16, {when_full!r}\n")
+        go(field, range(0, 15_000, 10))
+        field.stop()
+        seconds = seconds_of(field.log())
+        assert 12_000 < sum(log_sizes(field)) <= 16 * 1024
+    assert {later - earlier for earlier, later in pairwise(seconds)} == {1}
+    assert (seconds[0] == 0, seconds[-1] == 1499) == (when_full == "stop", when_full != "stop")
+
+
+def test_no_file_of_the_log_is_over_32_kb(field):
+    field.write_file(FIRST_FILE, bytes(32_600))
+    field.start(BARE, MAIN)
+    go(field, [0] * 30)
+    assert [size <= 32 * 1024 for size in log_sizes(field)] == [True, True]
+
+
+def test_the_log_goes_to_a_card(field):
+    field.start(BARE + CARD, MAIN)
+    go(field, [0] * 3)
+    field.stop()
+    on_the_card = field.run("open('/sd/log/00000001.gfx', 'rb').read()")
+    assert (seconds_of(tracklog.parse([on_the_card]).records), log_sizes(field)) == ([0, 1, 2], [])
+
+
+def test_a_download_has_an_older_log_the_track_and_the_marks(field, download):
+    old = CASE_FILES / "log-version-1.gfx"
+    field.write_file(FIRST_FILE, old.read_bytes())
+    field.start(PICO + "LOG_EVERY_S = 2\n", MAIN).receiver.play(HERE)
+    field.wait_for('"lat"')
+    assert hold(field) == "Marked"
+    field.wait_for("12:00:04")
+    count = len(rows_of(geofix("convert", old).stdout))
+    rows = rows_of(download().stdout)[count:]
+    assert [row["time"][17:19] for row in rows if not row["marked"]] == ["00", "02", "04"]
+    assert geojson.loads(download("--format", "geojson").stdout).is_valid
+    gpx = gpxpy.parse(download("--format", "gpx").stdout)
+    assert (gpx.get_points_no(), len(gpx.waypoints)) == (count + 3, 1)
