@@ -14,6 +14,7 @@ from geofix_host.errors import GeofixError
 from geofix_host.geodesy import geoids, points
 from geofix_host.geodesy import utm as host_utm
 from local_checks import FIX_HEIGHTS_M, ZONE_EDGES, epochs_aloft
+from skips import skip_without
 from support import gga, ubx
 
 EGM96_15 = Path("/usr/share/proj/egm96_15.gtx")
@@ -106,8 +107,9 @@ def separation_by_proj(path, lat, lon):
     return shift.transform(lon, lat, np.zeros_like(lat))[2]
 
 
-@pytest.mark.skipif(not EGM96_15.exists(), reason="needs Debian's proj-data")
 def test_egm96_against_proj():
+    if not EGM96_15.exists():
+        skip_without("PROJ's EGM96 grid", "sudo apt-get install proj-data")
     rng = np.random.default_rng(0)
     lat = [*np.degrees(np.arcsin(rng.uniform(-1, 1, 4000))), 90, -90, 0, 0]
     lon = [*rng.uniform(-180, 180, 4000), 0, 0, 180, -180]

@@ -28,7 +28,8 @@ def pico():
 def replace_newton(pico, body):
     with closing(Board("emu:pico", pico.url)) as board:
         source = f"import geofix.halley, machine\ndef ecef2geodetic(x, y, z):\n {body}\n"
-        board.write_file("/lib/geofix/newton.py", source)
+        rest = "from geofix.halley import ARITHMETIC, ecef2geodetic_many\n"
+        board.write_file("/lib/geofix/newton.py", source + rest)
 
 
 @pytest.mark.slow
