@@ -30,6 +30,7 @@ _REPLUG_S = 5
 _PATHS_AT_A_TIME = 40
 _MAY_PRINT = ("tracking",)  # it runs the user's board file
 _ALONE_S = 180  # loading a tracker can take over a minute on a busy computer's emulator
+_CALLS_A_REPEAT = 4  # at most: `time` calls a function again, to weigh what it takes from the heap
 _PIECE_BYTES = 1536  # a used heap may have little unbroken room
 _Arguments = ParamSpec("_Arguments")
 _Result = TypeVar("_Result")
@@ -194,7 +195,8 @@ class Board:
             raise ValueError("repeats must be 1 or more")
         self._load("timing")
         repeated = f"[{_arguments(args)}] * {repeats:d}"
-        timing = self.timing(*self.evaluate(f"_geofix_timing.measure({function!a}, {repeated})"))
+        measure = f"_geofix_timing.measure({function!a}, {repeated})"
+        timing = self.timing(*self.evaluate(measure, _CALLS_A_REPEAT * self.timeout))
         self.on_timing(function, timing)
         return timing
 
