@@ -225,3 +225,15 @@ def test_the_release_bundle(tmp_path):
         files = {"/" + name: bundle.read(name) for name in bundle.namelist() if name[:4] == "lib/"}
     with started("emu:pico", files) as running, connected(running) as board:
         assert known_answers.check(board, "/lib/geofix") is None
+
+
+@pytest.mark.emulator("emu:m33")
+def test_deploy_does_not_shrink_a_log_unasked():
+    smaller, log = board_files.load("pico") + "LOG_KB = 16\n", "/geofix_log/00000001.gfx"
+    with connect("emu:m33") as board:
+        for path, source in (STAND_INS | {log: bytes(20_000)}).items():
+            board.write_file(path, source)
+        with pytest.raises(GeofixError, match="holds 19 kB.*--shrink-log"):
+            install.deploy(board, board_file=smaller)
+        install.deploy(board, board_file=smaller, may_shrink_log=True)
+        assert b"LOG_KB = 16" in board.read_file("/geofix_board.py")
