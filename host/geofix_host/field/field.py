@@ -13,7 +13,7 @@ from geofix_host.deploy import board_files
 from geofix_host.downloads import unix_port
 from geofix_host.emulators.panel import Panel
 from geofix_host.errors import BoardTimeout
-from geofix_host.field.wires import FarEnd
+from geofix_host.field.wires import Chip, FarEnd
 from geofix_host.field.world import UNDRIVEN, World
 from geofix_host.formats.tracklog import LoggedFix
 from geofix_host.link.rig import Clocks, PinState
@@ -75,7 +75,7 @@ class Field:
         boot = {"ticks_ms": first_ticks_ms, "longest_nap_ms": longest_nap_ms}
         self._world = world = World(micropython, Path(self._scratch.name), folder, flash_kb, boot)
         self.receiver, self.network, self.server = world.receiver, world.network, world.server
-        self.flash = world.flash
+        self.flash, self.buses = world.flash, world.buses
         self._console, self._printed = FirmwareConsole(), world.console.open("rb")
         self._stops_known = 0
         self._font: Font = {}
@@ -143,6 +143,11 @@ class Field:
 
     def uart(self, number: int) -> FarEnd:
         return self._world.far_ends[number]
+
+    def add_chip(self, address: int, registers: bytes) -> Chip:
+        """Put one on the I2C bus, before `start`."""
+        self._world.chips[address] = Chip(registers)
+        return self._world.chips[address]
 
     def power_cut(self, seconds: float = 0) -> None:
         """Lose everything but the flash. The board starts again once so much time has passed."""
@@ -235,7 +240,7 @@ class Field:
 
     def plug_display(self, is_plugged_in: bool) -> None:
         self._world.panel.power_on()
-        self._world.change("i2c", [self._display_address] if is_plugged_in else [])
+        self._world.change("i2c", [self._display_address] * is_plugged_in + [*self._world.chips])
 
     def _letters(self) -> Font:
         if not self._font:

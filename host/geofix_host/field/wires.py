@@ -1,4 +1,4 @@
-"""What is on the made-up board's UARTs: the simulated receiver, or a test in a modem's place."""
+"""What is on the made-up board's buses: the receiver, a chip, or a test in a modem's place."""
 
 import math
 from collections.abc import Callable
@@ -8,6 +8,19 @@ from typing import Any
 from geofix_host.simulator.device import Device
 from geofix_host.simulator.playback import Playback, Source
 from geofix_host.simulator.receiver import located
+
+
+class Chip:
+    """On the I2C bus. `written` has each register that the board has set, with its bytes."""
+
+    def __init__(self, registers: bytes) -> None:
+        self.registers = bytearray(registers)
+        self.written: list[tuple[int, bytes]] = []
+
+    def write(self, message: bytes) -> None:
+        register, data = message[0], message[1:]
+        self.registers[register : register + len(data)] = data
+        self.written.append((register, data))
 
 
 class FarEnd:

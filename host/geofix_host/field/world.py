@@ -15,7 +15,7 @@ from geofix_host.field.flash import BLOCK_BYTES, Flash
 from geofix_host.field.network import Network
 from geofix_host.field.process import Process
 from geofix_host.field.server import ReportServer
-from geofix_host.field.wires import FarEnd, Receiver
+from geofix_host.field.wires import Chip, FarEnd, Receiver
 from geofix_host.link.rig import PinState
 
 UNDRIVEN = PinState(None, 0)
@@ -40,6 +40,8 @@ class World:
         self.far_ends: dict[int, FarEnd] = defaultdict(FarEnd)
         self.receiver = Receiver(self.far_ends.__getitem__, lambda: self.now_ms, folder)
         self.panel = Panel()
+        self.chips: dict[int, Chip] = {}
+        self.buses: dict[str, dict[str, Any]] = {}
         self.pins: dict[int | str, PinState] = {}
         self.has_main = self.is_running = False
         self.stops: list[tuple[int, str]] = []  # when and why the board has stopped
@@ -171,7 +173,13 @@ class World:
         self.pins[pin] = PinState(level, self.pins.get(pin, UNDRIVEN).pulses + level)
 
     def _on_i2c(self, address: int, in_hex: str) -> None:
-        self.panel.write(bytes.fromhex(in_hex))
+        self.chips.get(address, self.panel).write(bytes.fromhex(in_hex))
+
+    def _on_registers(self, address: int, first: int, count: int) -> list[int]:
+        return list(self.chips[address].registers[first : first + count])
+
+    def _on_opened(self, bus: str, given: dict[str, Any]) -> None:
+        self.buses[bus] = given
 
     def _on_uart(self, number: int, baud: int, in_hex: str) -> tuple[int | None, str]:
         data = bytes.fromhex(in_hex)

@@ -55,6 +55,11 @@ class Pin:
             host.note("pin", self._number, bool(level))
 
 
+def _note_as_opened(bus: str, given: "dict[str, Any]") -> None:
+    pins = {name: pin._number for name, pin in given.items() if isinstance(pin, Pin)}
+    host.note("opened", bus, given | pins)
+
+
 class ADC:
     """Every input is at half of the full scale."""
 
@@ -65,11 +70,10 @@ class ADC:
 class UART:
     """A burst arrives all at once, and is lost if the buffer is full already."""
 
-    def __init__(
-        self, number: int, baudrate: int = 115200, rxbuf: int = 256, timeout: int = 0, **_: object
-    ) -> None:
-        self._number, self._baud, self._room, self._unread = number, baudrate, rxbuf, b""
-        self._timeout_ms, self._sent_by_ms = timeout, 0
+    def __init__(self, number: int, baudrate: int = 115200, **given: "Any") -> None:
+        self._number, self._baud, self._unread, self._sent_by_ms = number, baudrate, b"", 0
+        self._room, self._timeout_ms = given.get("rxbuf", 256), given.get("timeout", 0)
+        _note_as_opened(f"UART {number}", given | {"baudrate": baudrate})
         _uarts[number] = self
 
     def __repr__(self) -> str:
@@ -128,8 +132,9 @@ def arrive(uart: int, baud: "int | None", in_hex: str) -> None:
 
 
 class I2C:
-    def __init__(self, *_: object, **__: object) -> None:
+    def __init__(self, number: int = 0, **given: object) -> None:
         """Every bus leads to the same devices."""
+        _note_as_opened(f"I2C {number}", given)
 
     def scan(self) -> "list[int]":
         return sorted(i2c_addresses)
@@ -145,6 +150,11 @@ class I2C:
 
     def writeto_mem(self, address: int, register: int, data: bytes) -> None:
         self.writeto(address, bytes([register]) + data)
+
+    def readfrom_mem(self, address: int, register: int, count: int) -> bytes:
+        if address not in i2c_addresses:
+            raise OSError(errno.EIO)
+        return bytes(host.ask("registers", address, register, count))
 
 
 class RTC:
