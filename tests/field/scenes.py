@@ -14,6 +14,17 @@ NOON = 1_780_315_200  # of 1 June 2026, when the simulated receiver starts
 RTK_FIXED, RTK_FLOAT = 4, 5  # as in GGA
 ALWAYS_RTK = [(0, float("inf"), "fixed")]
 NO_FIX = {"where": ",,,", "heights": ",,,", "quality": 0}
+RAM_DISK = """
+import vfs
+class _Disk:
+    data = bytearray(64 * 512)
+    def readblocks(self, block, into, at=0):
+        into[:] = self.data[512 * block + at : 512 * block + at + len(into)]
+    def writeblocks(self, block, data, at=0):
+        self.data[512 * block + at : 512 * block + at + len(data)] = data
+    def ioctl(self, request, _):
+        return {4: 64, 5: 512}.get(request, 0)
+"""
 _KNOTS_A_M_S = 3600 / 1852
 _FILL_THE_FLASH = """
 for _bytes in (32_000, 2000):
@@ -79,6 +90,10 @@ def marks(field):
 
 def reported_seconds(field):
     return [report.unix_s - NOON for report in field.server.reports]
+
+
+def queue_files(field):
+    return [data for path, data in sorted(field.files().items()) if "/geofix_reports/" in path]
 
 
 def faults(field):

@@ -9,26 +9,20 @@ import pytest
 from geofix_host.deploy.contents import MAIN
 from geofix_host.field.field import Field
 from geofix_host.formats import tracklog
-from scenes import HERE, PICO, faults, fill_the_flash, go, hold, seconds_of
+from scenes import HERE, PICO, RAM_DISK, faults, fill_the_flash, go, hold, seconds_of
 from support import CASE_FILES, geofix, rows_of
 
 BARE = PICO + "DISPLAY = None\n"
 FIRST_FILE = "/geofix_log/00000001.gfx"
-CARD = """
-import vfs
-class _Card:
-    data = bytearray(64 * 512)
-    def readblocks(self, block, into, at=0):
-        into[:] = self.data[512 * block + at : 512 * block + at + len(into)]
-    def writeblocks(self, block, data, at=0):
-        self.data[512 * block + at : 512 * block + at + len(data)] = data
-    def ioctl(self, request, _):
-        return {4: 64, 5: 512}.get(request, 0)
+CARD = (
+    RAM_DISK
+    + """
 def mount_log():
-    vfs.VfsLfs2.mkfs(_Card())
-    vfs.mount(vfs.VfsLfs2(_Card()), "/sd")
+    vfs.VfsLfs2.mkfs(_Disk())
+    vfs.mount(vfs.VfsLfs2(_Disk()), "/sd")
 LOG_FOLDER = "/sd/log"
 """
+)
 
 
 def log_sizes(field):

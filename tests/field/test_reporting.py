@@ -21,6 +21,7 @@ from scenes import (
     hold,
     latitude,
     place,
+    queue_files,
     reported_seconds,
     restart,
 )
@@ -58,10 +59,6 @@ def route(tmp_path):
 
 def events(field):
     return [(report.event, report.name) for report in field.server.reports if report.event]
-
-
-def queue_files(field):
-    return [data for path, data in sorted(field.files().items()) if "/geofix_reports/" in path]
 
 
 def queued(field):

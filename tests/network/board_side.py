@@ -35,28 +35,6 @@ class Uart:
         return len(data)
 
 
-class Flash:
-    """A small one in memory, for MicroPython's own file systems."""
-
-    _BLOCKS, _BLOCK_BYTES = 64, 512
-    _ASK_BLOCKS, _ASK_BLOCK_BYTES = 4, 5
-
-    def __init__(self):
-        self._data = bytearray(self._BLOCKS * self._BLOCK_BYTES)
-
-    def readblocks(self, block, into, offset=0):
-        start = block * self._BLOCK_BYTES + offset
-        into[:] = self._data[start : start + len(into)]
-
-    def writeblocks(self, block, data, offset=0):
-        start = block * self._BLOCK_BYTES + offset
-        self._data[start : start + len(data)] = data
-
-    def ioctl(self, request, _):
-        answers = {self._ASK_BLOCKS: self._BLOCKS, self._ASK_BLOCK_BYTES: self._BLOCK_BYTES}
-        return answers.get(request, 0)
-
-
 class BoardFile:
     pass
 

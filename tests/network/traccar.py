@@ -9,10 +9,10 @@ _LATEST_IN_SECONDS = 2**31 - 1  # a larger timestamp is in milliseconds
 
 class Traccar:
     def __init__(self, *devices):
-        self.devices, self.positions, self.is_down = set(devices), [], False
+        self.devices, self.positions = set(devices), []
 
     def __call__(self, peer):
-        while (request := peer.read_request()) and not self.is_down:
+        while request := peer.read_request():
             if request.query["id"] in self.devices:
                 self.positions.append(request.query)
                 peer.send(OK)

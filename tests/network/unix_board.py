@@ -27,8 +27,7 @@ def epoch(second=0, where="4404.1234567,N,12118.7654321,W", motion=",", **others
 
 class UnixBoard:
     def __init__(self, unix_port):
-        self._unix_port, self.queue_folder = unix_port, unix_port.folder / "queue"
-        self._switch_on()
+        self._process = unix_port.start(Path(__file__).with_name("board_side.py"), HEAP_KB)
 
     def __call__(self, source):
         """Runs statements, or gives an expression's value, among the names of board_side.py."""
@@ -39,16 +38,9 @@ class UnixBoard:
             raise BoardError(error)
         return value
 
-    def _switch_on(self):
-        self._process = self._unix_port.start(Path(__file__).with_name("board_side.py"), HEAP_KB)
-
     def switch_off(self):
         with self._process:
             self._process.kill()
-
-    def cut_the_power(self):
-        self.switch_off()
-        self._switch_on()
 
     def start_reporter(self, **settings):
         self._set({"DEVICE_ID": "bike"} | settings)
