@@ -87,9 +87,9 @@ class Decoder:
         self.base_station: Any = None
         self.epoch = Epoch(on_fix, earliest_date)
         if hasattr(geoid, "at") or (geofix._has_geoid() if geoid is None else geoid):
-            from geofix.receiver._heights import MissingHeight
+            from geofix.receiver._heights import finisher
 
-            self.epoch.finishers.append(MissingHeight(geoid).finish)
+            self.epoch.finishers.append(finisher(geoid))
         self._window = self._next_window = bytearray(_HEAD + _USUAL_ROOM + _TAIL)
         self._state = array("H", [0] * (_SYNC_BITS + 16))
         self._state[_LIMIT] = _HEAD + _USUAL_ROOM

@@ -7,22 +7,19 @@ if TYPE_CHECKING:
     from geofix.receiver.epoch import Epoch
 
 
-class MissingHeight:
-    """Fills in the missing one of the two heights, from `geoid` or else from the usual model."""
+def finisher(geoid: "Any") -> "Any":
+    """What fills in the missing one of the two heights, from `geoid` or else the usual model."""
+    if not hasattr(geoid, "at"):
+        from geofix.geoid import usual_model
 
-    def __init__(self, geoid: "Any") -> None:
-        if not hasattr(geoid, "at"):
-            from geofix.geoid import usual_model
+        geoid = usual_model()
 
-            geoid = usual_model()
-        self._geoid = geoid
-
-    def finish(self, epoch: "Epoch") -> None:
+    def finish(epoch: "Epoch") -> None:
         fix = epoch.fix
         if (fix.height_mm is None) == (fix.msl_mm is None):
             return
         try:
-            separation_mm = self._geoid.at(fix.llh)
+            separation_mm = geoid.at(fix.llh)
         except Exception as error:  # its file cannot be read, and the fix is no worse for that
             epoch.error = epoch.error or error
             return
@@ -34,3 +31,5 @@ class MissingHeight:
         else:
             epoch.offer_height(0, fix.msl_mm + separation_mm, 0)
             epoch.complete_height()
+
+    return finish
