@@ -65,6 +65,39 @@ def test_other_coordinates_and_units(field, form, text):
     assert " ft" in field.wait_for_screen(text)
 
 
+@pytest.mark.parametrize(
+    ("settings", "text"),
+    [
+        ("COORDINATES = 'utm'", "660349.41 E | 4873817.33 N"),  # as PROJ has them
+        ("COORDINATES = 'mgrs'", "60349 E | 73817 N"),
+        ("PAGES = ['ecef']", "-2367256.073 X | -3939775.712 Y | 4408861.814 Z"),
+        ("PAGES = ['speed']", "36.0 km/h | Trip 0.0 m | Top 36.0 km/h"),
+    ],
+)
+def test_the_large_digits(field, settings, text):
+    field.start(PICO + TEXT_DISPLAY + settings, MAIN)
+    go(field, [0] * 5, speed_m_s=10)
+    assert text in shown_as_text(field)
+
+
+def test_a_satellite_is_drawn_where_it_is_and_is_solid_if_it_is_in_use(field):
+    def sky(used):
+        overhead = nmea(f"GNGSA,A,3,{used},,,,,,,,,,,,1.0,0.6,0.8", "GPGSV,1,1,01,07,90,000,50")
+        go(field, [0] * 4, extra=overhead)
+        return np.array(field.display.pixels())[25:]
+
+    field.start(PICO + "PAGES = ['sky']\n", MAIN)
+    unused, used = sky("08"), sky("07")
+    assert not (unused & ~used).any()
+    assert np.argwhere((used & ~unused)[:, :52]).tolist() == [
+        [11, 25],
+        [11, 26],
+        [12, 25],
+        [12, 26],
+    ]
+    assert (used & ~unused)[:, 52:].any()  # its signal's bar
+
+
 def test_the_status_bar_names_each_kind_of_fix(field):
     field.start(PICO)
     for quality, mode, kind in [

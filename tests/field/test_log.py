@@ -147,6 +147,29 @@ def test_a_full_log(micropython, when_full):
     assert (seconds[0] == 0, seconds[-1] == 1499) == (when_full == "stop", when_full != "stop")
 
 
+@pytest.mark.parametrize(
+    ("rate_hz", "every_s", "hours"), [(10, None, 0.8), (1, None, 6), (1, 10, 30)]
+)
+def test_how_long_512_kb_last(field, rate_hz, every_s, hours):
+    seconds = 120 // rate_hz
+    field.start(BARE + f"CONSOLE, LOG_EVERY_S = None, {every_s}\n", MAIN)
+    field.receiver.play(rate_hz=rate_hz, messages="RMC GGA", noise_m=0.1)
+    field.sleep(seconds - 0.01)
+    field.stop()
+    assert 512 * 1024 / sum(log_sizes(field)) * seconds / 3600 == pytest.approx(hours, rel=0.25)
+
+
+def test_the_log_is_saved_just_after_an_epoch(field):
+    field.start(BARE, MAIN).receiver.play(HERE)
+    for _ in range(20):
+        field.sleep(0.2)
+        sizes = log_sizes(field)
+        field.sleep(0.799)
+        assert log_sizes(field) == sizes
+        field.sleep(0.001)
+    assert len(field.log()) > 10
+
+
 def test_no_file_of_the_log_is_over_32_kb(field):
     field.write_file(FIRST_FILE, bytes(32_600))
     field.start(BARE, MAIN)

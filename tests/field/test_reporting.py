@@ -161,6 +161,16 @@ def test_there_is_at_most_a_report_a_second(field):
     assert reported_seconds(field) == list(range(6))
 
 
+def test_the_watchdog_is_called_off_while_a_name_is_looked_up(field):
+    slow = (
+        "import socket, time\n_look_up = socket.getaddrinfo\n"
+        "socket.getaddrinfo = lambda *given: time.sleep(9) or _look_up(*given)\n"
+    )
+    field.start(ONLINE + slow + "WATCHDOG_S = 2\n", MAIN).receiver.play(HERE)
+    field.sleep(15)
+    assert (reported_seconds(field), field.stops) == ([0], [])
+
+
 def test_owntracks_is_told_the_fences_that_it_is_in(field):
     field.start(ONLINE + YARD + "REPORT_FORMAT, REPORT_EVERY_S = 'owntracks', 5\n", MAIN)
     go(field, [0] * 7 + [200] * 3)

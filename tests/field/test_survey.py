@@ -1,6 +1,8 @@
 """Marked points, from the survey page and the log to the files that a GIS opens."""
 
 import json
+import struct
+import zlib
 
 import gpxpy
 import pytest
@@ -118,6 +120,16 @@ def test_ones_own_code_stores_a_fix_or_a_mean_by_name(field):
     assert (named["name"], named["count"]) == ("Süd, 1", None)
     assert (mean["name"], mean["count"], mean["spread_mm"]) == (64 * "x", 1, None)
     assert (mean["lon_e9"], mean["msl_mm"]) == (pytest.approx(9e9, abs=4), 100_010)
+
+
+def test_a_points_details_follow_its_block_as_the_manual_has_them(field):
+    start(field)
+    field.run("tracker.mark('Gate, left')")
+    data = field.files()[FIRST_FILE]
+    (length,) = struct.unpack_from("<H", data, 3)
+    text = f"{length},15,21,1500,,,Gate, left".encode()
+    block = b"GM\x01" + struct.pack("<H", len(text)) + text
+    assert data[5 + length + 4 :] == block + struct.pack("<I", zlib.crc32(block))
 
 
 def test_a_name_stays_text_in_every_format(field, download):

@@ -11,6 +11,7 @@ from geofix_host.emulators.pico import Pico
 from geofix_host.errors import BoardError, GeofixError
 from geofix_host.onboard import files, finish
 from geofix_host.session.connect import connect
+from geofix_host.session.download import fetch_log
 from support import geofix, gga, tool
 
 USERS_MAIN = b"import time\nwhile True: time.sleep(1)\n"
@@ -237,3 +238,12 @@ def test_deploy_does_not_shrink_a_log_unasked():
             install.deploy(board, board_file=smaller)
         install.deploy(board, board_file=smaller, may_shrink_log=True)
         assert b"LOG_KB = 16" in board.read_file("/geofix_board.py")
+
+
+@pytest.mark.emulator("emu:m33")
+def test_a_download_mounts_the_log_first():
+    card = "import os\nLOG_FOLDER = '/sd'\ndef mount_log():\n    os.rename('/unmounted', '/sd')\n"
+    with connect("emu:m33") as board:
+        board.write_file("/geofix_board.py", card)
+        board.write_file("/unmounted/00000001.gfx", b"fixes")
+        assert fetch_log(board) == {"/sd/00000001.gfx": b"fixes"}
