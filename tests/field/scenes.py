@@ -1,5 +1,7 @@
 """What the tracker's scripted tests share: a board file, and fixes that are placed by hand."""
 
+import json
+
 from geographiclib.geodesic import Geodesic
 
 from geofix_host.deploy import board_files
@@ -25,12 +27,22 @@ class _Disk:
     def ioctl(self, request, _):
         return {4: 64, 5: 512}.get(request, 0)
 """
+CARD = (
+    RAM_DISK
+    + """
+def mount_log():
+    vfs.VfsLfs2.mkfs(_Disk())
+    vfs.mount(vfs.VfsLfs2(_Disk()), "/sd")
+LOG_FOLDER = "/sd/log"
+"""
+)
 _KNOTS_A_M_S = 3600 / 1852
 _FILL_THE_FLASH = """
+import os as _os
 for _bytes in (32_000, 2000):
     try:
-        for _number in range(200):
-            with open(f"/filler-{_bytes}-{_number}", "wb") as _file:
+        for _ in range(200):
+            with open(f"/filler-{len(_os.listdir())}", "wb") as _file:
                 _file.write(bytes(_bytes))
     except OSError:
         pass
@@ -94,6 +106,10 @@ def reported_seconds(field):
 
 def queue_files(field):
     return [data for path, data in sorted(field.files().items()) if "/geofix_reports/" in path]
+
+
+def queued(field):
+    return [json.loads(line) for data in queue_files(field) for line in data.splitlines()]
 
 
 def faults(field):

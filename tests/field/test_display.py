@@ -131,6 +131,12 @@ def test_a_hold_marks_the_point_and_turns_no_page(field, page):
     assert [mark["lat_e9"] / 1e9 for mark in marks(field)] == [pytest.approx(HERE[0], abs=2e-9)]
 
 
+def test_a_press_of_less_than_a_second_is_no_hold(field):
+    field.start(PICO + "PAGES = ['position', 'survey']\n", MAIN).receiver.play(HERE)
+    field.press(BUTTON, 0.9)
+    assert ("Mean of" in field.screen(), marks(field)) == (True, [])
+
+
 def test_the_sky_does_not_show_in_a_search_unless_it_is_a_page(field):
     field.start(PICO + "PAGES = ['position']\n", MAIN).receiver.play(HERE, cold_start=60)
     field.sleep(2)

@@ -9,20 +9,11 @@ import pytest
 from geofix_host.deploy.contents import MAIN
 from geofix_host.field.field import Field
 from geofix_host.formats import tracklog
-from scenes import HERE, PICO, RAM_DISK, faults, fill_the_flash, go, hold, seconds_of
+from scenes import CARD, HERE, PICO, faults, fill_the_flash, go, hold, seconds_of
 from support import CASE_FILES, geofix, rows_of
 
 BARE = PICO + "DISPLAY = None\n"
 FIRST_FILE = "/geofix_log/00000001.gfx"
-CARD = (
-    RAM_DISK
-    + """
-def mount_log():
-    vfs.VfsLfs2.mkfs(_Disk())
-    vfs.mount(vfs.VfsLfs2(_Disk()), "/sd")
-LOG_FOLDER = "/sd/log"
-"""
-)
 
 
 def log_sizes(field):

@@ -167,11 +167,14 @@ def test_a_search_follows_the_sky_and_leaves_the_users_handlers(field):
     assert field.run("len(handled)") == 26
 
 
-@pytest.mark.parametrize(("mode", "remedy"), [(None, "set airborne"), ("airborne", SKY)])
-def test_a_fix_that_is_lost_high_up(field, mode, remedy):
+@pytest.mark.parametrize(
+    ("mode", "height_m", "remedy"),
+    [(None, 8600, "set airborne"), (None, 8400, SKY), ("airborne", 11_990, SKY)],
+)
+def test_a_fix_that_is_lost_high_up(field, mode, height_m, remedy):
     field.allow("no receiver accepted")
     field.start(PICO + f"RECEIVER_MODE = {mode!r}\n", MAIN)
-    hear(field, 2, heights="11990.0,M,48.0,M")
+    hear(field, 2, heights=f"{height_m}.0,M,48.0,M")
     hear(field, 6, **NO_FIX)
     assert searches(field)[0]["remedy"] == remedy
 

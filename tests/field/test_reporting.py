@@ -1,6 +1,5 @@
 """A tracker that reports and fetches corrections, over a link that comes and goes."""
 
-import json
 import struct
 from itertools import pairwise
 
@@ -22,6 +21,7 @@ from scenes import (
     latitude,
     place,
     queue_files,
+    queued,
     reported_seconds,
     restart,
 )
@@ -59,10 +59,6 @@ def route(tmp_path):
 
 def events(field):
     return [(report.event, report.name) for report in field.server.reports if report.event]
-
-
-def queued(field):
-    return [json.loads(line) for data in queue_files(field) for line in data.splitlines()]
 
 
 def state(field):
