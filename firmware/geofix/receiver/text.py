@@ -111,19 +111,22 @@ class Shapes:
     def __init__(self, axes: int, needed: int) -> None:
         self._axes, self.needed = axes, needed
         self._last = words()
-        self._usual = self._new = self._repeats = 0
+        self._usual = self._new = self._older = self._repeats = 0
 
     def believes(self, shape: int, position: "array") -> bool:
         """In the usual shape, or near the last that was believed. Shape 0 is a standard one."""
         if shape and shape != self._usual:
-            self._repeats = self._repeats + 1 if shape == self._new else 1
-            self._new = shape
+            if shape != self._new:
+                if shape != self._older:  # two kinds of sentence may take turns, each with its own
+                    self._repeats = 0
+                self._new, self._older = shape, self._new
+            self._repeats += 1
             if self._repeats >= self.needed:
                 self._usual = shape
             elif not self._is_near(position):
                 return False
         else:
-            self._new = 0
+            self._new = self._older = 0
         self.needed = _REPEATS
         copy_words(position, self._last)
         return True

@@ -24,16 +24,16 @@ class Shapes:
     needed: int = 1
     _last: tuple[float, ...] | None = None
     _usual: Hashable = None
-    _new: Hashable = None
+    _new: tuple[Hashable, ...] = ()  # up to two, since two kinds of sentence may take turns
     _repeats: int = 0
 
     def believes(self, shape: Hashable, position: tuple[float, ...]) -> bool:
         """In the usual shape, or near the last that was believed. A standard shape is None."""
         if shape in (None, self._usual):
-            self._new = None
+            self._new = ()
         else:
-            self._repeats = self._repeats + 1 if shape == self._new else 1
-            self._new = shape
+            self._repeats = self._repeats + 1 if shape in self._new else 1
+            self._new = (shape, *(other for other in self._new if other != shape))[:2]
             if self._repeats >= self.needed:
                 self._usual = shape
             elif not self._is_near(position):
