@@ -78,3 +78,14 @@ def test_a_series_over_two_signals_counts_each_satellite_once(ticks):
     )
     (fix,) = heard(Reader(FakeUart()), ticks, [gga() + series])
     assert fix.in_view() == 5
+
+
+def test_a_fix_is_not_young_after_299_hours_in_which_only_the_reader_was_asked(ticks):
+    reader = Reader(FakeUart())
+    (fix,) = heard(reader, ticks, [gga()])
+    for _ in range(299):
+        ticks[0] += HOUR_MS
+        assert reader.poll() is None
+    assert fix.age_ms() is None
+    (fresh,) = heard(reader, ticks, [gga(clock="230000.00")])
+    assert fresh.age_ms() < 2000

@@ -18,6 +18,7 @@ from geofix.receiver.fix import (
     RTK_FLOAT,
     SIMULATED,
     Fix,
+    laps_at,
 )
 
 TYPE_CHECKING = False
@@ -217,6 +218,7 @@ class Reader(Decoder):
         Bytes that come meanwhile are left for the next poll: a few at a time cost far more.
         """
         now = time.ticks_ms()
+        laps_at(now)  # in a long silence nothing else would see the ticks wrap round
         waiting = self.uart.any()
         # `readinto` waits for all that it was asked for, so ask only for what is there.
         count = waiting and min(waiting, self._room_left(), _PIECE_BYTES)
