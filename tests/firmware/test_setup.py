@@ -291,13 +291,18 @@ def test_a_ublox_on_i2c_is_given_its_time_and_then_only_waited_for():
     assert UBXReader.parse(request, msgmode=SET).duration == 600_000
 
 
-@pytest.mark.parametrize(("maker", "zda", "has_binary"), [("casic", 8, True), ("casic6", 6, False)])
-def test_both_of_a_casics_firmwares(wired, maker, zda, has_binary):
+@pytest.mark.parametrize(
+    ("maker", "zda", "timeutc"), [("casic", 8, b"\x01\x10"), ("casic6", 6, b"\x11\x05")]
+)
+def test_both_of_a_casics_firmwares(wired, maker, zda, timeutc):
     reader, device = wired(maker)
     assert setup.casic_set_sentences(reader, "GGA ZDA")
     assert reader.uart.written[-1] == casic(1, bytes([0x4E, zda, 1, 0]), message_class=6)
     assert {name for name, every in device.every.items() if every} == {"GGA", "ZDA"}
-    assert setup.casic_enable_binary(reader) is has_binary
+    assert setup.casic_enable_binary(reader)
+    assert reader.uart.written[-1] == casic(1, timeutc + b"\x01\x00", message_class=6)
+    fix = reader.wait(3000, accuracy_mm=10_000)  # which GGA does not state
+    assert (fix.north_mm_s, fix.speed_mm_s) == pytest.approx((1500, 1500), abs=20)
     assert setup.casic_set_mode(reader, "airborne")
     assert b"$PCAS11,5*18\r\n" in reader.uart.written  # as balloon trackers send it
     assert device.mode == "airborne"

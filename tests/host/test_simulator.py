@@ -38,7 +38,14 @@ def test_gpsd_reads_the_route(flags):
 
 
 @pytest.mark.parametrize(
-    ("maker", "messages"), [("ublox", "STATUS POSECEF"), ("casic", "SOL"), ("casic", "PV TIMEUTC")]
+    ("maker", "messages"),
+    [
+        ("ublox", "STATUS POSECEF"),
+        ("casic", "SOL"),
+        ("casic", "PV TIMEUTC"),
+        ("casic6", "SOL"),
+        ("casic6", "PV TIMEUTC"),
+    ],
 )
 def test_binary_messages_hold_the_point(maker, messages):
     data = simulated("46.5,8,1234", "--maker", maker, "--messages", messages, "--seconds", 3)

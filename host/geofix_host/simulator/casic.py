@@ -6,11 +6,12 @@ from collections.abc import Mapping
 from typing import ClassVar
 
 from geofix_host.formats.readers.frames import Frame
+from geofix_host.formats.readers.timeline import USUAL_LEAP_MS
 from geofix_host.simulator import sentences
 from geofix_host.simulator.device import Device, gps_time
 from geofix_host.simulator.scenario import Dialect, Instant
 
-_NAV, _ACK, _CFG, _NMEA = 0x01, 0x05, 0x06, 0x4E
+_NAV, _ACK, _CFG, _NAV2, _NMEA = 0x01, 0x05, 0x06, 0x11, 0x4E
 _MSG, _RATE, _NAVBAND = 0x01, 0x04, 0x0F
 _FIELDS_OF_03 = ("GGA", "GLL", "GSA", "GSV", "RMC", "VTG", "ZDA")
 _SENTENCES = sentences.in_order("GGA GLL GSA GSV RMC VTG ZDA GST")
@@ -18,6 +19,7 @@ _MODES = dict(enumerate(("portable", "stationary", "pedestrian", "automotive", "
 _MODES |= dict.fromkeys((5, 6, 7), "airborne")  # under 1, 2 and 4 g
 _BAUD_RATES = (4800, 9600, 19200, 38400, 57600, 115200)
 _FIX_3D = 7
+_ALL_OF_THE_TIME_VALID = 0x0F
 
 
 def _frame(message_class: int, message_id: int, payload: bytes) -> bytes:
@@ -50,6 +52,33 @@ def _pv(now: Instant) -> bytes:
 def _timeutc(now: Instant) -> bytes:
     utc = (now.utc.microsecond // 1000, *now.utc.timetuple()[:6], 7, 0, 3) if now.utc else (0,) * 10
     return _frame(_NAV, 0x10, struct.pack("<I8x2H8B", round(now.seconds * 1000), *utc))
+
+
+def _nav2_opening(now: Instant) -> bytes:
+    """GPS time, whether the position and the velocity are valid, and the satellites used."""
+    week, week_ms = gps_time(now)
+    state = _FIX_3D * bool(now.quality)
+    return struct.pack("<IH2x2B2xB11x", week_ms, week, state, state, now.satellites)
+
+
+def _nav2_sol(now: Instant) -> bytes:
+    values = (*now.ecef, now.accuracy_m, *now.ecef_velocity, sentences.PDOP)
+    return _frame(_NAV2, 0x02, _nav2_opening(now) + struct.pack("<3d4f4xf", *values))
+
+
+def _nav2_pvh(now: Instant) -> bytes:
+    lat, lon, height = now.llh
+    payload = _nav2_opening(now) + struct.pack("<2d2f", lon, lat, height, now.separation_m)
+    motion = (*now.velocity, math.hypot(*now.velocity), now.speed_m_s, now.course_deg)
+    return _frame(_NAV2, 0x03, payload + struct.pack("<8f8x", *motion, *[now.accuracy_m] * 2))
+
+
+def _nav2_timeutc(now: Instant) -> bytes:
+    if not now.utc:
+        return _frame(_NAV2, 0x05, bytes(20))
+    hundredths, ms = divmod(now.utc.microsecond // 1000, 10)
+    utc = (ms, hundredths, *now.utc.timetuple()[:6], _ALL_OF_THE_TIME_VALID)
+    return _frame(_NAV2, 0x05, struct.pack("<8xbBH6Bxb", *utc, USUAL_LEAP_MS // 1000))
 
 
 class Casic(Device):
@@ -95,8 +124,11 @@ class Casic(Device):
 
 
 class Casic6(Casic):
-    """With firmware 6, as in an ATGM336H-6N. Its binary messages are not simulated."""
+    """With firmware 6, as in an ATGM336H-6N. Its binary messages follow the maker's manual."""
 
-    MESSAGES = _SENTENCES
-    BY_ID: ClassVar = {_NMEA: dict(enumerate(_FIELDS_OF_03))}
+    MESSAGES = _SENTENCES | {"SOL": _nav2_sol, "PV": _nav2_pvh, "TIMEUTC": _nav2_timeutc}
+    BY_ID: ClassVar = {
+        _NAV2: {0x02: "SOL", 0x03: "PV", 0x05: "TIMEUTC"},
+        _NMEA: dict(enumerate(_FIELDS_OF_03)),
+    }
     POLLS = (_RATE, _NAVBAND)

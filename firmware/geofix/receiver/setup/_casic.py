@@ -35,6 +35,8 @@ _CFG_RATE = const(0x04)
 _CFG_NAVBAND = const(0x0F)
 _NAV = const(0x01)
 _NAV_IDS = b"\x02\x03\x10"  # SOL, PV and TIMEUTC
+_NAV2 = const(0x11)  # firmware 6 has this class instead
+_NAV2_IDS = b"\x02\x03\x05"
 _NMEA = const(0x4E)
 _SENTENCES = ("GGA", "GLL", "GSA", "GSV", "RMC", "VTG", "ZDA")
 _SENTENCE_IDS = b"\x00\x01\x02\x03\x04\x05\x08"
@@ -84,14 +86,10 @@ def _set_messages(reader: "Any", message_class: int, rates: "Any", timeout_ms: i
 
 
 def casic_enable_binary(uart: "Any", timeout_ms: int = 1200) -> bool:
-    """Turn on NAV-SOL, NAV-PV and NAV-TIMEUTC, whose positions have every digit.
-
-    False for firmware 6, which has class 0x11 in their place. The decoder does not read that.
-    """
+    """Turn on NAV-SOL, NAV-PV and NAV-TIMEUTC, or firmware 6's forms of them."""
     reader = reader_of(uart, _PROTOCOLS)
-    if _has_firmware_6(reader, timeout_ms):
-        return False
-    return _set_messages(reader, _NAV, [(each, 1) for each in _NAV_IDS], timeout_ms)
+    nav, ids = (_NAV2, _NAV2_IDS) if _has_firmware_6(reader, timeout_ms) else (_NAV, _NAV_IDS)
+    return _set_messages(reader, nav, [(each, 1) for each in ids], timeout_ms)
 
 
 def casic_set_sentences(uart: "Any", names: "Sequence[str] | str", timeout_ms: int = 1200) -> bool:
