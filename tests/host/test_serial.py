@@ -13,7 +13,7 @@ from fake_receiver import FakeReceiver
 from geofix_host.link import ports
 from geofix_host.simulator import simulation
 from geofix_host.simulator.playback import Playback
-from support import geofix, gga, rows_of, start_geofix, ubx
+from support import CASE_FILES, geofix, gga, rows_of, start_geofix, ubx
 
 TRACK = [data for _, data in simulation.track(5)]
 TPV = b'{"class":"TPV","mode":3,"status":3,"time":"T\\u001b[2J","lat":-0.5,"lon":1,"altMSL":2}\r\n'
@@ -108,8 +108,9 @@ def test_monitor_shows_the_satellites_and_the_scatter(tmp_path):
             ubx("MON-HW", aStatus=3) + ubx("NAV-STATUS"),
             "lists no satellites, antenna short.\nCheck the antenna",
         ),
+        ((CASE_FILES / "dtm-other-datum.nmea").read_bytes(), "in datum 999, not WGS 84"),
     ],
-    ids=["tracker", "nmea", "ubx"],
+    ids=["tracker", "nmea", "ubx", "datum"],
 )
 def test_monitor_says_why_there_is_no_fix(tmp_path, said, expected):
     with FakeReceiver(tmp_path / "gps", [said]) as port:

@@ -119,8 +119,9 @@ def _compare_methods(
 def _compare_decoding(
     source: str | None, reading: "Options", port: str | None, firmware: Path | None
 ) -> Report:
-    from geofix_host.checks.compare import check_decoder
+    from geofix_host.checks.compare import check_decoder, host_epochs
     from geofix_host.formats.readers.source import label
+    from geofix_host.formats.readers.timeline import other_datum
     from geofix_host.session.inputs import read_bytes
     from geofix_host.simulator import simulation
 
@@ -133,9 +134,11 @@ def _compare_decoding(
         report = Report.begin(board, name, is_simulated=not source)
         verdict = check_decoder(board, data, reading.altitude)
     if not verdict.host_valid and verdict.passed:
+        datums = [epoch.datum for epoch in host_epochs(data) if epoch.datum]
+        cause = other_datum(datums[0]) if datums else "nothing to compare"
         raise GeofixError(
             f"{name} has no valid epoch, for the host or for the board "
-            f"({verdict.board_epochs} without a fix): nothing to compare"
+            f"({verdict.board_epochs} without a fix): {cause}"
         )
     failure = None if verdict.passed else f"{len(verdict.differences)} differences"
     report.fields |= printing.judged(verdict)

@@ -9,7 +9,7 @@ import pynmea2
 
 from geofix.tracker._search import diagnosis
 from geofix_host.formats.readers.frames import frames
-from geofix_host.formats.readers.timeline import Epoch
+from geofix_host.formats.readers.timeline import Epoch, other_datum
 from geofix_host.messages import printable
 
 Report = dict[str, Any]  # with the names of gpsd's reports
@@ -31,6 +31,8 @@ _LONGEST_MESSAGE = 100  # of those three, which may be cut between chunks
 
 def why_no_fix(search: Report) -> str:
     """What is known in one sentence, and the remedy on a line of its own."""
+    if "datum" in search:
+        return f"No fix: {other_datum(printable(str(search['datum'])))}."
     seconds, heard, strongest = map(search.get, ("seconds", "heard", "ss"))
     facts = ["the receiver lists no satellites"]
     if isinstance(heard, int):
@@ -86,6 +88,8 @@ class Search:
             self._began = time.monotonic()
             self._height_mm = None if epoch.msl_m is None else round(epoch.msl_m * 1000)
             return None
+        if epoch.datum:
+            return {"class": "SEARCH", "datum": epoch.datum, "remedy": "set WGS 84"}
         signals = None
         if self._listed is not None:
             signals = [each["ss"] for _, each in self._listed.values() if each.get("ss")]

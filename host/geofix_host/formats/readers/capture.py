@@ -12,7 +12,7 @@ from geofix_host.formats.readers.frames import Frame, frames
 from geofix_host.formats.readers.model import Options, Positions
 from geofix_host.formats.readers.motion import east_north_up, speed_and_course
 from geofix_host.formats.readers.records import Record
-from geofix_host.formats.readers.timeline import Epoch, Triple
+from geofix_host.formats.readers.timeline import Epoch, Triple, other_datum
 from geofix_host.messages import note
 
 COLUMNS = (["time", "msl_m", "satellites"], ["quality", "speed_m_s", "course_deg", "accuracy_m"])
@@ -85,7 +85,7 @@ class _Capture:
         for epoch in epochs(frames(itertools.chain([head], rest)), self._complain):
             count += 1
             if epoch.datum:
-                self._refuse_datum(epoch)
+                raise GeofixError(f"{self._name}, line {epoch.line}: {other_datum(epoch.datum)}")
             if is_valid := epoch.valid:
                 yield self._record(epoch, was_lost)
             was_lost = not is_valid
@@ -96,12 +96,6 @@ class _Capture:
             note(f"{self._name}: the receiver had no fix in {lost} of {count} epochs")
         if not count and not self._is_live:
             self._refuse_unread(head)
-
-    def _refuse_datum(self, epoch: Epoch) -> None:
-        raise GeofixError(
-            f"{self._name}, line {epoch.line}: the receiver says that its positions are in datum "
-            f"{epoch.datum}, not WGS 84: set it to WGS 84"
-        )
 
     def _refuse_unread(self, head: bytes) -> None:
         if listed := message_names(head):

@@ -42,6 +42,11 @@ def _minute_text(date: datetime.date | None, minutes: int) -> str:
     return f"{date}T{clock}" if date else clock
 
 
+def other_datum(code: str) -> str:
+    """Why an epoch in that datum is not valid, and the remedy."""
+    return f"the receiver says that its positions are in datum {code}, not WGS 84: set it to WGS 84"
+
+
 @dataclass(slots=True)
 class Epoch:
     """Of each kind of position it keeps the first of the finest. Steps are in metres."""
