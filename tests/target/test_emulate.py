@@ -36,6 +36,13 @@ def test_an_image_boots_with_its_files_and_its_crash_is_shown(tmp_path):
     assert "is not a whole UF2 file" in geofix("emulate", image).stderr
 
 
+def test_the_receivers_pulse_goes_to_the_pin_that_is_named(tmp_path):
+    (tmp_path / "main.py").write_text(
+        "from machine import Pin\nPin(3, Pin.IN).irq(lambda _: print('pulse'), Pin.IRQ_RISING)"
+    )
+    assert "pulse" in geofix("emulate", tmp_path / "main.py", "--pps", 3, "--seconds", 3).stdout
+
+
 def test_a_board_file_that_fails_is_shown(tmp_path):
     (tmp_path / "mine.py").write_text(BOARD_FILE + "_RATIO = 1 // int('0')\n")
     result = geofix("emulate", "--board", tmp_path / "mine.py", "--seconds", 20)

@@ -34,6 +34,7 @@ def _pattern(text: str) -> re.Pattern[str]:
     help="Run the tracker: pico, pico-l76b, or a file of your own.",
 )
 @click.option("--replay", metavar="FILE", help="A capture or a route, instead of a walk in a park.")
+@click.option("--pps", type=int, metavar="PIN", help="Wire the receiver's pulse to this pin.")
 @click.option("--png", type=options.NEW_FILE, help="Save the display at the end.")
 @click.option(
     "--seconds", type=options.SECONDS, metavar="S", help="Stop after this many emulated seconds."
@@ -64,6 +65,7 @@ def emulate(
     program: Path | None,
     board_name: str | None,
     replay: str | None,
+    pps: int | None,
     png: Path | None,
     seconds: float | None,
     tcp_port: int,
@@ -104,10 +106,12 @@ def emulate(
         picture = stack.enter_context(replacing(png)) if png else None
         running: Running
         if image:
-            running = stack.enter_context(running_image(image, source, tcp_port))
+            running = stack.enter_context(running_image(image, source, tcp_port, pps))
         else:
             running = stack.enter_context(
-                running_tracker(board_name, source, firmware, tcp_port, main, bare, allow_internet)
+                running_tracker(
+                    board_name, source, firmware, tcp_port, main, bare, allow_internet, pps
+                )
             )
         assert running.rig.console and running.rig.power
         watch = FaultWatch(running.rig.console, running.rig.power, allowed)

@@ -12,7 +12,7 @@ from geofix_host.emulators.panel import Panel
 from geofix_host.emulators.pico import Pico
 from geofix_host.emulators.table import DEFAULT, Choices, Running
 from geofix_host.errors import GeofixError
-from geofix_host.link.rig import Wire
+from geofix_host.link.rig import Pins, Wire
 from geofix_host.session.connect import start_emulator
 from geofix_host.session.program_files import program_files
 from geofix_host.simulator.playback import Playback, Source
@@ -43,8 +43,9 @@ def running_tracker(
     program: Path | None = None,
     bare: bool = False,
     allow_internet: bool = False,
+    pps: int | None = None,
 ) -> Iterator[Running]:
-    """`program` takes main.py's place."""
+    """`program` takes main.py's place, and `pps` is the pin for the receiver's pulse."""
     board_file, panel = _for_the_emulator(board) if board else (None, "ssd1306")
     extra = board_files.own_files(board) if board else {}
     if program:
@@ -56,12 +57,14 @@ def running_tracker(
         assert running.rig.wire and running.rig.power
         running.rig.power.keep_console(program is not None)
         uart = board_files.settings(board_file)["UART"] if board_file else None
-        with _receiver(running.rig.wire, uart, source):
+        with _receiver(running.rig.wire, running.rig.pins, uart, source, pps):
             yield running
 
 
 @contextmanager
-def running_image(path: Path, source: Source, tcp_port: int = 0) -> Iterator[Pico]:
+def running_image(
+    path: Path, source: Source, tcp_port: int = 0, pps: int | None = None
+) -> Iterator[Pico]:
     """Booted from a UF2 file as it is."""
     image = pico_parts.firmware(path)
     given: dict[str, Any] = {}
@@ -69,17 +72,19 @@ def running_image(path: Path, source: Source, tcp_port: int = 0) -> Iterator[Pic
         given = board_files.settings((image.own_file("/geofix_board.py") or b"").decode())
     panel = Panel("sh1106" if given.get("DISPLAY") == "sh1106" else "ssd1306")
     uart = given["UART"] if given.get("UART") in _TX_PINS else None
-    with Pico(image.as_it_is(), tcp_port, panel) as pico, _receiver(pico, uart, source):
+    with Pico(image.as_it_is(), tcp_port, panel) as pico, _receiver(pico, pico, uart, source, pps):
         yield pico
 
 
 @contextmanager
-def _receiver(wire: Wire, uart: int | None, source: Source) -> Iterator[None]:
+def _receiver(
+    wire: Wire, pins: Pins | None, uart: int | None, source: Source, pps: int | None
+) -> Iterator[None]:
     """Without a source, it walks with an RTK fix."""
     playback = Playback(source, rtk=[(0, math.inf, "fixed")] if source is None else [])
     wire.wire_to(uart)
-    receiver = Receiver(wire)
-    receiver.start(playback, _BOOT_S)
+    receiver = Receiver(wire, pins)
+    receiver.start(playback, _BOOT_S, pps)
     try:
         yield
     finally:
