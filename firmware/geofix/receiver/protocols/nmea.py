@@ -41,7 +41,7 @@ _HEIGHT_RESOLUTION = const(100_000)
 _MM_RESOLUTION = const(1000)
 _LOWEST_ALTITUDE_MM = const(-100_000_000)
 _HIGHEST_ALTITUDE_MM = const(1_000_000_000)
-_LARGEST_SEPARATION_MM = const(1_000_000)
+_LARGEST_SEPARATION_TENTHS = const(10_000_000)  # of a millimetre
 _HEIGHT_LASTS_MS = const(60_000)  # as a check on the next
 _RMC_FIELDS = const(10)  # as far as the date
 _W84 = const(0x573834)  # as three letters
@@ -82,12 +82,8 @@ def _status(flag: int, mode: int, bit: int) -> int:
     return UNSURE if mode == _ESTIMATE or (bit == _GLL and not flag) else NO_FIX
 
 
-def _tenths(data: bytearray, field: int) -> int:
-    """What is left, after its whole millimetres, of the length that has just been read."""
-    if data[DECIMALS] <= 3:
-        return 0
-    rest = number(data, field, 4 + SIGNED + FRACTION) or 0
-    return rest % (10 if rest >= 0 else -10)
+def _zda_date(data: bytearray) -> "int | None":
+    return checked_date(number(data, 4, 0) or 0, number(data, 3, 0) or 0, number(data, 2, 0) or 0)
 
 
 class Protocol:
@@ -101,6 +97,7 @@ class Protocol:
         self.handlers: Any = None  # users', once there are any
         self._angles, self._heights = Shapes(2, 2), Shapes(1, 1)
         self._ecef: Shapes | None = None  # which few receivers need
+        self._altitude_mm = self._tenths = self._separation_tenths = 0  # of the sentence in hand
         self._last_ms = 0  # when the last height came
         self.longest = _LONGEST
         self.key = 0
@@ -122,7 +119,7 @@ class Protocol:
             self._take_satellites(data, _GGA, NO_FIX)
         elif letter(data, 10, 0) not in (_METRES, 0) or letter(data, 12, 0) not in (_METRES, 0):
             return False
-        elif self._take_solution(data, _GGA, 11):
+        elif self._take_solution(data, _GGA):
             self._epoch.fix.quality = quality
             self._take_corrections(data, 13)
         return not data[MALFORMED]
@@ -135,7 +132,7 @@ class Protocol:
         quality = _QUALITY_BY_MODE.get(letter(data, 6, index))
         if not quality:  # it may come once for each constellation, so this denies nothing
             self._take_satellites(data, _GNS, UNSURE)
-        elif self._take_solution(data, _GNS, 10):
+        elif self._take_solution(data, _GNS):
             self._epoch.fix.quality = self._epoch.fix.quality or quality
             self._take_corrections(data, 11)
         return not data[MALFORMED]
@@ -209,19 +206,19 @@ class Protocol:
 
     # $GNGST,120000.00,32,0.19,0.12,97,0.030,0.040,0.088
     def _gst(self, data: bytearray, at: int) -> bool:
-        north_mm, east_mm, up_mm = number(data, 6, 3), number(data, 7, 3), number(data, 8, 3)
-        fix = self._epoch.fix
-        if self._admit(data, _GST, SILENT) and fix.horizontal_accuracy_mm is None:
-            fix.vertical_accuracy_mm = up_mm
+        north_mm = number(data, 6, 3)
+        east_mm = number(data, 7, 3)
+        up_mm = number(data, 8, 3)
+        if self._admit(data, _GST, SILENT) and self._epoch.fix.horizontal_accuracy_mm is None:
+            self._epoch.fix.vertical_accuracy_mm = up_mm
             if north_mm is not None and east_mm is not None and north_mm | east_mm < _USELESS_MM:
                 polar(north_mm, east_mm, self._epoch.staged)
-                fix.horizontal_accuracy_mm = self._epoch.staged[0]
+                self._epoch.fix.horizontal_accuracy_mm = self._epoch.staged[0]
         return not data[MALFORMED]
 
     # $GNZDA,120000.00,24,12,2026,00,00
     def _zda(self, data: bytearray, at: int) -> bool:
-        day, month, year = number(data, 2, 0), number(data, 3, 0), number(data, 4, 0)
-        date, epoch = checked_date(year or 0, month or 0, day or 0), self._epoch
+        date, epoch = _zda_date(data), self._epoch
         # Before the first fix, a receiver's sentences need not agree on the time.
         if epoch.status == NO_FIX and not epoch.closed and not epoch.seen & self._first_bit * _ZDA:
             epoch.utc_ms = None
@@ -302,38 +299,50 @@ class Protocol:
             self._epoch.fix.hdop_x100 = hdop
         return True
 
-    def _take_solution(self, data: bytearray, bit: int, field: int) -> bool:
-        """GGA's and GNS's position, heights, count and HDOP. `field` is the separation's."""
-        epoch = self._epoch
-        resolution = stage_angles(data, 2, epoch.staged, self._angles)
-        altitude_mm = number(data, 9, 3 + SIGNED)
-        if altitude_mm is not None:
-            shape = data[FIELD_COUNT] << 8 | shape_of_number(data)
-            tenths = _tenths(data, 9)
-            separation_mm = number(data, field, 3 + SIGNED)
-            shape = shape << 8 | (0 if separation_mm is None else shape_of_number(data))
-            separation_tenths = _tenths(data, field)
-            is_sound = _LOWEST_ALTITUDE_MM < altitude_mm < _HIGHEST_ALTITUDE_MM
-            if not is_sound or abs(separation_mm or 0) >= _LARGEST_SEPARATION_MM:
-                data[MALFORMED] = 1
+    def _take_solution(self, data: bytearray, bit: int) -> bool:
+        """GGA's and GNS's position, heights, count and HDOP."""
+        resolution = stage_angles(data, 2, self._epoch.staged, self._angles)
+        shape = self._read_heights(data, 11 if bit == _GGA else 10)
         if not self._take_satellites(data, bit, FIX):
             return False
         if resolution:
-            epoch.offer_angles(resolution)
-        if altitude_mm is None:
-            return True
-        height_mm, now_ms = altitude_mm + (separation_mm or 0), epoch.utc_ms or 0
+            self._epoch.offer_angles(resolution)
+        if shape and self._believes_height(shape):
+            self._offer_heights()
+        return True
+
+    def _read_heights(self, data: bytearray, separation_field: int) -> int:
+        """Returns the shape of the altitude and the separation, or 0 if there is no altitude."""
+        mm = number(data, 9, 3 + SIGNED)
+        if mm is None:
+            return 0
+        shape = data[FIELD_COUNT] << 8 | shape_of_number(data)
+        self._altitude_mm = mm
+        tenths = (data[DECIMALS] > 3 and number(data, 9, 4 + SIGNED + FRACTION)) or 0
+        self._tenths = tenths % (10 if tenths >= 0 else -10)  # what the millimetres leave
+        tenths = number(data, separation_field, 4 + SIGNED)
+        self._separation_tenths = tenths or 0
+        if not _LOWEST_ALTITUDE_MM < mm < _HIGHEST_ALTITUDE_MM or (
+            tenths and not -_LARGEST_SEPARATION_TENTHS < tenths < _LARGEST_SEPARATION_TENTHS
+        ):
+            data[MALFORMED] = 1
+        return shape << 8 | (0 if tenths is None else shape_of_number(data))
+
+    def _believes_height(self, shape: int) -> bool:
+        now_ms = self._epoch.utc_ms or 0
         if (now_ms - self._last_ms) % DAY_MS > _HEIGHT_LASTS_MS:
             self._heights.needed = 1
-        self._last_ms, epoch.staged[0] = now_ms, height_mm // 10
-        if self._heights.believes(shape, epoch.staged):
-            # A separation of 0 mostly means that the receiver has no geoid.
-            is_separated = separation_mm or separation_tenths
-            if is_separated or self._decoder.altitude == "ellipsoid":
-                epoch.offer_height(_HEIGHT_RESOLUTION, height_mm, tenths + separation_tenths)
-            if is_separated or self._decoder.altitude != "ellipsoid":
-                epoch.offer_sea_level(_HEIGHT_RESOLUTION, altitude_mm + (tenths + 5) // 10)
-        return True
+        self._last_ms = now_ms
+        self._epoch.staged[0] = self._altitude_mm // 10 + self._separation_tenths // 100  # in cm
+        return self._heights.believes(shape, self._epoch.staged)
+
+    def _offer_heights(self) -> None:
+        epoch, mm, separation = self._epoch, self._altitude_mm, self._separation_tenths
+        # A separation of 0 mostly means that the receiver has no geoid.
+        if separation or self._decoder.altitude == "ellipsoid":
+            epoch.offer_height(_HEIGHT_RESOLUTION, mm, self._tenths + separation)
+        if separation or self._decoder.altitude != "ellipsoid":
+            epoch.offer_sea_level(_HEIGHT_RESOLUTION, mm + (self._tenths + 5) // 10)
 
     def _take_corrections(self, data: bytearray, field: int) -> None:
         """Their age, and after it their station."""
