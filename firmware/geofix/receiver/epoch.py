@@ -225,10 +225,17 @@ class Epoch:
 
     def tell(self, handler: "Any", value: object) -> None:
         """Call a user's function. What it raises is held until the bytes in hand are used."""
-        try:
+        with self:  # `except ... as` needs so large a frame that it would come from the heap
             handler(value)
-        except Exception as error:
-            self.error = self.error or error
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, kind: object, error: "BaseException | None", traceback: object) -> bool:
+        if error is None or not isinstance(error, Exception):  # Ctrl-C is not held
+            return False
+        self.error = self.error or error
+        return True
 
     def raise_error(self) -> None:
         error, self.error = self.error, None
