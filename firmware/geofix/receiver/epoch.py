@@ -268,19 +268,23 @@ class Epoch:
             fix.ecef = fix._ecef
 
     def _complete_velocity(self) -> None:
-        fix, work = self.fix, self._work
+        work = self._work
         x, y, z = self._velocity
-        unit_vector(fix.llh, LON, work)
-        fix.east_mm_s = times(y, work[COS]) - times(x, work[SIN])
+        unit_vector(self.fix.llh, LON, work)
+        self.fix.east_mm_s = times(y, work[COS]) - times(x, work[SIN])
         outward = times(x, work[COS]) + times(y, work[SIN])
-        unit_vector(fix.llh, LAT, work)
-        fix.north_mm_s = times(z, work[COS]) - times(outward, work[SIN])
-        fix.up_mm_s = times(z, work[SIN]) + times(outward, work[COS])
-        if fix.speed_mm_s is None:
-            course_mdeg = polar(fix.north_mm_s, fix.east_mm_s, work)
-            fix.speed_mm_s = work[0]
-            if fix.speed_mm_s and fix.course_mdeg is None:
-                fix.course_mdeg = course_mdeg
+        unit_vector(self.fix.llh, LAT, work)
+        self.fix.north_mm_s = times(z, work[COS]) - times(outward, work[SIN])
+        self.fix.up_mm_s = times(z, work[SIN]) + times(outward, work[COS])
+        if self.fix.speed_mm_s is None:
+            self._complete_speed()
+
+    def _complete_speed(self) -> None:
+        fix = self.fix
+        course_mdeg = polar(fix.north_mm_s, fix.east_mm_s, self._work)
+        fix.speed_mm_s = self._work[0]
+        if fix.speed_mm_s and fix.course_mdeg is None:
+            fix.course_mdeg = course_mdeg
 
     def _complete_date(self) -> None:
         fix = self.fix

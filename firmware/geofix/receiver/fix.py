@@ -36,7 +36,7 @@ SYSTEM_NAMES = ("gps", "glonass", "galileo", "beidou", "qzss", "navic", "mixed")
 MIXED = const(6)  # its place among those
 UNKNOWN_COUNT = const(255)
 _NO_COUNTS = bytes([UNKNOWN_COUNT] * len(SYSTEM_NAMES))
-_COUNTS = "7s"  # for pack_into, which copies them with no loop and no heap
+_COUNTS = const("7s")  # for pack_into, which copies them with no loop and no heap
 FIRST_GLONASS = const(65)  # in NMEA's numbering of satellites
 LAST_GLONASS = const(96)
 

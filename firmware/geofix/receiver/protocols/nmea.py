@@ -48,7 +48,7 @@ _W84 = const(0x573834)  # as three letters
 _USELESS_MM = const(1 << 29)  # an accuracy that is too large for `polar`
 _METRE_CM = const(100)
 _SENTENCES = const("GGA GNS RMC GLL VTG GSA GSV GST ZDA DTM")  # each has a parser of its name
-_ECEFPOSVEL = b"$ECEFPOSVEL"
+_ECEFPOSVEL = const(b"$ECEFPOSVEL")
 _GSV_PART_AT = const(9)  # where its number in the series stands, if the series is shorter than ten
 
 # Letters.
