@@ -13,7 +13,7 @@ from geofix_host.deploy import contents
 from skips import skip_without
 from support import ROOT
 
-RELEASES = ["58a75e6", "e528884"]
+RELEASES = {"58a75e6": "0.1.0", "e528884": "0.1.0", "91b9a9c": "0.2.0"}  # with their versions
 
 
 @cache

@@ -84,7 +84,7 @@ def test_a_pulled_cable_and_power_cuts(release, monkeypatch):
 
         for name, calls_before in [("write", 20), ("try_buses", 0)]:
             pull_the_cable_at(name, calls_before)
-            assert what_boots(board) == ("old board file", "0.1.0")
+            assert what_boots(board) == ("old board file", RELEASES[release])
         pull_the_cable_at("finish", 0)
         cuts = 0
         while "cut" in board.run(CUT_THE_POWER.format(cuts % 7 + 1)):
