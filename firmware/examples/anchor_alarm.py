@@ -8,7 +8,7 @@ UART, TX, RX = 0, 0, 1
 I2C, SDA, SCL = 0, 4, 5
 BUTTON = 15
 UNITS, PAGE_SECONDS = "nautical", 0
-FENCES, REMEMBER, LEAN = {}, True, True  # type: ignore[var-annotated]
+FENCES, REMEMBER, PARTS = {}, True, []  # type: ignore[var-annotated]
 NMEA_UART = (1, 8, 9, 4800)  # to the chart plotter
 _SWING_M = 40
 
@@ -27,8 +27,8 @@ class _Anchor:
         self._buzzer.value(self._inside.get("anchor") is False)
 
     def draw(self, canvas: Canvas, tracker: Tracker) -> None:
-        state = self._inside.get("anchor", "up")
-        canvas.row(2, "Anchor", {True: "holding", False: "ADRIFT", None: "down"}.get(state, "up"))
+        words = {True: "holding", False: "ADRIFT", None: "down"}
+        canvas.row(2, "Anchor", words[self._inside["anchor"]] if "anchor" in self._inside else "up")
         canvas.row(4, "Swing", _SWING_M, "m")
 
     def hold(self, tracker: Tracker) -> str:

@@ -42,7 +42,7 @@ DEFAULTS: "dict[str, Any]" = dict(  # noqa: C408
     REMEMBER=False,
     NMEA_UART=None,
     NMEA_PORT=None,
-    LEAN=None,
+    PARTS=None,
     WIFI=None,
     REPORT_TO=None,
     REPORT_FORMAT=None,
@@ -57,6 +57,7 @@ DEFAULTS: "dict[str, Any]" = dict(  # noqa: C408
     set_up_receiver=None,
     make_display=None,
     on_fix=None,
+    on_event=None,
     on_fence=None,
     report_fields=None,
 )
@@ -70,3 +71,6 @@ class Settings:
 
     def __getitem__(self, name: str) -> "Any":
         return getattr(self._board, name, DEFAULTS[name])
+
+    def is_given(self, name: str) -> bool:
+        return hasattr(self._board, name)

@@ -46,25 +46,21 @@ LOG_DELETED_WHOLE = Fault(
     "a log of one file is deleted whole to make room",
     "a_mark_reaches_the_log_once a_mark_stays_in_the_log a_power_cut_loses_only_the_last_seconds",
 )
-STATE_MEETS_A_FULL_FLASH = Fault(
-    "room for the state is made only after a save has failed", "no_write_fails_for_want_of_room"
-)
 
 
-def case(life, *faults, by_chance=()):
-    """For `parametrize`. Every life crosses fences. A long one may meet a rare fault by chance."""
+def case(life, *faults):
+    """For `parametrize`. Every life crosses fences."""
     name = "-".join([f"seed{life.seed}", f"{life.days}days", *life.hardships])
-    return pytest.param(life, [CROSSINGS_UNLOGGED, *faults], by_chance, id=name)
+    return pytest.param(life, [CROSSINGS_UNLOGGED, *faults], id=name)
 
 
-def judge(life, faults, by_chance):
+def judge(life, faults):
     """A strict expected failure of just the invariants that these faults break.
 
     Any other invariant that breaks fails the test, and so does one of these that holds.
     """
     history = live(life)
     broken = {name: words for name in INVARIANTS if (words := verdict(history, name))}
-    faults = [*faults, *(fault for fault in by_chance if fault.breaks in broken)]
     expected = {name: fault.cause for fault in faults for name in fault.breaks.split()}
     problems = [words for name, words in broken.items() if name not in expected]
     problems += [

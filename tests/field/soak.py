@@ -11,7 +11,7 @@ pytestmark = pytest.mark.usefixtures("micropython")
 
 def long_case(life, *faults):
     """Its log outgrows the flash."""
-    return case(life, known.MARKS_OVERWRITTEN, *faults, by_chance=[known.STATE_MEETS_A_FULL_FLASH])
+    return case(life, known.MARKS_OVERWRITTEN, *faults)
 
 
 YEAR = [
@@ -31,6 +31,6 @@ def test_it_is_a_year():
     assert sum(each.values[0].days for each in YEAR) == 365
 
 
-@pytest.mark.parametrize(("life", "faults", "by_chance"), YEAR)
-def test_a_life(life, faults, by_chance):
-    known.judge(life, faults, by_chance)
+@pytest.mark.parametrize(("life", "faults"), YEAR)
+def test_a_life(life, faults):
+    known.judge(life, faults)

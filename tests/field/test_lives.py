@@ -16,7 +16,6 @@ from known_faults import case
 
 pytestmark = pytest.mark.usefixtures("micropython")
 EASY = Life(1, 0.1)
-ON_A_FULL_FLASH = [known.STATE_MEETS_A_FULL_FLASH]
 LIVES = [
     case(EASY),
     case(Life(2, 0.03, fix_every_s=1)),
@@ -41,19 +40,16 @@ LIVES = [
         Life(6, 0.06, hardships=("no-room", "slow-wild")),
         known.LOG_DELETED_WHOLE,
         known.TRIP_START_ERASED,
-        by_chance=ON_A_FULL_FLASH,
     ),
     case(
         Life(7, 0.6, fix_every_s=30, hardships=("long-offline",)),
         known.QUEUE_DROPS_OLDEST,
         known.MARKS_OVERWRITTEN,
-        by_chance=ON_A_FULL_FLASH,
     ),
     case(
         Life(8, 0.4, flash_kb=112, hardships=("long-park",)),
         known.RIDE_PUSHED_OUT,
         known.MARKS_OVERWRITTEN,
-        by_chance=ON_A_FULL_FLASH,
     ),
     case(
         Life(9, 0.06, hardships=("wild-at-start", "cut-at-crossing")),
@@ -63,12 +59,11 @@ LIVES = [
 ]
 
 
-@pytest.mark.parametrize(("life", "faults", "by_chance"), LIVES)
-def test_a_life(life, faults, by_chance):
-    known.judge(life, faults, by_chance)
+@pytest.mark.parametrize(("life", "faults"), LIVES)
+def test_a_life(life, faults):
+    known.judge(life, faults)
 
 
-@pytest.mark.xfail(strict=True, raises=BoardError, reason=known.STATE_MEETS_A_FULL_FLASH.cause)
 def test_the_state_is_saved_on_a_full_flash(field):
     """A life meets this only by chance. The long names make the state need a block of its own."""
     fences = {f"{number:040}": ("1", "1", 50) for number in range(20)}

@@ -5,20 +5,22 @@ from unittest.mock import MagicMock
 
 import pytest
 
+from geofix._settings import Settings
 from geofix_host.emulators.panel import Panel
 
 
 @pytest.fixture(params=["ssd1306", "sh1106"])
-def wired(request, monkeypatch):
+def wired(request, monkeypatch, ticks):
     monkeypatch.setitem(sys.modules, "framebuf", MagicMock())
-    from geofix.tracker.outputs._oled import Oled
+    from geofix.tracker.oled import Oled
 
     panel = Panel(request.param)
     i2c = SimpleNamespace(
         writeto=lambda _, data: panel.write(data),
         writevto=lambda _, parts: panel.write(b"".join(parts)),
     )
-    return Oled(i2c, request.param, 0x3C), panel
+    settings = Settings(SimpleNamespace(DISPLAY=request.param))
+    return Oled(SimpleNamespace(i2c=i2c, settings=settings)), panel
 
 
 def show(oled, panel):

@@ -19,9 +19,10 @@ from hypothesis import strategies as st
 import support
 from geofix import precise
 from geofix.receiver import Decoder, Fix, Sky
-from geofix.tracker.outputs import console, nmea
-from geofix.tracker.outputs._logfile import LogFile
-from geofix.tracker.outputs.fences import Fences
+from geofix.tracker import console, nmea
+from geofix.tracker.fences import Fences
+from geofix.tracker.log import LogFile
+from geofix.tracker.sky_report import gpsd_report
 from geofix_host.formats import tracklog
 from messages import ubx_frame
 
@@ -120,7 +121,7 @@ def usb_host():
 @given(EPOCHS)
 def test_every_field_of_tpv(epoch):
     with usb_host() as written:
-        console.Console().on_fix(fix_of(epoch))
+        console.Console(SimpleNamespace()).on_fix(fix_of(epoch))
     tpv = json.loads(written.getvalue(), parse_float=Decimal)
     assert datetime.fromisoformat(tpv.pop("time")) == instant(epoch)
     assert tpv == {
@@ -151,7 +152,7 @@ def test_every_field_of_tpv(epoch):
 def test_every_field_of_rmc_and_gga(epoch):
     fix = fix_of(epoch)
     with usb_host() as written:
-        nmea.Console().on_fix(fix)
+        nmea.Console(SimpleNamespace()).on_fix(fix)
     rmc, gga = (pynmea2.parse(line, check=True) for line in written.getvalue().decode().split())
     assert (rmc.sentence_type, gga.sentence_type) == ("RMC", "GGA")
     for sentence in (rmc, gga):
@@ -237,7 +238,7 @@ def test_a_fence_needs_two_fixes_in_a_row_on_the_other_side(sides, crossings):
     places = {"i": "4400.0100,N,12100.0000,W", "o": "4400.1000,N,12100.0000,W"}  # 19 m and 185 m
     told, found, is_inside = [], [], sides[0] == "i"
     settings = {"FENCES": {"yard": ("44.0", "-121.0", 50)}, "on_fence": lambda *to: told.append(to)}
-    fences = Fences(SimpleNamespace(settings=settings, console=None, reporter=None, display=None))
+    fences = Fences(SimpleNamespace(settings=settings, emit=bool))
     for index, side in enumerate(sides):
         fences.on_fix(decoded(support.gga(places[side])))
         found += [(index, *crossing) for crossing in told]
@@ -269,9 +270,7 @@ def our_satellites(data):
     sky = Sky(decoder)
     decoder.feed(data)
     decoder.flush()
-    with usb_host() as written:
-        console.Console().on_sky(sky)
-    return json.loads(written.getvalue())["satellites"]
+    return json.loads(b"".join(gpsd_report(sky)))["satellites"]
 
 
 def gpsds_satellites(data):

@@ -10,6 +10,7 @@ import gpxpy
 import pytest
 
 from fake_uart import FakeUart
+from geofix.tracker.survey import SurveyPage
 from geofix_host.formats import tracklog
 from geofix_host.session import download
 from support import CASE_FILES, geofix, nmea, rmc, rows_of
@@ -33,6 +34,7 @@ def rover(machine, ticks, monkeypatch, tmp_path):
             with monkeypatch.context() as patch:
                 patch.setattr(sys, "stdout", SimpleNamespace(buffer=io.BytesIO()))
                 self.tracker = Tracker(SimpleNamespace(**wiring | settings))
+            self.page = SurveyPage()
             self.stand(100, 100)
             return self.tracker
 
@@ -49,9 +51,7 @@ def rover(machine, ticks, monkeypatch, tmp_path):
                     ticks[0] += 50
 
         def hold(self):
-            from geofix.tracker.pages import survey
-
-            return survey.hold(self.tracker)
+            return self.page.hold(self.tracker)
 
         def survey(self):
             assert self.hold() == "New survey"

@@ -69,12 +69,12 @@ def test_the_fix_after_a_silence_is_flagged(rig, heard, flagged):
 @pytest.mark.parametrize(
     "part",
     [
-        "_survey.Survey.take",
-        "_trip.Trip.advance",
-        "_line.Line.watch",
-        "outputs.display.Display._draw",
-        "outputs.fences.Fences.on_fix",
-        "outputs._logfile.LogFile._append",
+        "survey.Survey.on_fix",
+        "trip.Trip.advance",
+        "_serial_line.SerialLine.watch",
+        "display.Display._draw",
+        "fences.Fences.on_fix",
+        "log.LogFile._append",
     ],
 )
 def test_a_part_without_memory_keeps_no_fix_from_the_others_and_recovers(rig, monkeypatch, part):
@@ -112,14 +112,14 @@ def test_fixes_that_a_failing_log_drops_are_a_loss(rig, monkeypatch):
 
 def test_an_alarm_sounds_though_the_console_has_no_memory(rig):
     alarm = MagicMock()
-    rig.start(FENCES=YARD, on_fence=alarm).console.on_fence = MagicMock(side_effect=MemoryError)
+    rig.start(FENCES=YARD, on_fence=alarm).console.queue = MagicMock(side_effect=MemoryError)
     rig.play(range(9), range(3))
     rig.play(range(9), range(3, 6), where="4405.0,N,12118.0,W")
     alarm.assert_called_once_with("yard", False)
 
 
 def test_what_is_left_out_is_named_each_minute(rig, monkeypatch):
-    monkeypatch.setattr("geofix.tracker._parts.journey", MagicMock(side_effect=MemoryError))
+    monkeypatch.setattr("geofix.tracker.trip.Trip", MagicMock(side_effect=MemoryError))
     tracker = rig.start(True, SDA=4, SCL=5, PAGES=["map", "position"], BUTTON="no such pin")
     rig.play(range(70), range(70))
     messages = [report["message"] for report in rig.reports("ERROR")]
@@ -132,13 +132,13 @@ def test_what_is_left_out_is_named_each_minute(rig, monkeypatch):
     ("is_alone", "settings", "is_kept"),
     [
         (False, {}, True),  # the user's own loop may read it
-        (False, {"LEAN": True}, False),
+        (False, {"PARTS": []}, False),
         (True, {}, False),
-        (True, {"LEAN": False}, True),
+        (True, {"PARTS": ["survey", "waypoints", "sky"]}, True),
         (True, {"OUTPUTS": [lambda tracker: None]}, True),
         (True, {"PAGES": [lambda canvas, tracker: None]}, True),
-        (True, {"PAGES": [SimpleNamespace(NEEDS_TRIP=1, NEEDS_SKY=1)], "LEAN": True}, True),
-        (True, {"PAGES": ["speed", "sky"]}, True),
+        (True, {"PAGES": [lambda canvas, tracker: None], "PARTS": []}, False),
+        (True, {"PAGES": ["survey", "sky"]}, True),
     ],
 )
 def test_the_trip_and_the_sky_are_kept_if_anything_may_read_them(rig, is_alone, settings, is_kept):

@@ -14,11 +14,11 @@ from hypothesis import strategies as st
 
 from geofix import local, precise
 from geofix.receiver import Decoder, Fix
-from geofix.tracker._survey import Survey
-from geofix.tracker._trip import Trip
+from geofix.tracker import console, nmea
 from geofix.tracker._units import Units
-from geofix.tracker.outputs import console, nmea
-from geofix.tracker.outputs._logfile import LogFile as Log
+from geofix.tracker.log import LogFile as Log
+from geofix.tracker.survey import Survey
+from geofix.tracker.trip import Trip
 from geofix_host.errors import GeofixError
 from geofix_host.formats import tracklog
 from geofix_host.simulator import simulation
@@ -36,11 +36,11 @@ def fix_at(lat, lon, height=100.0, **more):
 
 
 def travel(fixes):
-    trip, survey = Trip(), Survey()
+    trip, survey = Trip(SimpleNamespace()), Survey(SimpleNamespace())
     for second, fix in enumerate(fixes):
-        survey.take(fix)
+        survey.on_fix(fix)
         trip.advance(fix, second)
-    return SimpleNamespace(trip_mm=trip.distance_mm, mean=survey.mean, trip=trip)
+    return SimpleNamespace(trip_mm=trip.distance_mm, mean=survey, trip=trip)
 
 
 @pytest.mark.parametrize("sends_speed", [True, False])
@@ -102,7 +102,7 @@ def report(fix, output=console):
         patch("select.poll", lambda: MagicMock(ipoll=lambda _: [1])),
         patch("sys.stdout", SimpleNamespace(buffer=written)),
     ):
-        output.Console().on_fix(fix)
+        output.Console(SimpleNamespace()).on_fix(fix)
     return written.getvalue()
 
 

@@ -37,7 +37,7 @@ def test_a_location_is_posted(device, serve):
 def test_names_stay_text_in_headers_and_json(device, serve):
     server = serve(answering(TAKEN))
     device.start_reporter(REPORT_TO=server.url(), REPORT_FORMAT="owntracks", DEVICE_ID=AWKWARD)
-    device(f"client.fences = { {AWKWARD: True, 'away': False}!r}")
+    device(f"client._fences = { {AWKWARD: True, 'away': False}!r}")
     device.report(event="enter", name=AWKWARD)
     device.report(event="mark", name=AWKWARD)
     device.send_all()

@@ -152,8 +152,8 @@ def test_room_is_asked_for_until_there_is_enough(flash, tmp_path):
         flash.is_full = next(asked) < 3
         return True
 
-    queue, asked = Queue(tmp_path, LIMIT_BYTES), itertools.count(1)
+    queue, asked = Queue(tmp_path, LIMIT_BYTES, make_room), itertools.count(1)
     queue.add(line(0))
-    flash.is_full, queue.make_room = True, make_room
+    flash.is_full = True
     queue.add(line(1))
     assert drain(Queue(tmp_path, LIMIT_BYTES)) == [line(0), line(1)]

@@ -32,8 +32,8 @@ except OSError:
 """
 LOG_FIXES = """
 from geofix.receiver import Decoder
-from geofix.tracker.outputs._logfile import LogFile
-log = LogFile(512 * 1024, True)
+from geofix.tracker.log import LogFile
+log = LogFile(512 * 1024, True, "/geofix_log")
 decoder = Decoder(log.add)
 for _ in range(100):
     decoder.feed({!r})

@@ -44,7 +44,7 @@ class _Screen(framebuf.FrameBuffer):
         places = (left, top + 9), (left + 127, top + 9), (left, top + 8)
         print("shown", *(self.pixel(x, y) for x, y in places))
 make_display = _Screen
-PAGES, PROTOCOLS, CONSOLE, LEAN = ["position"], ["nmea"], None, True
+PAGES, PROTOCOLS, CONSOLE, PARTS = ["position"], ["nmea"], None, []
 """
 
 

@@ -35,10 +35,10 @@ def on_fix(fix):
     del _kept[:-30]
 """
 START_ALONE = """
-from geofix.tracker import FrequentCollection
+from geofix._heap import FrequentCollection
+from geofix.tracker import Tracker
 with FrequentCollection():
     import geofix_board
-    from geofix.tracker import Tracker
 tracker = Tracker(geofix_board, True)
 """
 # Read before the heap is cut to size, so that they take none of it.
@@ -132,8 +132,8 @@ def test_no_message_and_no_place_causes_an_import(start):
 @pytest.mark.parametrize(
     ("board_file", "absent"),
     [
-        ("DISPLAY = None\n", "tracker.pages local _sky _picture"),
-        (SMALL, "local _sky pages.sky ubx binary utm"),
+        ("DISPLAY = None\n", "tracker.position local _sky _canvas"),
+        (SMALL, "local _sky tracker.sky ubx binary utm"),
         ("PROTOCOLS, PAGES, CONSOLE, LOG_KB = ['ubx'], ['ecef'], None, 0\n", "nmea _digits .text"),
     ],
 )

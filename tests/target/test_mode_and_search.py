@@ -10,7 +10,7 @@ from geofix_host.simulator.playback import Playback
 from support import ROOT
 
 TEXT_DISPLAY = (
-    "from machine import I2C as make_display\nPAGES, LOG_KB, LEAN = ['position'], 0, True\n"
+    "from machine import I2C as make_display\nPAGES, LOG_KB, PARTS = ['position'], 0, []\n"
 )
 COUNT_THE_HEAP = """
 import gc
@@ -66,7 +66,7 @@ def test_a_search_is_shown_and_ends_when_the_mode_is_set(board, start):
 
 @pytest.mark.boards(*QEMU_PORTS)
 def test_a_fix_uses_no_heap_even_as_the_mode_is_set_again(board, start):
-    start("DISPLAY, LOG_KB, LEAN, RECEIVER_MODE = None, 0, True, 'airborne'\n")
+    start("DISPLAY, LOG_KB, PARTS, RECEIVER_MODE = None, 0, [], 'airborne'\n")
     receiver = Playback((46.5, 8), antenna="ok")
     play(board, receiver, 5)
     # The stand-in's own `readinto` and `write` use the heap, so it is measured without Mode too.
@@ -77,7 +77,7 @@ def test_a_fix_uses_no_heap_even_as_the_mode_is_set_again(board, start):
         "from geofix.receiver.text import replace_parser\n"
         "nmea = tracker.reader.protocol('nmea')\n"
         "replace_parser(nmea, b'GPGSV', nmea._gsv), replace_parser(nmea, b'GPTXT', None)\n"
-        "del tracker._takers[1:]"
+        "del tracker._calls['on_fix'][1:]"
     )
     assert board.run(f"print('heap', heap_of({epochs[1]!r}))").split()[-1] == used
 
@@ -108,7 +108,7 @@ def test_the_balloon(tracker, tmp_path, is_airborne):
 def test_the_parts_that_show_motion_take_a_makers_empty_fields(board, start, maker):
     start(
         "from machine import I2C as make_display\nPAGE_SECONDS, NMEA_UART = 1, (1, 8, 9, 4800)\n"
-        "WAYPOINTS, PAGES, LEAN = [('46.6', '8', 'Hut')], ['navigation', 'speed'], True\n"
+        "WAYPOINTS, PAGES, PARTS = [('46.6', '8', 'Hut')], ['navigation', 'speed'], []\n"
     )
     board.run("Part.write = lambda self, line, length: length")  # as the NMEA output writes
     at_rest = Playback((46.5, 8), maker, cold_start=4, outages=[(13, 21)])

@@ -21,12 +21,15 @@ _ABSENT = "not in range"
 
 
 class Link:
-    """`fault` is the last failure of anything that uses it, and `faults` counts them."""
+    """`fault` is the last failure of anything that uses it, and `faults` counts them.
 
-    def __init__(self, board: "Any") -> None:
+    `before_waiting` is called before the little that blocks.
+    """
+
+    def __init__(self, board: "Any", before_waiting: "Callable[[], object]" = bool) -> None:
         self.fault: str | None = None
         self.faults = 0
-        self.before_waiting: Callable[[], object] = bool  # called before the little that blocks
+        self.before_waiting = before_waiting
         given = Settings(board)["WIFI"] or ()
         self._networks = [given] if given and isinstance(given[0], str) else given
         self.is_up = not self._networks

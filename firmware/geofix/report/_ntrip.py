@@ -65,10 +65,7 @@ class Ntrip:
         self._frame_at: int | None = None
         self._gga_at: int | None = None
         self._unsent_gga, self._began_at, self._has_had_a_fix = b"", 0, False
-
-    @property
-    def frames(self) -> int:
-        return self._relay.good
+        self.frames = 0
 
     def age_ms(self) -> "int | None":
         """Since the last whole frame came. None if there has been none for a day."""
@@ -141,11 +138,11 @@ class Ntrip:
         connection = self._connection
         while count:
             if connection.has_more():
-                data, frames = connection.take(min(count, _PIECE_BYTES)), self.frames
+                data = connection.take(min(count, _PIECE_BYTES))
                 count -= len(data)
                 self._relay.feed(data)
-                if self.frames != frames:
-                    self._frame_at = time.ticks_ms()
+                if self._relay.good != self.frames:
+                    self.frames, self._frame_at = self._relay.good, time.ticks_ms()
                     connection.succeeded()
                     if has_passed(_STEADY_MS, self._began_at):
                         self._job.succeeded()

@@ -24,11 +24,16 @@ class _File:
 
 
 class Queue:
-    """When `most_bytes` wait, the oldest file is dropped, and its lines counted in `dropped`."""
+    """When `most_bytes` wait, the oldest file is dropped, and its lines counted in `dropped`.
 
-    def __init__(self, folder: str, most_bytes: int) -> None:
+    On a full flash it calls `make_room`, which returns whether there is more now.
+    """
+
+    def __init__(
+        self, folder: str, most_bytes: int, make_room: "Callable[[], object]" = bool
+    ) -> None:
         self.waiting = self.dropped = 0
-        self.make_room: Callable[[], object] = bool  # on a full flash. True if it freed any
+        self._make_room = make_room
         self._folder, self._most_files = folder, max(most_bytes // _FILE_BYTES, 2)
         self._unsaved: list[bytes] = []  # newer than all that the files hold
         self._first: bytes | None = None
@@ -118,7 +123,7 @@ class Queue:
             self._drop(files.pop(0).lines)
             self._first = None
         while not self._append(file, line):
-            if not self.make_room():
+            if not self._make_room():
                 raise OSError(_NO_SPACE, "the flash is full")
         file.size, file.lines = file.size + len(line), file.lines + 1
         if is_new:

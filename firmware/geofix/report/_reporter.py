@@ -16,6 +16,7 @@ from geofix.report._url import Url, quote
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Callable
     from typing import Any
 
     from geofix.report._steps import Steps
@@ -49,14 +50,24 @@ class _Function:
 
 
 class Reporter:
-    """`board` is a board file's module. Give it each fix by `on_fix`, and call `tick` often."""
+    """`board` is a board file's module. Give it each fix by `on_fix`, and call `tick` often.
 
-    def __init__(self, board: "Any", link: "Link | None" = None, folder: str = _FOLDER) -> None:
+    `fences` says whether it is inside each, by name. `make_room` is the Queue's.
+    """
+
+    def __init__(
+        self,
+        board: "Any",
+        link: "Link | None" = None,
+        folder: str = _FOLDER,
+        fences: "dict[str, bool | None] | None" = None,
+        make_room: "Callable[[], object]" = bool,
+    ) -> None:
         settings = Settings(board)
         self.link = link or Link(board)
-        self.queue = Queue(folder, 1024 * settings["REPORT_QUEUE_KB"])
-        self.sent = 0
-        self.fences: dict[str, Any] = {}  # whether it is inside each, by name
+        self.queue = Queue(folder, 1024 * settings["REPORT_QUEUE_KB"], make_room)
+        self.sent, self.waiting = 0, self.queue.waiting
+        self._fences = {} if fences is None else fences
         self._own_fields = settings["report_fields"]
         self._every_mm = round(1000 * (settings["REPORT_EVERY_M"] or 0))
         every_s = settings["REPORT_EVERY_S"] or (0 if self._every_mm else _USUAL_EVERY_S)
@@ -89,10 +100,6 @@ class Reporter:
         transport = geofix._imported(f"geofix.report._{protocol}").Transport
         self._transport = transport(url, self._connection, self._format)
 
-    @property
-    def waiting(self) -> int:
-        return self.queue.waiting
-
     def on_fix(self, fix: Fix) -> None:
         """Report it if one is due."""
         if fix.valid and self._is_due(fix):
@@ -111,6 +118,8 @@ class Reporter:
             self.queue.add(self._line_of(fix, event, name))
         except OSError as error:
             self.link.complain(Fault(f"reports cannot be saved: {error}"))
+        finally:
+            self.waiting = self.queue.waiting
         if self.queue.dropped != dropped:
             self.link.complain(Fault(f"the queue is full: {self.queue.dropped} reports dropped"))
         if self._connection:
@@ -149,7 +158,7 @@ class Reporter:
         return self._every_mm > 0 and self._distance_mm(last, fix) >= self._every_mm
 
     def _line_of(self, fix: Fix, event: "str | None", name: "str | None") -> bytes:
-        regions = sorted(str(fence) for fence, is_inside in self.fences.items() if is_inside)
+        regions = sorted(str(fence) for fence, is_inside in self._fences.items() if is_inside)
         try:
             fields = self._own_fields and self._own_fields(fix)
             line = line_of(fix, event, name, regions, fields or {})
@@ -185,6 +194,9 @@ class Reporter:
             yield from self._transport.send(message, is_event)
         if self._connection:
             self._connection.succeeded()
-        self.queue.remove_first()
+        try:
+            self.queue.remove_first()
+        finally:
+            self.waiting = self.queue.waiting
         self.sent += bool(messages)
         self._job.succeeded()

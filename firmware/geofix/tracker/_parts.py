@@ -1,132 +1,118 @@
-"""Making the tracker's parts. Each is imported here, so one that is not made is never loaded."""
-
-import geofix
+"""The table of the tracker's parts. The board loads from it, and the host installs from it."""
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
+    from collections.abc import Iterator
+    from typing import Any, TypeAlias
 
     from geofix._settings import Settings
 
+    # A name; its module and class, or else the user's page; the parts that it needs; and
+    # whether it is only for show, as all are from the display onward.
+    Step: TypeAlias = tuple[str, Any, list["Step"], bool]
 
-def is_lean(settings: "Settings", is_alone: bool) -> bool:
-    """Whether the trip and the sky can be left to the pages that say they need them."""
-    if settings["LEAN"] is not None:
-        return settings["LEAN"]
-    has_own_page = not all(isinstance(page, str) for page in settings["PAGES"])
-    return is_alone and not has_own_page and not settings["OUTPUTS"]
-
-
-def console(tracker: "Any") -> "Any":
-    if tracker.settings["CONSOLE"] == "nmea":
-        from geofix.tracker.outputs.nmea import Console as NmeaConsole
-
-        return NmeaConsole()
-    from geofix.tracker.outputs.console import Console
-
-    return Console()
-
-
-def watchdog(tracker: "Any") -> "Any":
-    from geofix.tracker._watchdog import Watchdog
-
-    return Watchdog(tracker.settings["WATCHDOG_S"])
-
-
-def log(tracker: "Any") -> "Any":
-    from geofix.tracker.outputs.log import Log
-
-    return Log(tracker)
-
-
-def fences(tracker: "Any") -> "Any":
-    from geofix.tracker.outputs.fences import Fences
-
-    return Fences(tracker)
-
-
-def memory(tracker: "Any") -> "Any":
-    from geofix.tracker._memory import Memory
-
-    return Memory(tracker)
+# A part's name | its module and class | the settings, any of which asks for it | the parts it needs
+# The most needed come first, so that a lack of memory costs the least. Of two rows with one name,
+# the first that is asked for is loaded. As text, this takes a third of the RAM that tuples would.
+_TABLE = """
+console | console.Console | CONSOLE=json |
+console | nmea.Console | CONSOLE=nmea |
+watchdog | watchdog.Watchdog | WATCHDOG_S |
+mode | mode.Mode | RECEIVER_MODE |
+log | log.Log | LOG_KB |
+fences | fences.Fences | FENCES |
+state | state.State | REMEMBER |
+network | network.Network | WIFI REPORT_TO NTRIP |
+reports | network.Reports | REPORT_TO | network
+NTRIP | network.Corrections | NTRIP | network
+NMEA_UART | nmea.UartOut | NMEA_UART |
+NMEA_PORT | nmea.TcpOut | NMEA_PORT |
+button | button.Button | BUTTON |
+display | own_display.OwnDisplay | make_display |
+display | oled.Oled | DISPLAY |
+trip | trip.Trip | PARTS |
+survey | survey.Survey | PARTS | trip
+waypoints | waypoints.Waypoints | PARTS |
+sky | sky.Satellites | PARTS |
+SKY | sky_report.SkyReport | CONSOLE_SKY | sky
+search | search.Search | CONSOLE make_display DISPLAY |
+position page | position.PositionPage | PAGES |
+grid page | grid.GridPage | PAGES |
+ecef page | ecef.EcefPage | PAGES |
+sky page | sky.SkyPage | PAGES | sky
+navigation page | waypoints.NavigationPage | PAGES | trip waypoints
+speed page | trip.SpeedPage | PAGES | trip
+map page | trip.MapPage | PAGES | trip
+survey page | survey.SurveyPage | PAGES | survey waypoints
+network page | network.NetworkPage | PAGES |
+"""
 
 
-def nmea_uart(tracker: "Any") -> "Any":
-    from geofix.tracker.outputs.nmea import Sentences
-    from geofix.tracker.outputs.nmea_ports import UartPort
-
-    return Sentences(UartPort(*tracker.settings["NMEA_UART"]), is_short=True)
-
-
-def nmea_port(tracker: "Any") -> "Any":
-    from geofix.tracker.outputs.nmea import Sentences
-    from geofix.tracker.outputs.nmea_ports import TcpPort
-
-    return Sentences(TcpPort(tracker.settings["NMEA_PORT"]))
+def rows(name: str = "") -> "Iterator[list[str]]":
+    """All of them, or those of one name."""
+    start, end = f"\n{name} |" if name else "\n", 0
+    while (at := _TABLE.find(start, end, -1)) >= 0:
+        end = _TABLE.find("\n", at + 1)
+        yield [cell.strip() for cell in _TABLE[at:end].split("|")]
 
 
-def network(tracker: "Any") -> "Any":
-    from geofix.tracker.outputs.network import Network
-
-    return Network(tracker)
-
-
-def reporter(tracker: "Any") -> "Any":
-    from geofix.report import Reporter
-
-    made = Reporter(tracker.board, tracker.network.link)
-    if tracker.fences:
-        made.fences = tracker.fences.inside
-    if tracker.log:
-        made.queue.make_room = tracker.log.file.make_room
-    return made
+def is_asked_for(row: "list[str]", settings: "Settings", is_alone: bool = True) -> bool:
+    name, _, asking, _ = row
+    if asking == "PAGES":
+        return name in _pages(settings)
+    if asking != "PARTS":
+        return any(_is_on(setting, settings) for setting in asking.split())
+    if settings["PARTS"] is not None:
+        return name in settings["PARTS"]
+    # Nothing tells what the user's own code reads, so if there is any, it finds them all.
+    has_own_code = settings["OUTPUTS"] or not all(isinstance(p, str) for p in settings["PAGES"])
+    return bool(has_own_code or not is_alone) and (name != "sky" or _has("display", settings))
 
 
-def ntrip(tracker: "Any") -> "Any":
-    from geofix.report import Ntrip
-
-    return Ntrip(tracker.board, tracker.reader, tracker.network.link)
-
-
-def button(tracker: "Any") -> "Any":
-    from geofix.tracker._button import Button
-
-    return Button(tracker, tracker.settings["BUTTON"])
+def _is_on(setting: str, settings: "Settings") -> bool:
+    name, _, wanted = setting.partition("=")
+    value = settings[name]
+    if name in ("BUTTON", "FENCES"):  # 0 is a pin, and fences may be added later
+        return value is not None
+    if name == "DISPLAY" and settings["SDA"] is None:
+        return False
+    return value == wanted if wanted else bool(value)
 
 
-def display(tracker: "Any") -> "Any":
-    from geofix.tracker.outputs.display import Display
-
-    return Display(tracker)
+def _has(name: str, settings: "Settings") -> bool:
+    return any(is_asked_for(row, settings) for row in rows(name))
 
 
-def page(given: "Any", settings: "Settings") -> "Any":
-    """One of geofix's by its name, or the user's own."""
-    if not isinstance(given, str):
-        return given
-    is_a_grid = given == "position" and settings["COORDINATES"] in ("utm", "mgrs")
-    return geofix._imported("geofix.tracker.pages." + ("grid" if is_a_grid else given))
+def _pages(settings: "Settings") -> "list[Any]":
+    """In their order: geofix's by their names in the table, and the user's as they are."""
+    pages = list(settings["PAGES"]) if _has("display", settings) else []
+    if pages and not settings.is_given("PAGES") and _has("network", settings):
+        pages.insert(1, "network")
+    if settings["COORDINATES"] in ("utm", "mgrs"):
+        pages = ["grid" if page == "position" else page for page in pages]
+    return [page + " page" if isinstance(page, str) else page for page in pages]
 
 
-def journey(tracker: "Any") -> "Any":
-    from geofix.tracker._journey import Journey
-
-    return Journey(tracker)
-
-
-def sky_watch(tracker: "Any") -> "Any":
-    from geofix.tracker._sky_watch import SkyWatch
-
-    return SkyWatch(tracker)
+def _step(row: "list[str]") -> "Step":
+    name, home, _, needs = row
+    is_for_show = _TABLE.find(f"\n{name} |") >= _TABLE.find("\ndisplay |")
+    return name, home, [_step(next(rows(need))) for need in needs.split()], is_for_show
 
 
-def receiver_mode(tracker: "Any") -> "Any":
-    from geofix.tracker._mode import Mode
+def _page_step(page: object) -> "Step":
+    if not isinstance(page, str):
+        return "own page", page, [], True
+    for row in rows(page):
+        return _step(row)
+    return page, page.split()[0] + ".Page", [], True  # there is none, so it will be left out
 
-    return Mode(tracker)
 
-
-def search(tracker: "Any") -> "Any":
-    from geofix.tracker._search import Search
-
-    return Search(tracker)
+def plan(settings: "Settings", is_alone: bool) -> "list[Step]":
+    """What to load, in order."""
+    steps, pages = [], [_page_step(page) for page in _pages(settings)]
+    for row in rows():
+        if row[0] == "search" and pages:  # why there is no fix matters more than a second page
+            steps.append(pages.pop(0))
+        if row[2] != "PAGES" and is_asked_for(row, settings, is_alone):
+            steps.append(_step(row))
+    return steps + pages

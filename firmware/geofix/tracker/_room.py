@@ -21,13 +21,13 @@ def made_with_room(room_bytes: int, make: "Any", arguments: "tuple[Any, ...]") -
         room.clear()
         for name in list(sys.modules):
             if name.startswith("geofix.") and name not in loaded:
-                _unload(name)
+                unload(name)
         raise
     finally:
         room.clear()  # the collector might find a stale pointer to the list, and keep it all
 
 
-def _unload(name: str) -> None:
+def unload(name: str) -> None:
     del sys.modules[name]
     package, _, last = name.rpartition(".")
     if package in sys.modules and last in sys.modules[package].__dict__:

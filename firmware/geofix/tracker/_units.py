@@ -1,4 +1,4 @@
-"""Lengths and speeds as text, each with its unit. Unknown stays None."""
+"""Lengths, speeds and times as text, each with its unit. Unknown stays None."""
 
 from geofix._core.words import decimal
 
@@ -18,25 +18,23 @@ def _text(tenths_mm: int, size: int, places: int) -> str:
 
 class Units:
     def __init__(self, system: str) -> None:
-        self._short, self._long, self._speed = _SYSTEMS[system]
+        self.short, self.long, self._speed = _SYSTEMS[system]
 
     def height(self, mm: "int | None") -> "tuple[str | None, str]":
-        name, size = self._short
+        name, size = self.short
         return None if mm is None else _text(10 * mm, size, 3 if name == "m" else 2), name
 
     def distance(self, mm: int) -> "tuple[str, str]":
         """To three or four digits."""
-        name, size = self._short if 10 * mm < 1000 * self._short[1] else self._long
+        name, size = self.short if 10 * mm < 1000 * self.short[1] else self.long
         whole = 10 * mm // size
-        places = 0 if whole >= 1000 else 1 if whole >= 100 or size == self._short[1] else 2
+        places = 0 if whole >= 1000 else 1 if whole >= 100 or size == self.short[1] else 2
         return _text(10 * mm, size, places), name
 
     def speed(self, mm_s: "int | None") -> "tuple[str | None, str]":
-        return None if mm_s is None else _text(36_000 * mm_s, self._long[1], 1), self._speed
+        return None if mm_s is None else _text(36_000 * mm_s, self.long[1], 1), self._speed
 
-    def round_length(self, most_mm: int) -> "tuple[int, str]":
-        """The longest of 1, 2, 5, 10 and so on that fits, in mm and as text."""
-        name, size = self._long if 10 * most_mm >= self._long[1] else self._short
-        counts = [first * 10**power for power in range(5) for first in (1, 2, 5)]
-        count = max([count for count in counts if count * size <= 10 * most_mm] or [1])
-        return count * size // 10, f"{count} {name}"
+    def span(self, seconds: int) -> str:
+        if seconds < 100:
+            return f"{seconds}s"
+        return f"{seconds // 60}m" if seconds < 6000 else f"{seconds // 3600}h"

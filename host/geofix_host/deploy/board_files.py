@@ -12,7 +12,8 @@ from typing import Any
 from geofix._settings import DEFAULTS
 from geofix.precise import llh_from_text
 from geofix.receiver import Decoder
-from geofix.tracker.outputs.fences import fence_of
+from geofix.tracker._parts import rows
+from geofix.tracker.fences import fence_of
 from geofix_host.checks import footprint
 from geofix_host.checks.footprint import Fit
 from geofix_host.compiler import build
@@ -48,6 +49,7 @@ def _names(items: Any) -> list[str]:
 
 
 _PAGES = (*DEFAULTS["PAGES"], "network")
+_PARTS = [name for name, _, asking, _ in rows() if asking == "PARTS"]
 _PIN = ("a pin", _is_pin)
 _OPTIONAL_PIN = ("a pin or None", lambda value: value is None or _is_pin(value))
 _RULES: dict[str, tuple[str, Callable[[Any], object]]] = {
@@ -97,7 +99,12 @@ _RULES: dict[str, tuple[str, Callable[[Any], object]]] = {
         "a TCP port, such as 10110",
         lambda value: value is None or _whole(1, 65535)(value),
     ),
-    "LEAN": _one_of(None, True, False),
+    "PARTS": (
+        f"a list of some of {', '.join(_PARTS)}",
+        lambda value: (
+            value is None or (isinstance(value, list | tuple) and set(value) <= set(_PARTS))
+        ),
+    ),
     "UNITS": _one_of("metric", "imperial", "nautical"),
     "COORDINATES": _one_of("degrees", "dm", "dms", "utm", "mgrs"),
     "UTC_OFFSET_MIN": ("whole minutes, such as -300", _whole(-720, 840)),

@@ -4,49 +4,47 @@ import ast
 import re
 from collections.abc import Iterable, Iterator
 from functools import cache
+from types import SimpleNamespace
 from typing import Any
 
-from geofix._settings import DEFAULTS
+from geofix._settings import DEFAULTS, Settings
 from geofix.receiver.protocols import ALL_PROTOCOLS, protocol_names
 from geofix.report._reporter import FORMATS
+from geofix.tracker._parts import is_asked_for, rows
 from geofix_host.compiler import build
 from geofix_host.deploy import board_files, project
 
 # The loop, the reader of any geoid on the board, and what the known answers are checked with.
-_ALWAYS = "tracker._loop tracker._search geoid precise._text"
+_ALWAYS = "tracker._loop tracker._parts geoid precise._text"
 _ALWAYS += " receiver.protocols.nmea receiver.protocols.ubx"
-_NMEA_OUT = "tracker.outputs.nmea tracker.outputs.nmea_ports"
-_NETWORK = "tracker.outputs.network tracker.pages.network"
-# What the tracker loads only if a setting is on, and what then comes with it.
+# What a part takes from the rest of the library only if a setting is on.
 _BY_SETTING = {
-    "WATCHDOG_S": "tracker._watchdog",
-    "RECEIVER_MODE": "tracker._mode",
-    "REMEMBER": "tracker._memory",
-    "NMEA_UART": _NMEA_OUT,
-    "NMEA_PORT": _NMEA_OUT,
-    "LOG_KB": "tracker.outputs.log",
+    "WAYPOINT": "precise._parsing",
+    "WAYPOINTS": "precise._parsing",
     "LOG_EVERY_M": "local",
-    "FENCES": "tracker.outputs.fences",
-    "BUTTON": "tracker._button",
-    "CONSOLE_SKY": "tracker._sky_watch tracker.pages.sky",
-    "WIFI": _NETWORK,
-    "REPORT_TO": _NETWORK + " report._reporter",
+    "REPORT_TO": "report._reporter",
     "REPORT_EVERY_M": "local",
-    "NTRIP": _NETWORK + " report._ntrip",
+    "NTRIP": "report._ntrip",
     "CA_CERTIFICATE": "report._tls",
-    "make_display": "tracker.outputs.display tracker.outputs._own_display",
 }
-_ON_UNLESS_NONE = ("BUTTON", "FENCES")
-_CONSOLES = {"json": "tracker.outputs.console", "nmea": "tracker.outputs.nmea"}
-_OLED = "tracker.outputs.display tracker.outputs._oled"
-_FOR_PAGES = {"NEEDS_TRIP": "tracker._journey", "NEEDS_SKY": "tracker._sky_watch tracker.pages.sky"}
+
+
+class _WorkedOutError(Exception):
+    """Only the board can tell this setting's value."""
+
+
+class _PlainSettings(Settings):
+    def __getitem__(self, name: str) -> Any:
+        if (value := super().__getitem__(name)) is ...:
+            raise _WorkedOutError
+        return value
 
 
 def needed(board_file: str, own_sources: list[str]) -> set[str]:
     """By their paths inside the package, without a suffix."""
     users_code = [board_file, *own_sources]
-    given = {name: _value(name, board_file) for name in DEFAULTS}
-    names = [_ALWAYS, *_chosen(given, "\n".join(users_code))]
+    given = dict(_given(board_file))
+    names = [_ALWAYS, *_of_the_parts(given), *_of_the_library(given, "\n".join(users_code))]
     wanted = {f"geofix.{name}" for name in " ".join(names).split()}
     for source in users_code:
         wanted |= _imported_by_a_user(project.nodes_of(source))
@@ -59,19 +57,31 @@ def imported_by(program: str) -> list[str]:
     return sorted(_paths()[module] for module in modules)
 
 
-def _value(name: str, board_file: str) -> Any:
-    """Ellipsis unless the file leaves it alone, or sets it once to a plain value."""
-    mentions = len(re.findall(rf"\b{name}\b", board_file))
-    if mentions > 1 or re.search(r"import\s+\*", board_file):
-        return ...
-    return board_files.settings(board_file).get(name, ...) if mentions else DEFAULTS[name]
+def _given(board_file: str) -> Iterator[tuple[str, Any]]:
+    """The settings that it mentions. A value is Ellipsis unless it is set once, and plainly."""
+    plain, may_import_any = board_files.settings(board_file), re.search(r"import\s+\*", board_file)
+    for name in DEFAULTS:
+        mentions = len(re.findall(rf"\b{name}\b", board_file))
+        if mentions or may_import_any:
+            yield name, ... if mentions > 1 or may_import_any else plain.get(name, ...)
 
 
-def _chosen(given: dict[str, Any], users_code: str) -> Iterator[str]:
-    for setting, modules in _BY_SETTING.items():
-        if given[setting] or (setting in _ON_UNLESS_NONE and given[setting] is not None):
-            yield modules
-    yield from (module for kind, module in _CONSOLES.items() if given["CONSOLE"] in (kind, ...))
+def _of_the_parts(given: dict[str, Any]) -> Iterator[str]:
+    settings, wanted = _PlainSettings(SimpleNamespace(**given)), []
+    for row in rows():
+        try:
+            wanted += [row] * is_asked_for(row, settings)
+        except _WorkedOutError:
+            wanted.append(row)
+    while wanted:
+        _, home, _, needs = wanted.pop()
+        wanted += (row for need in needs.split() for row in rows(need))
+        yield "tracker." + home.partition(".")[0]
+
+
+def _of_the_library(given: dict[str, Any], users_code: str) -> Iterator[str]:
+    given = DEFAULTS | given
+    yield from (module for setting, module in _BY_SETTING.items() if given[setting])
     if given["REPORT_TO"]:
         formats = FORMATS if given["REPORT_FORMAT"] in (None, ...) else [given["REPORT_FORMAT"]]
         yield from (f"report._{name}" for name in (*formats, "connection", "http", "mqtt"))
@@ -79,15 +89,6 @@ def _chosen(given: dict[str, Any], users_code: str) -> Iterator[str]:
     for name in ALL_PROTOCOLS.split():
         if name in protocols or name in users_code + "rtcm" * bool(given["NTRIP"]):  # `on_rtcm`
             yield f"receiver.protocols.{name}"
-    has_oled = given["SDA"] is not None and given["DISPLAY"]
-    pages = list(DEFAULTS["PAGES"] if given["PAGES"] is ... else given["PAGES"])
-    pages += ["grid"] * (given["COORDINATES"] in ("utm", "mgrs", ...))
-    pages = pages if has_oled or given["make_display"] else []
-    yield from [_OLED] * bool(has_oled) + [f"tracker.pages.{page}" for page in pages]
-    keeps_all = ... in (given["LEAN"], given["PAGES"], given["OUTPUTS"]) or given["LEAN"] is False
-    for need, modules in _FOR_PAGES.items():
-        if keeps_all or any(need in _source(f"geofix.tracker.pages.{page}") for page in pages):
-            yield modules
 
 
 @cache

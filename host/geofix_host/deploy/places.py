@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from geofix.tracker.outputs.fences import fence_of
+from geofix.tracker.fences import fence_of
 from geofix_host.deploy import project
 from geofix_host.errors import GeofixError
 from geofix_host.formats.convert import both_forms

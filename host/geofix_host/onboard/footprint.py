@@ -26,12 +26,12 @@ def tracker(source: str) -> None:
     Raises the fault of any part that fails for another cause.
     """
     before = _in_use()
-    from geofix.tracker import FrequentCollection
+    from geofix._heap import FrequentCollection
+    from geofix.tracker import Tracker
 
     with FrequentCollection():
         names = {"__name__": "geofix_board"}
         exec(source, names)
-        from geofix.tracker import Tracker
     board = type("board", (), names)
     board.power_up = None  # type: ignore[attr-defined]  # a hook's fault does not stop the tracker
     running = Tracker(board, is_alone=True)

@@ -7,7 +7,7 @@ from typing import Any
 
 import pynmea2
 
-from geofix.tracker._search import diagnosis
+from geofix.tracker.search import diagnosis
 from geofix_host.formats.readers.frames import frames
 from geofix_host.formats.readers.timeline import Epoch, other_datum
 from geofix_host.messages import printable

@@ -1,0 +1,79 @@
+"""The line to the receiver: its baud rate, and whether anything comes down it."""
+
+from geofix._viper import const
+from geofix.receiver import BAUD_RATES, Reader
+from geofix.receiver.protocols import protocol_names
+from geofix.receiver.wiring import i2c_of, uart_of
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from geofix.tracker import Tracker
+
+_HUNT_MS = const(1500)
+_LOST_MS = const(3000)
+
+
+class SerialLine:
+    """It loads the first of the protocols. `other_protocols` are left to the loader."""
+
+    def __init__(self, tracker: "Tracker") -> None:
+        self._tracker, settings = tracker, tracker.settings
+        self._set_up = settings["set_up_receiver"]
+        self._is_fixed = settings["BAUD"] is not None
+        self.baud = settings["BAUD"] or BAUD_RATES[0]
+        protocols = list(protocol_names(settings["PROTOCOLS"]))
+        self.other_protocols = protocols[1:]
+        self.reader = Reader(
+            None,
+            earliest_date=settings["EARLIEST_DATE"],
+            protocols=protocols[:1],
+            altitude=settings["ALTITUDE"],
+            geoid=settings["GEOID"],
+        )
+        self.heard = False  # a good message, at this rate
+        self._good = self._skipped = self._trying_ms = 0
+        self._silent_ms = self._senseless_ms = _LOST_MS
+
+    def power_up(self) -> None:
+        tracker, settings = self._tracker, self._tracker.settings
+        tracker.i2c = tracker.guard("I2C", i2c_of, tracker.board)
+        if settings["power_up"]:
+            tracker.guard("power_up", settings["power_up"], tracker.i2c)
+        if settings["mount_log"]:
+            tracker.guard("mount_log", settings["mount_log"])
+        self._open()
+
+    def _open(self) -> None:
+        self._tracker.uart = self.reader.uart = uart_of(self._tracker.board, self.baud)
+
+    def is_silent(self) -> bool:
+        return self._silent_ms >= _LOST_MS
+
+    def is_senseless(self) -> bool:
+        return self._senseless_ms >= _LOST_MS
+
+    def watch(self, passed_ms: int) -> None:
+        reader = self.reader
+        good, noise = reader.good != self._good, reader.skipped != self._skipped
+        self._good, self._skipped = reader.good, reader.skipped
+        self._silent_ms = 0 if good or noise else min(self._silent_ms + passed_ms, _LOST_MS)
+        self._senseless_ms = 0 if good else min(self._senseless_ms + passed_ms, _LOST_MS)
+        self.heard = self.heard or good
+        if good and self._set_up:
+            self._set_up_the_receiver()
+        # A receiver that has gone quiet will most likely come back at the same rate.
+        if self._is_fixed or (self.heard and (self.is_silent() or not self.is_senseless())):
+            self._trying_ms = 0
+            return
+        self._trying_ms += passed_ms
+        if self._trying_ms >= _HUNT_MS:
+            self._trying_ms = 0
+            self.heard = False
+            self.baud = BAUD_RATES[(BAUD_RATES.index(self.baud) + 1) % len(BAUD_RATES)]
+            self._open()
+
+    def _set_up_the_receiver(self) -> None:
+        tracker, set_up, self._set_up = self._tracker, self._set_up, None
+        if tracker.watchdog:  # a receiver may take longer to answer than it would allow
+            tracker.watchdog.close()
+        tracker.guard("set_up_receiver", set_up, self.reader.uart)

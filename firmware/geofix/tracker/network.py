@@ -1,0 +1,109 @@
+"""Reports and corrections, the link that they share, and how it is going."""
+
+from geofix._viper import const
+from geofix.report import Link
+from geofix.tracker import FIRST_STATES, Page, Part
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from geofix.tracker import Canvas, Event, Tracker
+
+_TELL_EVERY_S = const(10)
+_FAULT_ROWS = const(3)
+_FAULT_COLUMNS = const(16)
+
+
+class Network(Part):
+    def __init__(self, tracker: "Tracker") -> None:
+        self._tracker = tracker
+        self.link = Link(tracker.board, tracker.watchdog.close if tracker.watchdog else bool)
+        self._faults = self._fault_s = self._told_s = 0
+        self._was_up: bool | None = None
+        tracker.add_output(self.link, "network")
+        tracker.network = self
+
+    def status(self) -> "dict[str, Any]":
+        """What is unknown, or not in use, is left out."""
+        tracker, link = self._tracker, self.link
+        status: dict[str, Any] = {"link": "up" if link.is_up else "down"}
+        if address := link.address():
+            status["address"] = address
+        if reporter := tracker.reporter:
+            status.update(
+                waiting=reporter.waiting, sent=reporter.sent, dropped=reporter.queue.dropped
+            )
+        if tracker.ntrip and (age_ms := tracker.ntrip.age_ms()) is not None:
+            status["age"] = age_ms // 1000
+        if link.fault:
+            status.update(fault=link.fault, faultAge=tracker.seconds - self._fault_s)
+        return status
+
+    def on_second(self) -> None:
+        tracker, link = self._tracker, self.link
+        has_changed = link.is_up != self._was_up or link.faults != self._faults
+        if has_changed or tracker.seconds - self._told_s >= _TELL_EVERY_S:
+            if link.faults != self._faults:
+                self._fault_s = tracker.seconds
+            self._told_s, self._was_up, self._faults = tracker.seconds, link.is_up, link.faults
+            if tracker.console:
+                tracker.console.tell("NETWORK", self.status())
+
+
+class Reports(Part):
+    def __init__(self, tracker: "Tracker") -> None:
+        from geofix.report import Reporter
+
+        self._tracker, fences = tracker, tracker.fences.inside if tracker.fences else None
+        made = Reporter(
+            tracker.board, tracker.network.link, fences=fences, make_room=tracker.make_room
+        )
+        tracker.reporter = tracker.add_output(made, "reports")
+
+    def store_event(self, event: "Event") -> None:
+        if event.kind not in FIRST_STATES:
+            is_queued = self._tracker.reporter.report(event.fix, event.kind, event.name)
+            if not self._tracker.log:  # which otherwise answers for it
+                event.is_stored = is_queued
+
+
+class Corrections(Part):
+    def __init__(self, tracker: "Tracker") -> None:
+        from geofix.report import Ntrip
+
+        made = Ntrip(tracker.board, tracker.reader, tracker.network.link)
+        tracker.ntrip = tracker.add_output(made, "NTRIP")
+
+
+class NetworkPage(Page):
+    needs_a_fix = False
+
+    def draw(self, canvas: "Canvas", tracker: "Tracker") -> None:
+        if not tracker.network:
+            canvas.row(2, "No network")
+            return
+        status = tracker.network.status()
+        canvas.row(
+            1, "Link " + status["link"], f"{status['waiting']} wait" if "waiting" in status else ""
+        )
+        if tracker.ntrip:
+            canvas.row(
+                2, "RTCM age", tracker.units.span(status["age"]) if "age" in status else "none"
+            )
+        elif tracker.reporter:
+            canvas.row(2, "Sent", status["sent"])
+        else:
+            canvas.row(2, status.get("address", ""))
+        if "fault" not in status:
+            canvas.row(3, "No fault")
+            return
+        canvas.row(3, "Fault", tracker.units.span(status["faultAge"]) + " ago")
+        rows = [""]
+        for word in status["fault"].split():
+            if len(rows[-1] + word) > _FAULT_COLUMNS and rows[-1]:
+                rows.append("")
+            rows[-1] += word + " "
+        # The end of a fault tells more than the server's name at its start.
+        for row, text in enumerate(rows[-_FAULT_ROWS:]):
+            canvas.row(4 + row, text.strip())

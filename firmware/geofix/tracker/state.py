@@ -1,0 +1,63 @@
+"""Keeps what the parts give it across a restart, in one small file."""
+
+import json
+
+from geofix._viper import const
+from geofix.tracker import Part
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from geofix.tracker import Tracker
+
+PATH = "/geofix_state.json"
+_LEAST_APART_S = const(5)  # each save costs the flash a block at most
+_NO_SPACE = const(28)
+_LONG_AGO_S = const(86_400)
+
+
+class State(Part):
+    def __init__(self, tracker: "Tracker") -> None:
+        self._tracker, self._saved_s, self._has_failed = tracker, -_LONG_AGO_S, False
+        self._untaken: dict[str, Any] = {}  # which belongs to parts that are not loaded
+        self._parts: list[Part] = []
+
+    def on_start(self) -> None:
+        self._parts = list(self._tracker.parts.values())
+        try:
+            with open(PATH) as file:
+                self._untaken = dict(json.load(file))
+        except OSError:  # there is none yet
+            return
+        for part in self._parts:
+            self._tracker.guard("state", part.take_state, self._untaken)
+
+    def on_second(self) -> None:
+        passed_s = self._tracker.seconds - self._saved_s
+        if passed_s >= _LEAST_APART_S:
+            self._save_if_changed(passed_s)
+
+    def close(self) -> None:
+        self._save_if_changed(_LONG_AGO_S)
+
+    def _save_if_changed(self, passed_s: int) -> None:
+        for part in self._parts:
+            if self._has_failed or part.must_save(passed_s):
+                self._save()
+                return
+
+    def _save(self) -> None:
+        self._saved_s, self._has_failed = self._tracker.seconds, True
+        state = self._untaken.copy()
+        for part in self._parts:
+            part.give_state(state)
+        while self._has_failed:
+            try:
+                # littlefs keeps the old file until the new one is closed.
+                with open(PATH, "w") as file:
+                    json.dump(state, file)
+                self._has_failed = False
+            except OSError as error:
+                if error.errno != _NO_SPACE or not self._tracker.make_room():
+                    raise

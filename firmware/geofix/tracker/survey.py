@@ -1,0 +1,117 @@
+"""The mean of the fixes, which starts afresh when the point has moved for its accuracy."""
+
+from geofix._core.kernel import copy_words
+from geofix._core.words import words
+from geofix._viper import const
+from geofix.local import Mean, distance_mm
+from geofix.precise import llh_to_text
+from geofix.receiver.fix import RTK, RTK_FIXED, RTK_FLOAT
+from geofix.tracker import Page, Part
+from geofix.tracker.ecef import say_no_height
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from geofix.receiver import Fix
+    from geofix.tracker import Canvas, Tracker
+
+# How far a fix at rest may stray.
+_STRAY_MM = {RTK_FIXED: 100, RTK_FLOAT: 2000}
+_USUAL_STRAY_MM = const(40_000)
+_ACCURACIES = const(5)
+# How near a waypoint must be to give the point its name.
+_RTK_NEAR_MM = const(1000)
+_NEAR_MM = const(10_000)
+
+
+class Survey(Mean, Part):
+    def __init__(self, tracker: "Tracker") -> None:
+        Mean.__init__(self)
+        self.quality: int | None = None  # of the least exact fix in it
+        self._tracker, self._began_at, self._has_strayed = tracker, words(), False
+        tracker.mean = self
+
+    def on_second(self) -> None:
+        if self._tracker.trip.has_grown:
+            self.clear()
+            self.on_fix(self._tracker.fix)
+
+    def on_fix(self, fix: "Fix") -> None:
+        if not fix.ecef:
+            return
+        most_mm = _STRAY_MM.get(fix.quality or 0, _USUAL_STRAY_MM)
+        most_mm = max(most_mm, _ACCURACIES * (fix.horizontal_accuracy_mm or 0))
+        if self.count and distance_mm(self._began_at, fix) > most_mm:
+            if not self._has_strayed:  # one wild fix is only left out
+                self._has_strayed = True
+                return
+            self.clear()
+        self._has_strayed = False
+        if not self.count:
+            copy_words(fix.llh, self._began_at)
+        usual = _USUAL_STRAY_MM
+        if not self.count or (
+            _STRAY_MM.get(fix.quality or 0, usual) > _STRAY_MM.get(self.quality or 0, usual)
+        ):
+            self.quality = fix.quality
+        self.add(fix)
+
+
+class SurveyPage(Page):
+    """One hold of the button starts the mean afresh, and the next stores it as a marked point."""
+
+    _has_begun = False
+
+    def draw(self, canvas: "Canvas", tracker: "Tracker") -> None:
+        fix, mean, height = tracker.fix, tracker.mean, tracker.units.height
+        llh = mean.llh()
+        if not llh:
+            say_no_height(canvas, "The survey")
+            return
+        has_both = fix.msl_mm is not None and fix.height_mm is not None
+        canvas.row(1, "Hold stores" if self._has_begun else "Mean of", mean.count)
+        for axis, text in enumerate(llh_to_text(llh)[:2]):
+            canvas.row(2 + axis, "", text)
+        canvas.row(4, "MSL", *height(llh[2] - fix.height_mm + fix.msl_mm if has_both else None))
+        canvas.row(5, "HAE", *height(llh[2]))
+        canvas.row(6, "Spread", *height(mean.spread_mm()))
+
+    def hold(self, tracker: "Tracker") -> str:
+        if not self._has_begun:
+            tracker.mean.clear()
+            self._has_begun = bool(tracker.log)
+            return "New survey"
+        if not tracker.mean.count:
+            return "No mean yet"
+        self._has_begun = False  # even if the save fails: the log keeps the point, and tries again
+        name = _nearest_waypoint(tracker)
+        path = tracker.settings["LOG_FOLDER"].rstrip("/") + "/last_point.txt"
+        number = str(_last_number(path) + 1)
+        is_stored = tracker.mark(name or number, tracker.mean)
+        if not name:
+            tracker.guard("survey", _note_number, path, number)
+        return "Stored " + (name or number) if is_stored else "Log not saved"
+
+
+def _nearest_waypoint(tracker: "Tracker") -> "str | None":
+    """If one is near. It need not be the one that is being made for."""
+    llh = tracker.mean.llh()
+    found, least_mm = None, _RTK_NEAR_MM if tracker.fix.quality in RTK else _NEAR_MM
+    for name, place in tracker.waypoints.places:
+        away_mm = distance_mm(llh, place)
+        if away_mm < least_mm:
+            found, least_mm = str(name), away_mm
+    return found
+
+
+def _last_number(path: str) -> int:
+    try:
+        with open(path) as file:
+            return int(file.read())
+    except (OSError, ValueError):
+        return 0
+
+
+def _note_number(path: str, number: str) -> None:
+    """So that a restart does not use it again."""
+    with open(path, "w") as file:
+        file.write(number)

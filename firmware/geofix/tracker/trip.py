@@ -1,0 +1,186 @@
+"""How far the tracker has come, and by which way."""
+
+from array import array
+from math import cos, radians
+
+from geofix._core.kernel import copy_words
+from geofix._core.words import words
+from geofix._viper import const
+from geofix.local import distance_mm
+from geofix.tracker import Page, Part
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from geofix.receiver import Fix
+    from geofix.tracker import Canvas, Tracker
+    from geofix.tracker._units import Units
+
+# A receiver at rest wanders by metres and reports the odd burst of speed. So the trip grows in
+# strides: short ones only at a lasting speed, long ones otherwise.
+MOVING_MM_S = const(700)
+_LASTING = const(3)
+_SHORT_STRIDE_MM = const(10_000)
+_LONG_STRIDE_MM = const(40_000)
+_FASTEST_M_S = const(350)  # unless the receiver itself says more
+_CRUMBS = const(40)
+_SAVE_EVERY_S = const(60)  # while it grows
+
+_MAP_WIDTH = const(120)
+_MAP_HEIGHT = const(38)
+_MIDDLE_X = const(64)
+_MIDDLE_Y = const(33)
+_LONGEST_BAR = const(56)
+_UNIT_BITS = const(3)  # angles are in 8e-7 degree, so that they stay small integers
+_HALF_TURN = const(225_000_000)
+_MM_A_UNIT = const(89)  # northward
+_LEAST_UNITS_A_PIXEL = const(6)
+
+
+class Trip(Part):
+    def __init__(self, tracker: "Tracker") -> None:
+        self._tracker, self._saved_mm = tracker, 0
+        self.has_grown = False  # in the last second
+        self._crumbs = [words() for _ in range(_CRUMBS)]
+        self._anchor = words()
+        self._strides, self._strides_a_crumb = 0, 1
+        self.clear()
+        tracker.trip = self
+
+    def clear(self) -> None:
+        self.distance_mm = 0
+        self.top_speed_mm_s: int | None = None
+        self.start: array | None = None
+        self._count = self._moving = self._doubts = self._believed_s = 0
+        self._has_anchor = False
+
+    def on_second(self) -> None:
+        tracker = self._tracker
+        self.has_grown = tracker.has_fix and self.advance(tracker.fix, tracker.seconds)
+
+    def crumbs(self) -> "list[array]":
+        """Places along the way, from its start. They thin out as the trip grows."""
+        return self._crumbs[: self._count]
+
+    def _set_anchor(self, fix: "Fix") -> None:
+        crumbs = self._crumbs
+        if self._count == _CRUMBS:
+            self._count = _CRUMBS // 2
+            for at in range(1, self._count):
+                crumbs[at], crumbs[2 * at] = crumbs[2 * at], crumbs[at]
+            self._strides_a_crumb *= 2
+        if not self._count:
+            self.start, self._strides, self._strides_a_crumb = crumbs[0], 0, 1
+        if self._strides % self._strides_a_crumb == 0:
+            copy_words(fix.llh, crumbs[self._count])
+            self._count += 1
+        self._strides += 1
+        copy_words(fix.llh, self._anchor)
+        self._has_anchor = True
+
+    def advance(self, fix: "Fix", seconds: int) -> bool:
+        """Call this about once a second while there is a fix. True if the trip grew."""
+        speed = fix.speed_mm_s or 0
+        moved_mm = distance_mm(self._anchor, fix) if self._has_anchor else 0
+        possible_m = max(_FASTEST_M_S, speed // 500) * (seconds - self._believed_s + 1)
+        if moved_mm // 1000 > possible_m:
+            self._doubts += 1
+            if self._doubts < _LASTING:
+                return False
+            self._count = moved_mm = 0  # it is the earlier place that was wrong
+        self._doubts, self._believed_s = 0, seconds
+        if not (self._count and self._has_anchor):
+            self._set_anchor(fix)
+        self._moving = min(self._moving + 1, _LASTING) if speed >= MOVING_MM_S else 0
+        if fix.speed_mm_s is not None:
+            self.top_speed_mm_s = max(self.top_speed_mm_s or 0, speed * (self._moving == _LASTING))
+        stride_mm = _SHORT_STRIDE_MM if self._moving == _LASTING else _LONG_STRIDE_MM
+        if moved_mm < max(stride_mm, 2 * (fix.horizontal_accuracy_mm or 0)):
+            return False
+        self.distance_mm += moved_mm
+        self._set_anchor(fix)
+        return True
+
+    def must_save(self, passed_s: int) -> bool:
+        was_cleared = self.distance_mm < self._saved_mm
+        return was_cleared or (passed_s >= _SAVE_EVERY_S and self.distance_mm != self._saved_mm)
+
+    def give_state(self, state: "dict[str, Any]") -> None:
+        state["trip"] = self.distance_mm, self.top_speed_mm_s, list(map(list, self.crumbs()))
+        self._saved_mm = self.distance_mm
+
+    def take_state(self, state: "dict[str, Any]") -> None:
+        """The way that it went while it was off is not counted."""
+        self.distance_mm, self.top_speed_mm_s, crumbs = state.pop("trip", (0, None, ()))
+        self._saved_mm, self._count = self.distance_mm, len(crumbs)
+        self._crumbs[: len(crumbs)] = [array("i", crumb) for crumb in crumbs]
+        self.start = self._crumbs[0] if crumbs else None
+
+
+class SpeedPage(Page):
+    def draw(self, canvas: "Canvas", tracker: "Tracker") -> None:
+        units, trip = tracker.units, tracker.trip
+        canvas.big(1, *units.speed(tracker.fix.speed_mm_s), rows=4)
+        canvas.row(5, "Trip", *units.distance(trip.distance_mm))
+        canvas.row(6, "Top", *units.speed(trip.top_speed_mm_s))
+
+    def hold(self, tracker: "Tracker") -> "str | None":
+        """A trip that is not remembered ends with the power, and the button marks as elsewhere."""
+        if not tracker.settings["REMEMBER"]:
+            return super().hold(tracker)
+        tracker.trip.clear()
+        return "Trip cleared"
+
+
+def _offsets(places: "Any", here: "Any") -> "tuple[list[int], list[int]]":
+    lat, lon = here[0] >> _UNIT_BITS, here[1] >> _UNIT_BITS
+    narrowing = round(256 * cos(radians(here[0] / 1e7)))
+    east = [
+        ((((p[1] >> _UNIT_BITS) - lon + _HALF_TURN) % (2 * _HALF_TURN) - _HALF_TURN) * narrowing)
+        >> 8
+        for p in places
+    ]
+    return east, [(place[0] >> _UNIT_BITS) - lat for place in places]
+
+
+def _round_length(units: "Units", most_mm: int) -> "tuple[int, str]":
+    """The longest of 1, 2, 5, 10 and so on that fits, in mm and as text."""
+    name, size = units.long if 10 * most_mm >= units.long[1] else units.short
+    counts = [first * 10**power for power in range(5) for first in (1, 2, 5)]
+    count = max([count for count in counts if count * size <= 10 * most_mm] or [1])
+    return count * size // 10, f"{count} {name}"
+
+
+class MapPage(Page):
+    """The breadcrumbs, with north up, and a scale bar."""
+
+    def draw(self, canvas: "Canvas", tracker: "Tracker") -> None:
+        graphics, here = canvas.graphics, tracker.fix.llh
+        if not graphics:
+            canvas.row(2, "Trip", *tracker.units.distance(tracker.trip.distance_mm))
+            canvas.row(4, "No map on this")
+            canvas.row(5, "display")
+            return
+        east, north = _offsets(tracker.trip.crumbs() + [here], here)
+        west, most_east, south, most_north = min(east), max(east), min(north), max(north)
+        step = (
+            max(
+                (most_east - west) // _MAP_WIDTH,
+                (most_north - south) // _MAP_HEIGHT,
+                _LEAST_UNITS_A_PIXEL,
+            )
+            + 1
+        )
+        xs = [_MIDDLE_X + (e - (west + most_east) // 2) // step for e in east]
+        ys = [_MIDDLE_Y - (n - (south + most_north) // 2) // step for n in north]
+        for at in range(1, len(xs)):
+            graphics.line(xs[at - 1], ys[at - 1], xs[at], ys[at], 1)
+        graphics.rect(xs[0] - 1, ys[0] - 1, 3, 3, 1)
+        graphics.ellipse(xs[-1], ys[-1], 2, 2, 1, True)
+        length_mm, label = _round_length(tracker.units, _LONGEST_BAR * step * _MM_A_UNIT)
+        width = length_mm // (step * _MM_A_UNIT)
+        graphics.hline(0, 62, width, 1)
+        for x in (0, width - 1):
+            graphics.vline(x, 58, 4, 1)
+        graphics.text(label, width + 3, 56)
