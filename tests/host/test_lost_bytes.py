@@ -14,7 +14,7 @@ STREAMS = 200
 
 def by_the_board(data):
     fixes = []
-    decoder = Decoder(lambda fix: fixes.append(fix.copy()), geoid=False)
+    decoder = Decoder(lambda fix: fixes.append(fix.copy()), geoid=False, protocols="all")
     decoder.feed(data)
     decoder.flush()
     return [(fix.latitude, fix.longitude, fix.height_m or fix.msl_m) for fix in fixes if fix.valid]
@@ -56,6 +56,11 @@ def _gga_and_gns(second, altitude):
     return nmea(_gga(second, where, altitude), gns)
 
 
+def _each_minute(longitudes):
+    line = "+CGNSINF: 1,1,2026122412{:02}00.000,51.4800,{},9,36,90,1,,0.9,1.2,0.8,,12,9,,,42,,\r\n"
+    return "".join(line.format(*each) for each in enumerate(longitudes)).encode()
+
+
 @pytest.mark.parametrize("positions", [by_the_board, by_the_host])
 class TestTrueFixesAreKept:
     @pytest.mark.parametrize(
@@ -84,3 +89,14 @@ class TestTrueFixesAreKept:
         rmc = "GNRMC,1200{:02}.00,A,4404.1111,N,718.2222,E,0.0,,110624,,,A"
         epochs = (nmea(_gga(s, "4404.111111,N,718.222222,E"), rmc.format(s)) for s in range(5))
         assert len(positions(b"".join(epochs))) == 4
+
+    def test_a_modem_that_is_asked_each_minute_as_it_crosses_greenwich(self, positions):
+        longitudes = ["0.0040", "-0.0050", "-0.0150", "0.0010", "-0.0090"]
+        found = positions(_each_minute(longitudes))
+        assert [lon for _, lon, _ in found] == pytest.approx([*map(float, longitudes)])
+
+
+@pytest.mark.parametrize("positions", [by_the_board, by_the_host])
+def test_a_modem_that_is_asked_each_minute_cannot_lose_a_sign_or_a_digit(positions):
+    found = positions(_each_minute(["-10.2500", "10.2500", "-0.2500", "-10.2600"]))
+    assert [lon for _, lon, _ in found] == pytest.approx([-10.25, -10.26])

@@ -113,8 +113,11 @@ class Shapes:
         self._last = words()
         self._usual = self._new = self._older = self._repeats = 0
 
-    def believes(self, shape: int, position: "array") -> bool:
-        """In the usual shape, or near the last that was believed. Shape 0 is a standard one."""
+    def believes(self, shape: int, position: "array", seconds: int = 1) -> bool:
+        """In the usual shape, or near the last that was believed. Shape 0 is a standard one.
+
+        What counts as near grows with the `seconds` since that one.
+        """
         if shape and shape != self._usual:
             if shape != self._new:
                 if shape != self._older:  # two kinds of sentence may take turns, each with its own
@@ -123,7 +126,7 @@ class Shapes:
             self._repeats += 1
             if self._repeats >= self.needed:
                 self._usual = shape
-            elif not self._is_near(position):
+            elif not self._is_near(position, seconds * (_NEAR >> _DROPPED_BITS)):
                 return False
         else:
             self._new = self._older = 0
@@ -131,10 +134,12 @@ class Shapes:
         copy_words(position, self._last)
         return True
 
-    def _is_near(self, position: "array") -> bool:
-        for axis in range(self._axes):
+    def _is_near(self, position: "array", most: int) -> bool:
+        axis = self._axes
+        while axis:  # a range would push the frame onto the heap
+            axis -= 1
             last = coarser(self._last, axis, _DROPPED_BITS)
-            if abs(coarser(position, axis, _DROPPED_BITS) - last) > _NEAR >> _DROPPED_BITS:
+            if abs(coarser(position, axis, _DROPPED_BITS) - last) > most:
                 return False
         return True
 

@@ -5,7 +5,7 @@ They have no checksum, and modems drop characters, so each field is read strictl
 
 from geofix._core.words import FINE, LAT, LON
 from geofix._viper import const
-from geofix.receiver.calendar import checked_date
+from geofix.receiver.calendar import DAY_MS, checked_date
 from geofix.receiver.epoch import FIX, NO_FIX
 from geofix.receiver.fix import MODE_2D, MODE_3D, PLAIN
 from geofix.receiver.protocols import NEED_MORE, NOT_MINE
@@ -37,6 +37,7 @@ if TYPE_CHECKING:
 _LONGEST = const(200)
 _RESOLUTION = const(100_000)  # about a millionth of a degree, and a tenth of a metre of height
 _FARTHEST_ALTITUDE_MM = const(100_000_000)
+_LONGEST_GAP_S = const(600)  # that widens what is near, here to 26 km
 _FEWEST_DECIMALS = const(3)  # of a degree; fewer are a field that was cut short
 _SIDES = (b"NS", b"EW")  # by axis
 _LINE_ENDS = (ord("\r"), ord("\n"))
@@ -88,6 +89,7 @@ class Protocol:
         self._name, self._parser = self._parsers[0]  # of the line in hand
         self._end = self._fields = self._shape = 0
         self._shapes = Shapes(2, 1)
+        self._believed_ms = 0  # the time of the last position
 
     def frame(self, data: bytearray, at: int, end: int) -> int:
         for name, parser in self._parsers:
@@ -263,6 +265,14 @@ class Protocol:
             take_motion(fix, knots_e3, course_mdeg)
         return fix
 
+    def _believes(self, utc_ms: int) -> bool:
+        """A modem may be asked seldom, and cross Greenwich by far in between."""
+        seconds = min((utc_ms - self._believed_ms) % DAY_MS // 1000, _LONGEST_GAP_S)
+        if not self._shapes.believes(self._shape, self._epoch.staged, seconds or 1):
+            return False
+        self._believed_ms = utc_ms
+        return True
+
     def _report(self, data: bytearray, time_field: int, altitude_field: int) -> "Fix | None":
         """Begin the line's epoch, at the staged position. Returns its Fix, or None."""
         epoch = self._epoch
@@ -270,7 +280,7 @@ class Protocol:
         utc_ms = time_of_day(data, time_field)
         if abs(altitude_mm or 0) >= _FARTHEST_ALTITUDE_MM:
             data[MALFORMED] = 1
-        if not (data[MALFORMED] or self._shapes.believes(self._shape, epoch.staged)):
+        if not (data[MALFORMED] or self._believes(utc_ms or 0)):
             data[MALFORMED] = 1
         # A modem repeats its last position when it is asked again, and each answer counts.
         if data[MALFORMED] or not epoch.admit_utc(self._bit, utc_ms, 1000, FIX):

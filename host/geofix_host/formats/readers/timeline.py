@@ -163,7 +163,7 @@ class Timeline:
         self.datum: str | None = None
         self.angles, self.ecef, self.heights = Shapes(NEAR_DEG, 2), Shapes(NEAR_M), Shapes(NEAR_M)
         self.modem_angles = Shapes(NEAR_DEG)
-        self.height_ms = 0  # the time of the last
+        self.height_ms = self.modem_ms = 0  # the times of the last height and the last modem's line
         self.current = self._first = Epoch(0, 0)
         self._is_closed = self._leap_is_stated = False
         self._resolutions_ms: dict[str, int] = {}  # of the current epoch's stamps

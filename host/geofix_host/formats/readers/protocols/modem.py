@@ -12,10 +12,11 @@ from geofix_host.formats.readers.protocols.nmea import (
     time_of_day,
 )
 from geofix_host.formats.readers.protocols.shapes import shape_of
-from geofix_host.formats.readers.timeline import Epoch, Timeline
+from geofix_host.formats.readers.timeline import DAY_MS, Epoch, Timeline
 
 _STEP_M = 0.1
 _INFO_FIELDS = 9
+_LONGEST_GAP_S = 600  # that widens what is near, since a modem may be asked seldom
 _MINUTES = re.compile(r"\d{4}\.(\d+),[NS],\d{5}\.(\d+),[EW]")
 _DEGREES = re.compile(r"\d{1,2}\.(\d{3,}),[NS],\d{1,3}\.(\d{3,}),[EW]")
 _SIGNED_DEGREES = re.compile(r"[-+]?\d{1,2}\.(\d{3,}),[-+]?\d{1,3}\.(\d{3,})")
@@ -67,8 +68,10 @@ def _report(
 ) -> Epoch:
     angles, altitude_m = _angles(place, decimals_may_differ), number(altitude, 1e5)
     time_ms, resolution_ms = time_of_day(clock)
-    if not timeline.modem_angles.believes(_shape(place), angles):
+    seconds = min(((time_ms or 0) - timeline.modem_ms) % DAY_MS // 1000, _LONGEST_GAP_S)
+    if not timeline.modem_angles.believes(_shape(place), angles, seconds or 1):
         raise ValueError(f"{','.join(place)} seems to have lost characters")
+    timeline.modem_ms = time_ms or 0
     epoch = timeline.admit("modem", "utc", time_ms, True, resolution_ms, is_exact=False)
     epoch.offer_angles(_STEP_M, angles)
     if altitude_m is not None:

@@ -27,8 +27,11 @@ class Shapes:
     _new: tuple[Hashable, ...] = ()  # up to two, since two kinds of sentence may take turns
     _repeats: int = 0
 
-    def believes(self, shape: Hashable, position: tuple[float, ...]) -> bool:
-        """In the usual shape, or near the last that was believed. A standard shape is None."""
+    def believes(self, shape: Hashable, position: tuple[float, ...], seconds: int = 1) -> bool:
+        """In the usual shape, or near the last that was believed. A standard shape is None.
+
+        What counts as near grows with the `seconds` since that one.
+        """
         if shape in (None, self._usual):
             self._new = ()
         else:
@@ -36,12 +39,12 @@ class Shapes:
             self._new = (shape, *(other for other in self._new if other != shape))[:2]
             if self._repeats >= self.needed:
                 self._usual = shape
-            elif not self._is_near(position):
+            elif not self._is_near(position, self.near * seconds):
                 return False
         self.needed, self._last = _REPEATS, position
         return True
 
-    def _is_near(self, position: tuple[float, ...]) -> bool:
+    def _is_near(self, position: tuple[float, ...], most: float) -> bool:
         return self._last is not None and all(
-            abs(new - old) <= self.near for new, old in zip(position, self._last, strict=True)
+            abs(new - old) <= most for new, old in zip(position, self._last, strict=True)
         )
