@@ -3,8 +3,10 @@
 import ast
 import importlib
 import re
+import sys
 from collections import defaultdict
 from graphlib import TopologicalSorter
+from unittest.mock import MagicMock
 
 import pytest
 
@@ -64,7 +66,14 @@ def front_of(viper):
 
 
 @pytest.fixture
-def homes(machine):
+def importable(monkeypatch):
+    """Lets CPython import the modules that need a board's own."""
+    for name in ("machine", "framebuf", "tls"):
+        monkeypatch.setitem(sys.modules, name, MagicMock())
+
+
+@pytest.fixture
+def homes(importable):
     """For each public constant, the modules that define it with their values."""
     found = defaultdict(dict)
     for module in TREES:
@@ -130,7 +139,7 @@ def test_only_a_package_or_a_fix_finds_names_late():
 
 
 @pytest.mark.parametrize("package", sorted(name for name in PACKAGES if "else:" in SOURCES[name]))
-def test_a_package_gives_the_names_that_it_shows_mypy(machine, package):
+def test_a_package_gives_the_names_that_it_shows_mypy(importable, package):
     (block,) = (node for node in nodes(package, ast.If) if node.orelse)
     module = importlib.import_module(package)
     shown = {node.names[0].name: node.module for node in block.body}

@@ -1,17 +1,11 @@
-"""The receiver's mode and the search for a fix, on MicroPython."""
-
-import json
+"""The heap that the receiver's mode and the search for a fix take, on each CPU."""
 
 import pytest
 
-from emulated_tracker import BOARD_FILE, STAND_INS, START, await_screen, power_up, reports
+from emulated_tracker import BOARD_FILE, STAND_INS, START, power_up
 from emulation import QEMU_PORTS
 from geofix_host.simulator.playback import Playback
-from support import ROOT
 
-TEXT_DISPLAY = (
-    "from machine import I2C as make_display\nPAGES, LOG_KB, PARTS = ['position'], 0, []\n"
-)
 COUNT_THE_HEAP = """
 import gc
 def heap_of(data):
@@ -37,31 +31,10 @@ def start(board):
 
 
 def play(board, receiver, seconds):
-    printed = answer = ""
+    answer = b""
     for _ in range(seconds):
-        printed += board.run(f"sent.clear()\nepoch({(answer or b'') + receiver.next_epoch()!r})")
+        board.run(f"sent.clear()\nepoch({answer + receiver.next_epoch()!r})")
         answer = receiver.hear(board.evaluate("b''.join(sent)"))
-    return [json.loads(line) for line in printed.splitlines()]
-
-
-@pytest.mark.boards(*QEMU_PORTS)
-def test_a_search_is_shown_and_ends_when_the_mode_is_set(board, start):
-    start(TEXT_DISPLAY + "RECEIVER_MODE = 'airborne'\n")
-    lines = play(board, Playback((46.5, 8, 20_000), "mediatek", antenna="short"), 9)
-    search = {"seconds": 5, "heard": 3, "ss": 22, "antenna": "short", "remedy": "check antenna"}
-    assert [line for line in lines if line["class"] != "TPV"] == [
-        {"class": "SEARCH"} | search,
-        {"class": "MODE", "name": "airborne"},
-    ]
-    assert lines[-1]["altHAE"] == pytest.approx(20_000, abs=0.01)
-    drawn = {" ".join(row.split()) for row in board.evaluate("list(set(Part.drawn))")}
-    assert drawn >= {
-        "Searching 3s",
-        "Heard 3",
-        "Strongest 22 dB",
-        "Antenna short",
-        "> check antenna",
-    }
 
 
 @pytest.mark.boards(*QEMU_PORTS)
@@ -80,39 +53,3 @@ def test_a_fix_uses_no_heap_even_as_the_mode_is_set_again(board, start):
         "del tracker._calls['on_fix'][1:]"
     )
     assert board.run(f"print('heap', heap_of({epochs[1]!r}))").split()[-1] == used
-
-
-@pytest.mark.slow
-@pytest.mark.emulator("emu:pico")
-@pytest.mark.parametrize("is_airborne", [True, False])
-def test_the_balloon(tracker, tmp_path, is_airborne):
-    (tmp_path / "flight.csv").write_text(
-        "lat,lon,h\n" + "".join(f"46.5,8,{min(9000 + 500 * n, 13_500)}\n" for n in range(12))
-    )
-    source = (ROOT / "firmware/examples/balloon.py").read_text()
-    radio = tracker.board.uart(1)
-    board = tracker(source + "RECEIVER_MODE = None\nSDA, SCL = 4, 5\n" * (not is_airborne))
-    board.receiver.play(tmp_path / "flight.csv", uart=0)
-    board.sleep(13)
-    _, latitude, longitude, height_m = radio.read().decode().splitlines()[-1].split(",")
-    assert (latitude, longitude) == ("46.500000000", "8.000000000")
-    # EGM96's sea level is about 50 m above the ellipsoid there.
-    assert int(height_m) == pytest.approx(13_450 if is_airborne else 11_950, abs=5)
-    assert reports(board, "ERROR") == []
-    if not is_airborne:
-        assert "Fix lost" in await_screen(board, "> set airborne")
-
-
-@pytest.mark.boards("emu:m33")
-@pytest.mark.parametrize("maker", ["ublox", "mediatek", "casic"])
-def test_the_parts_that_show_motion_take_a_makers_empty_fields(board, start, maker):
-    start(
-        "from machine import I2C as make_display\nPAGE_SECONDS, NMEA_UART = 1, (1, 8, 9, 4800)\n"
-        "WAYPOINTS, PAGES, PARTS = [('46.6', '8', 'Hut')], ['navigation', 'speed'], []\n"
-    )
-    board.run("Part.write = lambda self, line, length: length")  # as the NMEA output writes
-    at_rest = Playback((46.5, 8), maker, cold_start=4, outages=[(13, 21)])
-    lines = play(board, at_rest, 22)
-    assert [line for line in lines if line["class"] == "ERROR"] == []
-    placed = [line for line in lines if "lat" in line]
-    assert [(line["lat"], "track" in line) for line in placed] == [(46.5, maker != "ublox")] * 10

@@ -1,14 +1,17 @@
-"""A tracker that reports, on the emulated Pico."""
+"""The network's timing on the emulated Pico. tests/field has what a tracker does with it."""
 
+import json
 import socket
+import subprocess
 import threading
+import time
 
 import pytest
 
-from emulated_tracker import reports
+from emulated_tracker import FAST, reports
 from geofix_host.checks.reporting import traccar
 from geofix_host.deploy import board_files
-from support import ROOT
+from support import ROOT, program
 
 EXAMPLES = ROOT / "firmware/examples"
 
@@ -48,6 +51,31 @@ def test_a_bad_server_costs_no_epoch_at_10_hz(tracker, reply):
     assert len(tenths) > 190
     assert tenths == list(range(tenths[0], tenths[0] + len(tenths)))
     assert board.output.count("boot") == 1
+
+
+@pytest.mark.slow
+def test_gpsd_reads_the_tcp_port_beside_a_client_that_stalls(tracker):
+    gpsd = program("gpsd", "gpsd")
+    with socket.create_server(("127.0.0.1", 0)) as a, socket.create_server(("127.0.0.1", 0)) as b:
+        port, gpsd_port = a.getsockname()[1], b.getsockname()[1]
+    board = tracker(FAST + f"WIFI, NMEA_PORT, DISPLAY = ('a', ''), {port}, None\n")
+    board.receiver.play((46.5, 8.0), rate_hz=10, messages="RMC GGA")
+    board.wait_for('"address"')
+    command = [gpsd, "-N", "-n", "-S", str(gpsd_port), f"tcp://127.0.0.1:{port}"]
+    with socket.create_connection(("127.0.0.1", port), 10), subprocess.Popen(command) as daemon:
+        try:
+            board.sleep(3)
+            with socket.create_connection(("127.0.0.1", gpsd_port), 10) as client:
+                client.sendall(b'?WATCH={"enable":true,"json":true}\n')
+                board.sleep(8)
+                deadline, lines = time.monotonic() + 20, client.makefile()
+                while "lat" not in (report := json.loads(lines.readline())):
+                    assert time.monotonic() < deadline
+        finally:
+            daemon.terminate()
+    assert (report["lat"], report["lon"]) == pytest.approx((46.5, 8.0), abs=2e-9)
+    tenths = [round(10 * float(each["time"][17:-1])) for each in reports(board, "TPV")[10:]]
+    assert tenths == list(range(tenths[0], tenths[0] + len(tenths)))
 
 
 @pytest.mark.slow_on_the_pico
