@@ -112,7 +112,11 @@ class Tracker:
         passed_ms = time.ticks_diff(time.ticks_ms(), self._beat_at)
         if not 0 <= passed_ms < _BEAT_MS:
             self._beat(max(passed_ms, _BEAT_MS))
-        self._call("tick")
+        for name, tick in self._calls["tick"]:  # not by _call, whose frame is slow to make
+            try:
+                tick()
+            except Exception as error:
+                self.complain(name, error)
         return fix
 
     def _beat(self, passed_ms: int) -> None:

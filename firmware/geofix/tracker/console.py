@@ -74,9 +74,9 @@ class Console(Port):
         return at
 
     def _put_parts(self, at: int, name: bytes, places: int) -> int:
-        line, parts = self.line, self._parts
-        at = put_number(line, put_text(line, at, name), b"-" if parts[0] else b"", parts[1], 0, 1)
-        return put_number(line, at, b".", parts[2], 0, places)
+        at = put_text(self.line, at, name)
+        at = put_number(self.line, at, b"-" if self._parts[0] else b"", self._parts[1], 0, 1)
+        return put_number(self.line, at, b".", self._parts[2], 0, places)
 
     def tell(self, kind: str, fields: "dict[str, object]") -> None:
         self.queue(('{"class":"' + kind + '",' + json.dumps(fields)[1:]).encode())
