@@ -43,44 +43,46 @@ class Loader:
         tracker, steps = self._tracker, _plan(self._tracker, is_alone)
         for protocol in tracker.line.other_protocols:
             self._attempt(str(protocol), _LEAST_ROOM_BYTES, tracker.reader.protocol, protocol)
-        if steps and steps[0][0] == "console":  # first, so that it can tell of faults
-            self._add_part(steps.pop(0))
+        if steps and steps[0][0].startswith("console|"):  # first, so that it can tell of faults
+            self._take(*steps.pop(0))
         tracker.line.power_up()
         while steps:
-            step = steps.pop(0)
-            (self._add_page if step[0].endswith(" page") else self._add_part)(step)
+            self._take(*steps.pop(0))
         for name, part in tracker.parts.items():
             tracker.guard(name, part.on_start)
 
-    def _add_part(self, step: "Step") -> None:
-        tracker, name = self._tracker, step[0]
-        if name not in tracker.parts and (part := self._made(step, tracker)) is not None:
-            tracker.parts[name] = tracker.add_output(part, name)
-
-    def _add_page(self, step: "Step") -> None:
-        display, (name, home, _, _) = self._tracker.display, step
-        if not display:
-            return
-        if self._shortage and display.pages:  # so that more memory never gives fewer pages
-            self._tracker.left_out[name] = self._shortage
-        elif not isinstance(home, str):
-            display.add(home)
-        elif page := self._made(step):
-            display.pages.append(page)
-
-    def _made(self, step: "Step", *arguments: object) -> "Any":
-        """After the parts that it needs. Without one of them, it is left out for the same cause."""
-        name, home, needs, is_for_show = step
-        left_out = self._tracker.left_out
-        for need in needs:
-            self._add_part(need)
-            if need[0] in left_out:
-                left_out[name] = left_out[need[0]]
-                break
+    def _take(self, chain: "Any", is_for_show: bool) -> None:
+        """Without one of the parts that it needs, a part is left out for the same cause."""
+        left_out, display = self._tracker.left_out, self._tracker.display
+        cells = chain.split("|") if isinstance(chain, str) else ["own page", ""]
+        name = cells[-2]
+        if name.endswith(" page"):
+            if not display:
+                return
+            if self._shortage and display.pages:  # so that more memory never gives fewer pages
+                left_out[name] = self._shortage
+                return
+            if not isinstance(chain, str):
+                display.add(chain)
+                return
         room_bytes = _AMPLE_ROOM_BYTES if is_for_show else _LEAST_ROOM_BYTES
-        if name.endswith(" page") and _PACKAGE + home.split(".")[0] in sys.modules:
-            room_bytes = 0  # its code has come with its part, so leaving it out would free nothing
-        return self._attempt(name, room_bytes, _make, home, *arguments)
+        for at in range(0, len(cells), 2):
+            self._add(cells[at], cells[at + 1], room_bytes)
+            if cells[at] in left_out:
+                left_out[name] = left_out[cells[at]]
+                return
+
+    def _add(self, name: str, home: str, room_bytes: int) -> None:
+        tracker = self._tracker
+        if tracker.display and name.endswith(" page"):
+            if _PACKAGE + home.split(".")[0] in sys.modules:
+                room_bytes = 0  # its code has come with its part, so to leave it out frees nothing
+            if page := self._attempt(name, room_bytes, _make, home):
+                tracker.display.pages.append(page)
+        elif name not in tracker.parts:
+            part = self._attempt(name, room_bytes, _make, home, tracker)
+            if part is not None:
+                tracker.parts[name] = tracker.add_output(part, name)
 
     def _attempt(
         self, name: str, room_bytes: int, make: "Callable[..., object]", *arguments: object

@@ -7,9 +7,9 @@ if TYPE_CHECKING:
 
     from geofix._settings import Settings
 
-    # A name; its module and class, or else the user's page; the parts that it needs; and
-    # whether it is only for show, as all are from the display onward.
-    Step: TypeAlias = tuple[str, Any, list["Step"], bool]
+    # The user's page, or the names and classes of what a part needs and then of the part, as
+    # "name|class|name|class". With it, whether it is only for show, as all are from the display on.
+    Step: TypeAlias = tuple[Any, bool]
 
 # A part's name | its module and class | the settings, any of which asks for it | the parts it needs
 # The most needed come first, so that a lack of memory costs the least. Of two rows with one name,
@@ -93,26 +93,27 @@ def _pages(settings: "Settings") -> "list[Any]":
     return [page + " page" if isinstance(page, str) else page for page in pages]
 
 
-def _step(row: "list[str]") -> "Step":
+def _chain(row: "list[str]") -> str:
     name, home, _, needs = row
-    is_for_show = _TABLE.find(f"\n{name} |") >= _TABLE.find("\ndisplay |")
-    return name, home, [_step(next(rows(need))) for need in needs.split()], is_for_show
+    return "|".join([_chain(next(rows(need))) for need in needs.split()] + [name, home])
 
 
 def _page_step(page: object) -> "Step":
     if not isinstance(page, str):
-        return "own page", page, [], True
+        return page, True
     for row in rows(page):
-        return _step(row)
-    return page, page.split()[0] + ".Page", [], True  # there is none, so it will be left out
+        return _chain(row), True
+    return f"{page}|{page.split()[0]}.Page", True  # there is none, so it will be left out
 
 
 def plan(settings: "Settings", is_alone: bool) -> "list[Step]":
     """What to load, in order."""
     steps, pages = [], [_page_step(page) for page in _pages(settings)]
+    is_for_show = False
     for row in rows():
+        is_for_show = is_for_show or row[0] == "display"
         if row[0] == "search" and pages:  # why there is no fix matters more than a second page
             steps.append(pages.pop(0))
         if row[2] != "PAGES" and is_asked_for(row, settings, is_alone):
-            steps.append(_step(row))
+            steps.append((_chain(row), is_for_show))
     return steps + pages
