@@ -10,10 +10,11 @@ import field_cases
 import local_checks
 from geofix_host.checks import compare
 from geofix_host.compiler import build, cpus
+from geofix_host.downloads import unix_port as unix_ports
 from geofix_host.downloads.micropython import BOARD_RELEASE
 from geofix_host.geodesy import catalog, points, reference, words
 from geofix_host.onboard.decoding import ANY_DATE
-from support import ROOT, VALID_EPOCHS, gigs, stations
+from support import VALID_EPOCHS, gigs, stations
 
 VIPER_MODULES = [
     "geofix." + name.removesuffix(".py").replace("/", ".")
@@ -67,9 +68,8 @@ def ecef_by_proj(llh):
     return np.column_stack(TO_ECEF.transform(*llh.T))
 
 
-def test_ci_installs_the_version_that_is_flashed():
-    version = BOARD_RELEASE.partition("-v")[2].rpartition(".")[0]
-    assert f"micropython={version}\n" in (ROOT / ".ci/run").read_text()
+def test_the_version_that_is_installed_is_the_one_that_is_flashed():
+    assert BOARD_RELEASE.partition("-v")[2].rpartition(".")[0] == unix_ports._VERSION
 
 
 def test_native_files_have_the_versions_that_it_loads(unix_port):

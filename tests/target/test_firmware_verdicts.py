@@ -147,6 +147,11 @@ OTHERS = {
 }
 
 
+def raised(outcome):
+    """The exception in full, since pytest cuts a long one's message short."""
+    return "".join(line for line in (outcome.text or "").splitlines() if line.startswith("E "))
+
+
 def verdicts(folder, cases):
     """What each test's failure says, or None. All run in one pytest, on one board."""
     for name, case in cases.items():
@@ -162,7 +167,7 @@ def verdicts(folder, cases):
     subprocess.run(command, cwd=folder, capture_output=True, timeout=550)
     found = {}
     for test in ElementTree.parse(folder / "junit.xml").iter("testcase"):
-        outcome = " ".join(f"{each.tag}: {each.get('message')}" for each in test)
+        outcome = " ".join(f"{each.tag}: {each.get('message')}{raised(each)}" for each in test)
         found[test.get("classname").partition(".")[0]] = outcome or None
     return found
 
