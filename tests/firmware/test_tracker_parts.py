@@ -15,10 +15,10 @@ from hypothesis import strategies as st
 from geofix import local, precise
 from geofix.receiver import Decoder, Fix
 from geofix.tracker import console, nmea
-from geofix.tracker._units import Units
 from geofix.tracker.log import LogFile as Log
 from geofix.tracker.survey import Survey
 from geofix.tracker.trip import Trip
+from geofix.tracker.units import Units
 from geofix_host.errors import GeofixError
 from geofix_host.formats import tracklog
 from geofix_host.simulator import simulation
@@ -91,7 +91,7 @@ def test_breadcrumbs_thin_out_and_keep_their_order():
     ],
 )
 def test_units(system, texts):
-    units = Units(system)
+    units = Units(SimpleNamespace(settings={"UNITS": system}))
     found = units.height(304_800), units.distance(1_852_000), units.speed(10_000)
     assert list(map(" ".join, found)) == texts
 

@@ -10,7 +10,6 @@ from geofix.receiver import Fix
 from geofix.tracker import Event, Part
 from geofix.tracker._loader import Loader
 from geofix.tracker._serial_line import SerialLine
-from geofix.tracker._units import Units
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -23,6 +22,7 @@ if TYPE_CHECKING:
     from geofix.report import Ntrip, Reporter
     from geofix.tracker import console, display, fences, log, network, nmea, search, sky, survey
     from geofix.tracker.trip import Trip
+    from geofix.tracker.units import Units
     from geofix.tracker.watchdog import Watchdog
     from geofix.tracker.waypoints import Waypoints
 
@@ -49,6 +49,7 @@ class Tracker:
     console: "console.Console | nmea.Console | None" = None
     watchdog: "Watchdog | None" = None
     log: "log.Log | None" = None
+    units: "Units | Absent" = None
     display: "display.Display | None" = None
     search: "search.Search | None" = None
     network: "network.Network | Absent" = None
@@ -66,7 +67,6 @@ class Tracker:
         self.seconds = self.fix_seconds = self._heard_s = 0  # since the start; the ticks wrap round
         self.fix, self.has_fix = Fix(), False  # the last valid one, and whether it still holds
         self.time_ms: int | None = None
-        self.units = Units(self.settings["UNITS"])
         self.parts: dict[str, Part] = {}
         self.left_out: dict[str, Exception] = {}  # the parts that would not load, and why
         self._complained_s: dict[str, int] = {}

@@ -28,8 +28,9 @@ NTRIP | network.Corrections | NTRIP | network
 NMEA_UART | nmea.UartOut | NMEA_UART |
 NMEA_PORT | nmea.TcpOut | NMEA_PORT |
 button | button.Button | BUTTON |
-display | own_display.OwnDisplay | make_display |
-display | oled.Oled | DISPLAY |
+units | units.Units | UNITS |
+display | own_display.OwnDisplay | make_display | units
+display | oled.Oled | DISPLAY | units
 trip | trip.Trip | PARTS |
 survey | survey.Survey | PARTS | trip
 waypoints | waypoints.Waypoints | PARTS |

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
     from geofix.receiver import Fix
     from geofix.tracker import Canvas, Tracker
-    from geofix.tracker._units import Units
+    from geofix.tracker.units import Units
 
 # A receiver at rest wanders by metres and reports the odd burst of speed. So the trip grows in
 # strides: short ones only at a lasting speed, long ones otherwise.
@@ -124,7 +124,8 @@ class Trip(Part):
 class SpeedPage(Page):
     def draw(self, canvas: "Canvas", tracker: "Tracker") -> None:
         units, trip = tracker.units, tracker.trip
-        canvas.big(1, *units.speed(tracker.fix.speed_mm_s), rows=4)
+        digits, unit = units.speed(tracker.fix.speed_mm_s)
+        canvas.big(1, digits, unit, rows=4)
         canvas.row(5, "Trip", *units.distance(trip.distance_mm))
         canvas.row(6, "Top", *units.speed(trip.top_speed_mm_s))
 

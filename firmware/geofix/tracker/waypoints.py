@@ -102,7 +102,8 @@ class NavigationPage(Page):
         if waypoints and length_mm < _STAKE_OUT_MM and fix.quality in RTK:
             _stake_out(canvas, length_mm, bearing or 0)
             return
-        canvas.big(3, *tracker.units.distance(length_mm), left=2 * _X + 2)
+        digits, unit = tracker.units.distance(length_mm)
+        canvas.big(3, digits, unit, left=2 * _X + 2)
         if bearing is None:
             return
         course = fix.course_mdeg if (fix.speed_mm_s or 0) >= MOVING_MM_S else None  # or it is noise

@@ -1,6 +1,11 @@
 """Lengths, speeds and times as text, each with its unit. Unknown stays None."""
 
 from geofix._core.words import decimal
+from geofix.tracker import Part
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from geofix.tracker import Tracker
 
 # A short length, a long length and a speed, each with its size in 0.1 mm, or 0.1 mm an hour.
 _FOOT, _MILE, _SEA_MILE = ("ft", 3048), ("mi", 16_093_440), ("nm", 18_520_000)
@@ -16,9 +21,10 @@ def _text(tenths_mm: int, size: int, places: int) -> str:
     return decimal(value, places) if places else str(value)
 
 
-class Units:
-    def __init__(self, system: str) -> None:
-        self.short, self.long, self._speed = _SYSTEMS[system]
+class Units(Part):
+    def __init__(self, tracker: "Tracker") -> None:
+        self.short, self.long, self._speed = _SYSTEMS[tracker.settings["UNITS"]]
+        tracker.units = self
 
     def height(self, mm: "int | None") -> "tuple[str | None, str]":
         name, size = self.short
