@@ -45,6 +45,24 @@ def test_a_jump_counts_only_if_the_receiver_reports_such_a_speed(field, speed_m_
     assert trip_m(field) == pytest.approx(expected_m, abs=1)
 
 
+@pytest.mark.parametrize(
+    ("apart_s", "jump_m", "counts"),
+    [(1, 340, True), (1, 360, False), (2, 690, True), (2, 1000, False)],
+)
+def test_the_fastest_jump_is_350_m_s(field, apart_s, jump_m, counts):
+    field.start(BARE)
+    go(field, [0] * 3)
+    field.sleep(apart_s - 1)
+    go(field, [jump_m])
+    assert trip_m(field) == pytest.approx(jump_m * counts, abs=1)
+
+
+def test_two_fixes_a_kilometre_away_add_nothing(field):
+    field.start(BARE)
+    go(field, [0] * 3 + [1000] * 2 + [0] * 3)
+    assert trip_m(field) == 0
+
+
 @pytest.mark.xfail(strict=True, reason="the way out to one wild fix and back is counted")
 def test_one_wild_fix_at_rest_adds_nothing(field):
     field.start(BARE)

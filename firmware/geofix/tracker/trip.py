@@ -58,7 +58,7 @@ class Trip(Part):
 
     def on_second(self) -> None:
         tracker = self._tracker
-        self.has_grown = tracker.has_fix and self.advance(tracker.fix, tracker.seconds)
+        self.has_grown = tracker.has_fix and self.advance(tracker.fix, tracker.fix_seconds)
 
     def crumbs(self) -> "list[array]":
         """Places along the way, from its start. They thin out as the trip grows."""
@@ -82,10 +82,10 @@ class Trip(Part):
         self._has_anchor = True
 
     def advance(self, fix: "Fix", seconds: int) -> bool:
-        """Call this about once a second while there is a fix. True if the trip grew."""
+        """Call this about once a second, with the last fix and when it came. True if it grew."""
         speed = fix.speed_mm_s or 0
         moved_mm = distance_mm(self._anchor, fix) if self._has_anchor else 0
-        possible_m = max(_FASTEST_M_S, speed // 500) * (seconds - self._believed_s + 1)
+        possible_m = max(_FASTEST_M_S, speed // 500) * max(seconds - self._believed_s, 1)
         if moved_mm // 1000 > possible_m:
             self._doubts += 1
             if self._doubts < _LASTING:
