@@ -147,12 +147,23 @@ def test_the_console_says_when_no_receiver_accepts_the_mode(field):
         (nmea("GPTXT,01,01,02,ANTSUPERV=AC SD", "GPTXT", "GPTXT,OPEN"), {"remedy": SKY}),
         (ubx("MON-HW", aStatus=3), {"antenna": "short", "remedy": ANTENNA}),
         (ubx("MON-HW", aStatus=1), {"remedy": SKY}),
+        (nmea("GNDTM,W84,,0.0,N,0.0,E,0.0,W84"), {"remedy": SKY}),
     ],
 )
 def test_the_console_says_why_there_is_no_fix(field, data, expected):
     field.start(PICO + "DISPLAY = None\n", NEVER_WAITS)
     hear(field, 12, data, **NO_FIX)
     assert searches(field) == [expected | {"seconds": 5}, expected | {"seconds": 10}]
+
+
+def test_another_datum_is_named_until_the_receiver_is_set_right(field):
+    field.start(PICO + "PAGES = ['position']\n", MAIN)
+    hear(field, 7, gsv(45, 40, 35, 30) + nmea("GNDTM,999,,0.08,N,0.06,E,-48.0,W84"))
+    told = {"seconds": 5, "heard": 4, "ss": 45, "datum": "999", "remedy": "set WGS 84"}
+    assert searches(field) == [told]
+    assert field.screen().endswith("> set WGS 84")
+    hear(field, 4, nmea("GNDTM,W84,,0.0,N,0.0,E,0.0,W84"))
+    assert "lat" in field.console("TPV")[-1]
 
 
 def test_a_search_follows_the_sky_and_leaves_the_users_handlers(field):

@@ -21,8 +21,10 @@ _MON_HW_OK = const(2)
 _TEXT_AT = const(16)  # in a TXT sentence
 
 
-def diagnosis(signals: "Any", antenna: "str | None", height_mm: "int | None") -> "dict[str, Any]":
-    """From the dB-Hz of each satellite heard, and the last fix's height. Any may be None."""
+def diagnosis(
+    signals: "Any", antenna: "str | None", height_mm: "int | None", datum: "str | None"
+) -> "dict[str, Any]":
+    """From each satellite's dB-Hz, the last fix's height, and a wrong datum. Any may be None."""
     found: dict[str, Any] = {"remedy": "find open sky"}
     if antenna:
         found["antenna"] = antenna
@@ -32,8 +34,10 @@ def diagnosis(signals: "Any", antenna: "str | None", height_mm: "int | None") ->
         found["ss"] = max(signals)
         if len(signals) >= _ENOUGH and sorted(signals)[-_ENOUGH] >= _STRONG_DBHZ:
             found["remedy"] = "wait"
+    if datum:
+        found["datum"], found["remedy"] = datum, "set WGS 84"
     # A passive antenna is "open" all day, so that counts only when nothing is heard.
-    if antenna == "short" or (antenna == "open" and not signals):
+    elif antenna == "short" or (antenna == "open" and not signals):
         found["remedy"] = "check antenna"
     elif (height_mm or 0) > _HIGH_MM:
         found["remedy"] = "set airborne"
@@ -79,6 +83,7 @@ class Search(Part):
             signals,
             self._antenna and self._antenna.decode().lower(),
             tracker.fix.msl_mm if may_be_too_high else None,
+            tracker.reader.epoch.datum,
         )
         if tracker.seconds - self._told_s >= _EVERY_S:
             self._told_s, self._signals = tracker.seconds, None

@@ -88,10 +88,8 @@ class Search:
             self._began = time.monotonic()
             self._height_mm = None if epoch.msl_m is None else round(epoch.msl_m * 1000)
             return None
-        if epoch.datum:
-            return {"class": "SEARCH", "datum": epoch.datum, "remedy": "set WGS 84"}
         signals = None
         if self._listed is not None:
             signals = [each["ss"] for _, each in self._listed.values() if each.get("ss")]
-        found = diagnosis(signals, self._antenna, self._height_mm)
+        found = diagnosis(signals, self._antenna, self._height_mm, epoch.datum)
         return {"class": "SEARCH", "seconds": int(time.monotonic() - self._began), **found}
