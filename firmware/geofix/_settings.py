@@ -1,5 +1,7 @@
 """Every setting and hook of a board file, with its default. docs/tracker.md explains them."""
 
+from geofix._decoding_defaults import ALTITUDE, EARLIEST_DATE, PROTOCOLS
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
@@ -11,10 +13,10 @@ DEFAULTS: "dict[str, Any]" = dict(  # noqa: C408
     TX=None,
     RX=None,
     BAUD=None,
-    PROTOCOLS=("nmea", "ubx"),
-    ALTITUDE="sea-level",
+    PROTOCOLS=PROTOCOLS,
+    ALTITUDE=ALTITUDE,
     GEOID=None,
-    EARLIEST_DATE=20190407,
+    EARLIEST_DATE=EARLIEST_DATE,
     RECEIVER_MODE=None,
     I2C=0,
     SDA=None,

@@ -3,7 +3,7 @@
 from array import array
 
 import geofix
-from geofix._settings import DEFAULTS
+from geofix._decoding_defaults import ALTITUDE, EARLIEST_DATE, PROTOCOLS
 from geofix._viper import const, load
 from geofix.receiver.calendar import GPS_FIRST_YEAR, checked_date
 from geofix.receiver.epoch import COUNTER_MASK, Epoch
@@ -68,9 +68,9 @@ class Decoder:
     def __init__(
         self,
         on_fix: "Callable[[Fix], object]",
-        earliest_date: int = DEFAULTS["EARLIEST_DATE"],
-        protocols: "Any" = DEFAULTS["PROTOCOLS"],
-        altitude: str = DEFAULTS["ALTITUDE"],
+        earliest_date: int = EARLIEST_DATE,
+        protocols: "Any" = PROTOCOLS,
+        altitude: str = ALTITUDE,
         geoid: "Any" = None,
     ) -> None:
         if not isinstance(earliest_date, int) or not checked_date(

@@ -2,8 +2,8 @@
 
 import time
 
+from geofix._decoding_defaults import ALTITUDE, EARLIEST_DATE, PROTOCOLS
 from geofix._nap import nap
-from geofix._settings import DEFAULTS
 from geofix._viper import const
 from geofix.receiver._decoder import Decoder
 from geofix.receiver.calendar import MINUTE_MS, rtc_time
@@ -80,9 +80,9 @@ class Reader(Decoder):
         self,
         uart: "Any",
         quiet_ms: int = 20,
-        earliest_date: int = DEFAULTS["EARLIEST_DATE"],
-        protocols: "Any" = DEFAULTS["PROTOCOLS"],
-        altitude: str = DEFAULTS["ALTITUDE"],
+        earliest_date: int = EARLIEST_DATE,
+        protocols: "Any" = PROTOCOLS,
+        altitude: str = ALTITUDE,
         geoid: "Any" = None,
     ) -> None:
         super().__init__(self._keep, earliest_date, protocols, altitude, geoid)

@@ -3,8 +3,8 @@
 import struct
 import time
 
+from geofix._decoding_defaults import PROTOCOLS
 from geofix._nap import nap
-from geofix._settings import DEFAULTS
 from geofix._viper import const
 from geofix.receiver._decoder import Decoder
 from geofix.receiver._reader import BAUD_RATES, Reader
@@ -153,7 +153,7 @@ def find_baud_rate(
     open_uart: "Callable[[int], Any]",
     rates: "Sequence[int]" = BAUD_RATES,
     listen_ms: int = LISTEN_MS,
-    protocols: "Any" = DEFAULTS["PROTOCOLS"],
+    protocols: "Any" = PROTOCOLS,
 ) -> "int | None":
     """The first rate at which a good message arrives. `open_uart(rate)` gives the UART."""
     for rate in rates:
