@@ -48,7 +48,7 @@ def _on_first_use(package: str, homes: "dict[str, str]") -> "Any":
     def find(name: str) -> "Any":
         for home, names in homes.items():
             if name == home or name in names.split():
-                module = _imported(package + "." + home)
+                module = _imported(home if "." in home else package + "." + home)
                 found = module if name == home else getattr(module, name)
                 setattr(sys.modules[package], name, found)
                 return found

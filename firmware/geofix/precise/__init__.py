@@ -16,19 +16,19 @@ with FrequentCollection():
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from geofix._core.text import ecef_to_floats as ecef_to_floats
+    from geofix._core.text import ecef_to_text as ecef_to_text
+    from geofix._core.text import llh_to_dm as llh_to_dm
+    from geofix._core.text import llh_to_dms as llh_to_dms
+    from geofix._core.text import llh_to_floats as llh_to_floats
+    from geofix._core.text import llh_to_text as llh_to_text
     from geofix.precise._parsing import ecef_from_text as ecef_from_text
     from geofix.precise._parsing import llh_from_text as llh_from_text
-    from geofix.precise._text import ecef_to_floats as ecef_to_floats
-    from geofix.precise._text import ecef_to_text as ecef_to_text
-    from geofix.precise._text import llh_to_dm as llh_to_dm
-    from geofix.precise._text import llh_to_dms as llh_to_dms
-    from geofix.precise._text import llh_to_floats as llh_to_floats
-    from geofix.precise._text import llh_to_text as llh_to_text
 else:
     __getattr__ = _on_first_use(
         __name__,
         {
             "_parsing": "ecef_from_text llh_from_text",
-            "_text": "ecef_to_text llh_to_text llh_to_dm llh_to_dms ecef_to_floats llh_to_floats",
+            "geofix._core.text": "ecef_to_text llh_to_text llh_to_dm llh_to_dms ecef_to_floats llh_to_floats",
         },
     )

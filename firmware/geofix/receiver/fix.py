@@ -5,9 +5,9 @@ from array import array
 from struct import pack_into
 
 from geofix._core.kernel import copy_words
+from geofix._core.text import llh_to_dm, llh_to_dms, llh_to_floats, llh_to_text
 from geofix._core.words import words
 from geofix._viper import const
-from geofix.precise import llh_to_dm, llh_to_dms, llh_to_floats, llh_to_text
 from geofix.receiver.calendar import DAY_MS, LAST_MINUTE, MINUTE_MS, rtc_time, to_days
 
 TYPE_CHECKING = False

@@ -1,6 +1,6 @@
 """The position in ECEF, in metres."""
 
-from geofix.precise import ecef_to_text
+from geofix._core.text import ecef_to_text
 from geofix.tracker import Page
 
 TYPE_CHECKING = False
