@@ -14,14 +14,14 @@ with FrequentCollection():
     from geofix.local._distance import bearing_mdeg as bearing_mdeg
     from geofix.local._distance import distance_mm as distance_mm
     from geofix.local._mean import Mean as Mean
-    from geofix.local._origin import Origin as Origin
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from geofix.local._fence import Fence as Fence
     from geofix.local._lines import cross_track_mm as cross_track_mm
     from geofix.local._lines import destination as destination
+    from geofix.local._origin import Origin as Origin
 else:
     __getattr__ = _on_first_use(
-        __name__, {"_fence": "Fence", "_lines": "destination cross_track_mm"}
+        __name__, {"_fence": "Fence", "_lines": "destination cross_track_mm", "_origin": "Origin"}
     )
