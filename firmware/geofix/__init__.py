@@ -38,15 +38,17 @@ def _imported(name: str) -> "Any":
     return sys.modules[name]
 
 
-def _on_first_use(package: str, homes: "dict[str, str]") -> "Any":
-    """A `__getattr__` for a package. `homes` has each of its modules, with the names found there.
+def _on_first_use(package: str, homes: str) -> "Any":
+    """A `__getattr__` for a package. Each line of `homes` is "module: the names found there".
 
-    MicroPython asks a package's `__getattr__` before it looks for a module, so a module that
-    users import must be in the table even if it gives no names.
+    It is text, so that a name takes no room among MicroPython's own until it is used. A module of
+    another package goes by its full name. MicroPython asks a package's `__getattr__` before it
+    looks for a module, so one that users import must be in the table even if it gives no names.
     """
 
     def find(name: str) -> "Any":
-        for home, names in homes.items():
+        for line in homes.strip().split("\n"):
+            home, names = line.strip().split(":")
             if name == home or name in names.split():
                 module = _imported(home if "." in home else package + "." + home)
                 found = module if name == home else getattr(module, name)
@@ -64,22 +66,23 @@ if TYPE_CHECKING:
     from geofix.ellipsoid import Ellipsoid as Ellipsoid
     from geofix.halley import ecef2geodetic as ecef2geodetic
     from geofix.halley import ecef2geodetic_many as ecef2geodetic_many
-else:
+
+if not TYPE_CHECKING:
     __getattr__ = _on_first_use(
         __name__,
-        {
-            "_forward": "geodetic2ecef",
-            "bowring": "",
-            "ellipsoid": "Ellipsoid WGS84 GRS80",
-            "geoid": "",
-            "halley": "ecef2geodetic ecef2geodetic_many",
-            "local": "",
-            "methods": "",
-            "newton": "",
-            "precise": "",
-            "receiver": "",
-            "report": "",
-            "tracker": "",
-            "utm": "",
-        },
+        """
+        _forward: geodetic2ecef
+        bowring:
+        ellipsoid: Ellipsoid WGS84 GRS80
+        geoid:
+        halley: ecef2geodetic ecef2geodetic_many
+        local:
+        methods:
+        newton:
+        precise:
+        receiver:
+        report:
+        tracker:
+        utm:
+        """,
     )

@@ -138,15 +138,20 @@ def test_only_a_package_or_a_fix_finds_names_late():
     assert [name for name, text in SOURCES.items() if "setattr(" in text] == ["geofix"]
 
 
-@pytest.mark.parametrize("package", sorted(name for name in PACKAGES if "else:" in SOURCES[name]))
+@pytest.mark.parametrize("package", sorted(p for p in PACKAGES if "__getattr__" in SOURCES[p]))
 def test_a_package_gives_the_names_that_it_shows_mypy(importable, package):
-    (block,) = (node for node in nodes(package, ast.If) if node.orelse)
+    *_, for_mypy, for_a_board = (
+        node for node in ast.parse(SOURCES[package]).body if isinstance(node, ast.If)
+    )
     module = importlib.import_module(package)
-    shown = {node.names[0].name: node.module for node in block.body}
+    shown = {node.names[0].name: node.module for node in for_mypy.body}
     for name, home in shown.items():
         assert module.__getattr__(name) is getattr(importlib.import_module(home), name)
-    table = ast.literal_eval(block.orelse[0].value.args[1])
-    assert sorted(" ".join(table.values()).split()) == sorted(shown)
+    table = ast.literal_eval(for_a_board.body[0].value.args[1])
+    assert sorted(re.sub(r"\S+:", "", table).split()) == sorted(shown)
+    assert set(shown.values()).isdisjoint(node.module for node in nodes(package, ast.ImportFrom)), (
+        "a build keeps the imports that are only for mypy"
+    )
 
 
 def test_the_host_checks_every_setting_and_the_manual_names_it():

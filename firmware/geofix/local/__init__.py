@@ -21,7 +21,13 @@ if TYPE_CHECKING:
     from geofix.local._lines import cross_track_mm as cross_track_mm
     from geofix.local._lines import destination as destination
     from geofix.local._origin import Origin as Origin
-else:
+
+if not TYPE_CHECKING:
     __getattr__ = _on_first_use(
-        __name__, {"_fence": "Fence", "_lines": "destination cross_track_mm", "_origin": "Origin"}
+        __name__,
+        """
+        _fence: Fence
+        _lines: destination cross_track_mm
+        _origin: Origin
+        """,
     )

@@ -24,11 +24,13 @@ if TYPE_CHECKING:
     from geofix._core.text import llh_to_text as llh_to_text
     from geofix.precise._parsing import ecef_from_text as ecef_from_text
     from geofix.precise._parsing import llh_from_text as llh_from_text
-else:
+
+if not TYPE_CHECKING:
     __getattr__ = _on_first_use(
         __name__,
-        {
-            "_parsing": "ecef_from_text llh_from_text",
-            "geofix._core.text": "ecef_to_text llh_to_text llh_to_dm llh_to_dms ecef_to_floats llh_to_floats",
-        },
+        """
+        _parsing: ecef_from_text llh_from_text
+        geofix._core.text: ecef_to_text llh_to_text llh_to_dm llh_to_dms ecef_to_floats
+        geofix._core.text: llh_to_floats
+        """,
     )

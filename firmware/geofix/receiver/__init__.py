@@ -17,18 +17,19 @@ if TYPE_CHECKING:
     from geofix.receiver._reader import Reader as Reader
     from geofix.receiver._sky import Sky as Sky
     from geofix.receiver.wiring import open_uart as open_uart
-else:
+
+if not TYPE_CHECKING:
     __getattr__ = _on_first_use(
         __name__,
-        {
-            "_i2c": "UbloxI2C",
-            "_pps": "PulseClock",
-            "_reader": "Reader BAUD_RATES",
-            "_sky": "Sky",
-            "binary": "",
-            "reals": "",
-            "setup": "",
-            "text": "",
-            "wiring": "open_uart",
-        },
+        """
+        _i2c: UbloxI2C
+        _pps: PulseClock
+        _reader: Reader BAUD_RATES
+        _sky: Sky
+        binary:
+        reals:
+        setup:
+        text:
+        wiring: open_uart
+        """,
     )

@@ -11,7 +11,13 @@ if TYPE_CHECKING:
     from geofix.report._link import Link as Link
     from geofix.report._ntrip import Ntrip as Ntrip
     from geofix.report._reporter import Reporter as Reporter
-else:
+
+if not TYPE_CHECKING:
     __getattr__ = _on_first_use(
-        __name__, {"_link": "Link", "_ntrip": "Ntrip", "_reporter": "Reporter"}
+        __name__,
+        """
+        _link: Link
+        _ntrip: Ntrip
+        _reporter: Reporter
+        """,
     )

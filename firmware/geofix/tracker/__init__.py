@@ -18,8 +18,15 @@ if TYPE_CHECKING:
     from geofix.tracker._canvas import Canvas as Canvas
     from geofix.tracker._loop import Tracker as Tracker
     from geofix.tracker._loop import main as main
-else:
-    __getattr__ = _on_first_use(__name__, {"_canvas": "Canvas", "_loop": "Tracker main"})
+
+if not TYPE_CHECKING:
+    __getattr__ = _on_first_use(
+        __name__,
+        """
+        _canvas: Canvas
+        _loop: Tracker main
+        """,
+    )
 
 CROSSINGS = ("enter", "leave")
 FIRST_STATES = ("inside", "outside")  # of a fence, once it is known

@@ -11,7 +11,12 @@ if TYPE_CHECKING:
     from geofix.utm._maidenhead import maidenhead as maidenhead
     from geofix.utm._mgrs import from_mgrs as from_mgrs
     from geofix.utm._mgrs import mgrs as mgrs
-else:
+
+if not TYPE_CHECKING:
     __getattr__ = _on_first_use(
-        __name__, {"_maidenhead": "maidenhead from_maidenhead", "_mgrs": "mgrs from_mgrs"}
+        __name__,
+        """
+        _maidenhead: maidenhead from_maidenhead
+        _mgrs: mgrs from_mgrs
+        """,
     )

@@ -38,17 +38,18 @@ if TYPE_CHECKING:
     from geofix.receiver.setup._ublox import ublox_wake as ublox_wake
     from geofix.receiver.setup.modes import mediatek_set_mode as mediatek_set_mode
     from geofix.receiver.setup.modes import ublox_set_mode as ublox_set_mode
-else:
+
+if not TYPE_CHECKING:
     __getattr__ = _on_first_use(
         __name__,
-        {
-            "_casic": "casic_set_rate casic_set_baud casic_set_sentences casic_standby casic_wake "
-            "casic_enable_binary casic_set_mode casic_frame casic_send",
-            "_mediatek": "mediatek_set_rate mediatek_set_baud mediatek_set_sentences "
-            "mediatek_standby mediatek_wake",
-            "_outbox": "Outbox",
-            "_ublox": "ublox_set_rate ublox_set_baud ublox_set_sentences ublox_standby ublox_wake "
-            "ublox_enable_ecef ublox_enable_velocity",
-            "modes": "ublox_set_mode mediatek_set_mode",
-        },
+        """
+        _casic: casic_set_rate casic_set_baud casic_set_sentences casic_standby casic_wake
+        _casic: casic_enable_binary casic_set_mode casic_frame casic_send
+        _mediatek: mediatek_set_rate mediatek_set_baud mediatek_set_sentences mediatek_standby
+        _mediatek: mediatek_wake
+        _outbox: Outbox
+        _ublox: ublox_set_rate ublox_set_baud ublox_set_sentences ublox_standby ublox_wake
+        _ublox: ublox_enable_ecef ublox_enable_velocity
+        modes: ublox_set_mode mediatek_set_mode
+        """,
     )
