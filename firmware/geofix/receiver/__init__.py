@@ -12,17 +12,18 @@ with FrequentCollection():
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from geofix.receiver._i2c import UbloxI2C as UbloxI2C
+    from geofix.receiver._opening import open_uart as open_uart
     from geofix.receiver._pps import PulseClock as PulseClock
     from geofix.receiver._reader import BAUD_RATES as BAUD_RATES
     from geofix.receiver._reader import Reader as Reader
     from geofix.receiver._sky import Sky as Sky
-    from geofix.receiver.wiring import open_uart as open_uart
 
 if not TYPE_CHECKING:
     __getattr__ = _on_first_use(
         __name__,
         """
         _i2c: UbloxI2C
+        _opening: open_uart
         _pps: PulseClock
         _reader: Reader BAUD_RATES
         _sky: Sky
@@ -30,6 +31,6 @@ if not TYPE_CHECKING:
         reals:
         setup:
         text:
-        wiring: open_uart
+        wiring:
         """,
     )

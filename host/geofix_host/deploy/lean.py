@@ -152,6 +152,6 @@ def _imported_by_a_user(nodes: list[ast.AST]) -> set[str]:
     # These two load more when they are called.
     if found & {"geofix.halley", "geofix.newton", "geofix.bowring"}:
         inside |= {name for name in _paths() if name.startswith("geofix._unboxed")}
-    if "geofix.receiver.wiring" in found:
+    if "geofix.receiver._opening" in found:
         inside.add("geofix.receiver.setup")
     return found | inside
