@@ -14,7 +14,6 @@ from geofix._core.words import (
     LAT,
     LON,
     TENTHS_PER_MM,
-    UNKNOWN_HEIGHT,
 )
 from geofix._viper import const
 
@@ -95,10 +94,3 @@ def e9(llh: array, axis: int) -> int:
 def wrapped_e9(angle_e9: int) -> int:
     """The same angle, from -180 up to 180 degrees."""
     return (angle_e9 + HALF_TURN_E9) % (2 * HALF_TURN_E9) - HALF_TURN_E9
-
-
-def llh_at(lat_e9: int, lon_e9: int) -> array:
-    """A position with no height."""
-    lat, lat_fine = divmod(lat_e9, FINE_PER_COARSE)
-    lon, lon_fine = divmod(wrapped_e9(lon_e9), FINE_PER_COARSE)
-    return array("i", (lat, lon, UNKNOWN_HEIGHT, lat_fine, lon_fine, 0))

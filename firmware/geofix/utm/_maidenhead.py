@@ -2,9 +2,10 @@
 
 from array import array
 
-from geofix._core.positions import HALF_TURN_E9, e9, llh_at, llh_of
+from geofix._core.positions import HALF_TURN_E9, e9, llh_of
 from geofix._core.words import LAT, LON
 from geofix._viper import const
+from geofix.utm._projection import llh_at
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -7,8 +7,8 @@ from array import array
 from math import cos, exp, sin
 
 from geofix._core.long_integers import DEGREE, RADIAN, Q, angle_of, cos_and_sin, polar
-from geofix._core.positions import DEGREE_E9, e9, llh_at, llh_of
-from geofix._core.words import LAT, LON
+from geofix._core.positions import DEGREE_E9, e9, llh_of, wrapped_e9
+from geofix._core.words import FINE_PER_COARSE, LAT, LON, UNKNOWN_HEIGHT
 from geofix._viper import const
 
 TYPE_CHECKING = False
@@ -35,6 +35,13 @@ _FROM_CONFORMAL = (7_877_272_900, 6.5718731e-06, 1.7646564e-08, 5.4004821e-11)
 _ALPHA = (1_966_018_465, 7.6085277e-07, 1.1976380e-09, 2.4433762e-12)
 _MINUS_BETA = (-1_966_019_271, -5.9058696e-08, -1.6734889e-10, -2.1677378e-13)
 # End of constants from tools/make_tables.py
+
+
+def llh_at(lat_e9: int, lon_e9: int) -> array:
+    """A position with no height."""
+    lat, lat_fine = divmod(lat_e9, FINE_PER_COARSE)
+    lon, lon_fine = divmod(wrapped_e9(lon_e9), FINE_PER_COARSE)
+    return array("i", (lat, lon, UNKNOWN_HEIGHT, lat_fine, lon_fine, 0))
 
 
 def _usual_zone(lat_e9: int, lon_e9: int) -> int:
