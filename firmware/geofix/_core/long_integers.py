@@ -8,10 +8,10 @@ from geofix._core.words import FINE
 from geofix._viper import const
 
 Q = const(41)  # a sine is held times 2^Q
-DEGREE = 10_000_000 << 12  # an angle's unit is a 4096th of 1e-7 degree
+DEGREE = const(10_000_000 << 12)  # an angle's unit is a 4096th of 1e-7 degree
 RADIAN = 2_346_835_128_856  # in that unit
 
-_RIGHT_ANGLE = 90 * DEGREE
+_RIGHT_ANGLE = const(90 * DEGREE)
 _FRACTION_BITS = const(12)
 _FRACTION_MASK = const(0xFFF)
 _ANGLE = const(2)  # words of the kernel's work array, after the vector's two

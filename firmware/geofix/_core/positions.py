@@ -30,9 +30,13 @@ _FARTHEST_CM = const(845_000_000)
 _UNDER_POLE_CM = const(635_000_000)
 _OVER_EQUATOR_CM = const(639_000_000)
 LOWEST_HEIGHT_MM = const(-100_000_000)
-_FROM_TEXT = 'precise.llh_from_text("44.0687", "-121.3127")'
-_IS_ECEF = "that is an ECEF position: pass the Fix, its llh, or what precise.ecef2geodetic gives"
-_IS_LLH = "that is no ECEF position: pass the Fix, its ecef, or what precise.geodetic2ecef gives"
+_FROM_TEXT = const('precise.llh_from_text("44.0687", "-121.3127")')
+_IS_ECEF = const(
+    "that is an ECEF position: pass the Fix, its llh, or what precise.ecef2geodetic gives"
+)
+_IS_LLH = const(
+    "that is no ECEF position: pass the Fix, its ecef, or what precise.geodetic2ecef gives"
+)
 
 
 def _six_words(value: "Any") -> array:

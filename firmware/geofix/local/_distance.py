@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 FULL_TURN_MDEG = const(360_000)
 
-_BENT_LOCALLY = 1.5e10  # chords shorter than 1500 km are bent by the local curvature
+_BENT_LOCALLY = const(15_000_000_000)  # chords shorter than 1500 km are bent by the local curvature
 
 
 def distance_mm(start: "Any", end: "Any") -> int:

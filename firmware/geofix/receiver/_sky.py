@@ -26,7 +26,8 @@ _NOT_SENT = const(-1000)
 
 _MOST_USED = const(64)
 _NAV_SAT = const(0x0135)
-_BY_GNSS_ID = b"\x00\x00\x02\x03\x06\x04\x01\x05"  # SBAS counts as GPS, as it does in NMEA
+# SBAS counts as GPS, as it does in NMEA
+_BY_GNSS_ID = const(b"\x00\x00\x02\x03\x06\x04\x01\x05")
 _NAV_SAT_LASTS = const(10)  # epochs for which GSV is ignored after it
 
 
