@@ -149,6 +149,8 @@ def _imported_by_a_user(nodes: list[ast.AST]) -> set[str]:
             whole.add(_home("geofix", node.attr))
     found |= whole
     inside = {name for name in _paths() for package in whole if name.startswith(package + ".")}
+    if "geofix.precise" in whole:  # it gives names from outside its own folder
+        inside.add("geofix._core.text")
     # These two load more when they are called.
     if found & {"geofix.halley", "geofix.newton", "geofix.bowring"}:
         inside |= {name for name in _paths() if name.startswith("geofix._unboxed")}
