@@ -61,7 +61,7 @@ def test_a_traceback_in_what_code_prints(board):
         (["collects"], 20_000, 20_100),
         (["collects_by_name"], 20_000, 20_100),
         (["imports_and_collects"], 20_000, 20_100),
-        (["collects_unseen"], 20_000, 300_000),
+        (["collects_unseen"], 20_000 - 128, 300_000),  # its collection frees the weighing's litter
         (["churns"], 100_000, 301_000),
         (["rarely", 10], 5000, 5100),
         (["rarely", 30], 5000, 5100),

@@ -78,7 +78,7 @@ def test_a_hair_from_the_axis(board, name):
     for function in ("each", "many"):
         found = converted(board, function, ecef)
         assert (reference.distance(ecef, found.astype(float)) < 1).all()
-    assert found[:4, 1] == pytest.approx(-45)
+    assert found[:3, 1] == pytest.approx(-45)  # the rest are subnormal, and a Pico makes them 0
 
 
 def test_far_from_an_ellipsoid_as_large_as_the_sun(board, name):
