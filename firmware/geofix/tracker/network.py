@@ -18,7 +18,8 @@ _FAULT_COLUMNS = const(16)
 class Network(Part):
     def __init__(self, tracker: "Tracker") -> None:
         self._tracker = tracker
-        self.link = Link(tracker.board, tracker.watchdog.close if tracker.watchdog else bool)
+        before_a_long_wait = tracker.watchdog.close if tracker.watchdog else lambda: None
+        self.link = Link(tracker.board, before_a_long_wait)
         self._faults = self._fault_s = self._told_s = 0
         self._was_up: bool | None = None
         tracker.add_output(self.link, "network")
