@@ -7,13 +7,13 @@ from geofix._core.kernel import TO_LLH, convert
 from geofix._core.long_integers import DEGREE, RADIAN, Q, cos_and_sin, root
 from geofix._core.words import HEIGHT, HEIGHT_TENTHS, TENTHS_PER_MM, UNKNOWN_HEIGHT, to_words, words
 from geofix._viper import const
+from geofix.local._axes import along_the_axes
 from geofix.local._distance import FULL_TURN_MDEG, distance_mm
 from geofix.local._vectors import (
     EQUATORIAL_RADIUS,
     FLATTENING,
     STRETCH,
     STRETCH_E10,
-    along_the_axes,
     difference,
     dot,
     frame_of,

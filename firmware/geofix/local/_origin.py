@@ -4,10 +4,10 @@ from geofix._core.kernel import TO_ECEF, TO_LLH, convert
 from geofix._core.positions import ecef_of, llh_of
 from geofix._core.words import TENTHS_PER_MM, to_words, words
 from geofix._viper import const
+from geofix.local._axes import along_the_axes
 from geofix.local._near import adopt, frame_at, last_ecef, offset, subtract, turn
 from geofix.local._vectors import (
     GUARD_BITS,
-    along_the_axes,
     difference,
     east_north_up,
     frame_of,

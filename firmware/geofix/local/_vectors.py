@@ -81,14 +81,3 @@ def east_north_up(llh: array, vector: "list[int]") -> "tuple[int, int, int]":
         (z << GUARD_BITS) * cos_lat - outward * sin_lat >> Q,
         (z << GUARD_BITS) * sin_lat + outward * cos_lat >> Q,
     )
-
-
-def along_the_axes(frame: "tuple[int, ...]", east: int, north: int, up: int) -> "list[int]":
-    """The vector that is seen as this, from the place whose `frame_of` is given."""
-    cos_lat, sin_lat, cos_lon, sin_lon = frame
-    outward = up * cos_lat - north * sin_lat >> Q
-    return [
-        outward * cos_lon - east * sin_lon >> Q,
-        outward * sin_lon + east * cos_lon >> Q,
-        up * sin_lat + north * cos_lat >> Q,
-    ]
