@@ -54,7 +54,7 @@ def _on_first_use(package: str, homes: str) -> "Any":
                 found = module if name == home else getattr(module, name)
                 setattr(sys.modules[package], name, found)
                 return found
-        raise AttributeError(package + " has no " + name)
+        raise AttributeError(f"{package} has no {name}")
 
     return find
 

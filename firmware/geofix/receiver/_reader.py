@@ -50,9 +50,9 @@ def _ms_since(ticks: int) -> int:
     return time.ticks_diff(time.ticks_ms(), ticks)
 
 
-def _at_most(value: "int | None", limit: "float | None") -> bool:
+def _at_most(value: "int | None", most: "float | None") -> bool:
     """A gate on something that the receiver does not send stays shut."""
-    return limit is None or (value is not None and value <= limit)
+    return most is None or (value is not None and value <= most)
 
 
 def _is_as_good_as(quality: "int | None", wanted: int) -> bool:

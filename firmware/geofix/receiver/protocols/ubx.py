@@ -127,7 +127,7 @@ class Protocol:
         self._week_ms: Any = 0  # of the message in hand
         self._has_status = False  # the stream has PVT, SOL or STATUS
         self._answer: int | None = None  # the last ACK (1) or NAK (0), then its class and id
-        self._handlers: dict[int, Any] = {}  # users', by key
+        self.handlers: dict[int, Any] = {}  # users', by key
         self.parsers: dict[int, Any] = {}  # more of geofix's own, such as Sky's
         self.key = 0
         # The parser, the shortest payload, and where its time of week is.
@@ -150,17 +150,17 @@ class Protocol:
 
     def wants(self, length: int) -> bool:
         """Whether the long frame in hand is worth waiting for."""
-        is_wanted = self.key in self._handlers or self.key in self.parsers
+        is_wanted = self.key in self.handlers or self.key in self.parsers
         return is_wanted and length <= _LONGEST_WANTED
 
     def on_message(self, message_class: int, message_id: int, handler: "Any") -> "Any":
         """Returns the handler that this one replaces, if any."""
         if not (0 <= message_class <= 255 and 0 <= message_id <= 255):
             raise ValueError("a UBX class and id are each from 0 to 255")
-        replaced = self._handlers.pop(message_class << 8 | message_id, None)
+        replaced = self.handlers.pop(message_class << 8 | message_id, None)
         if handler:
             self.want_long_frames()
-            self._handlers[message_class << 8 | message_id] = handler
+            self.handlers[message_class << 8 | message_id] = handler
         return replaced
 
     def acknowledged(self, message_class: int, message_id: int) -> "bool | None":
@@ -172,7 +172,7 @@ class Protocol:
 
     def parse(self, data: bytearray, at: int) -> bool:
         at += _HEADER
-        if self._handlers and self.key in self._handlers:
+        if self.handlers and self.key in self.handlers:
             self._tell_handler(data, at)
         if self.key not in self._navigation:
             return self._parse_other(data, at)
@@ -184,7 +184,7 @@ class Protocol:
 
     def _tell_handler(self, data: bytearray, at: int) -> None:
         payload = memoryview(data)[at : at + _length(data, at)]
-        self._epoch.tell(self._handlers[self.key], payload)
+        self._epoch.tell(self.handlers[self.key], payload)
 
     def _parse_other(self, data: bytearray, at: int) -> bool:
         if self.key in self.parsers:
