@@ -134,7 +134,10 @@ def test_no_message_and_no_place_causes_an_import(start):
     [
         ("DISPLAY = None\n", "tracker.position local _sky _canvas"),
         (SMALL, "local _sky tracker.sky ubx binary utm"),
-        ("PROTOCOLS, PAGES, CONSOLE, LOG_KB = ['ubx'], ['ecef'], None, 0\n", "nmea _digits .text"),
+        (
+            "PROTOCOLS, PAGES, CONSOLE, LOG_KB = ['ubx'], ['ecef'], None, 0\n",
+            "nmea _digits receiver.text",
+        ),
     ],
 )
 def test_only_what_the_board_file_names_is_loaded(start, board_file, absent):
