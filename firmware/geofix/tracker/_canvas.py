@@ -16,7 +16,7 @@ _CELL = const(8)
 _PITCH = const(9)
 _FIRST_ROW_Y = const(11)
 # A bit for each bar: top, middle, bottom, upper left, upper right, lower left, lower right.
-_DIGIT_BARS = b"\x7d\x50\x37\x57\x5a\x4f\x6f\x51\x7f\x5f"
+_DIGIT_BARS = const(b"\x7d\x50\x37\x57\x5a\x4f\x6f\x51\x7f\x5f")
 _MINUS_BARS = const(0x02)
 _MINUS = const(45)
 _POINT = const(46)

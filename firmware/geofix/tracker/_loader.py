@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 # is only for show, enough for a picture's garbage and for the user's own code as well.
 _LEAST_ROOM_BYTES = const(10_000)
 _AMPLE_ROOM_BYTES = const(16_000)
-_PACKAGE = "geofix.tracker."
+_PACKAGE = const("geofix.tracker.")
 
 
 def _plan(tracker: "Tracker", is_alone: bool) -> "list[Step]":

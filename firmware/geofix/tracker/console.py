@@ -4,6 +4,7 @@ import json
 from array import array
 
 from geofix._core.words import DEGREE_E7, FINE_PER_COARSE, HEIGHT, LAT, LON, TENTHS_PER_MM
+from geofix._viper import const
 from geofix.receiver.fix import MODE_2D, MODE_3D
 from geofix.tracker import CROSSINGS, FIRST_STATES
 from geofix.tracker._digits import put_clock, put_number, put_text, split
@@ -14,8 +15,8 @@ if TYPE_CHECKING:
     from geofix.receiver import Fix
     from geofix.tracker import Event, Tracker
 
-_GPSD_STATUS = b"\x00\x01\x02\x09\x03\x04\x05\x07\x08"  # by quality
-_ECEF_NAMES = (b',"ecefx":', b',"ecefy":', b',"ecefz":')
+_GPSD_STATUS = const(b"\x00\x01\x02\x09\x03\x04\x05\x07\x08")  # by quality
+_ECEF_NAMES = const((b',"ecefx":', b',"ecefy":', b',"ecefz":'))
 # What is written as it is: its name, the fix's attribute, and its decimal places.
 _PLAIN_FIELDS = (
     (b',"altMSL":', "msl_mm", 3),

@@ -18,7 +18,7 @@ _REFRESH_S = const(30)
 _NOTICE_S = const(2)
 _CROSSING_S = const(10)
 _PICTURES_A_COLLECTION = const(6)
-_QUALITIES = ("", "", "DGPS", "PPS", "RTK", "FLT", "DR", "MAN", "SIM")
+_QUALITIES = const(("", "", "DGPS", "PPS", "RTK", "FLT", "DR", "MAN", "SIM"))
 _DAY_S = const(86_400)
 # While searching, the words and the sky take turns.
 _WORDS_S = const(5)

@@ -14,7 +14,7 @@ _GRAIN = const(16)  # columns, in looking for changes
 
 # After the control byte: clock, 64 rows, no offset, start line 0, both flips, pin layout,
 # contrast, precharge, deselect level, show the RAM, not inverted.
-_COMMON = b"\x00\xd5\x80\xa8\x3f\xd3\x00\x40\xa1\xc8\xda\x12\x81\xcf\xd9\xf1\xdb\x30\xa4\xa6"
+_COMMON = const(b"\x00\xd5\x80\xa8\x3f\xd3\x00\x40\xa1\xc8\xda\x12\x81\xcf\xd9\xf1\xdb\x30\xa4\xa6")
 
 
 class Oled(Display):

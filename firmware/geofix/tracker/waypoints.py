@@ -22,7 +22,7 @@ _ARRIVED_MM = const(10_000)
 _STAKE_OUT_MM = const(10_000)
 _X = const(17)
 _Y = const(37)
-_ARROW = ((0, 16), (11, -12), (0, -5), (-11, -12))  # to the right of its axis, and along it
+_ARROW = const(((0, 16), (11, -12), (0, -5), (-11, -12)))  # to the right of its axis, and along it
 
 
 class Waypoints(Part):
