@@ -25,7 +25,6 @@ _SHORT_STRIDE_MM = const(10_000)
 _LONG_STRIDE_MM = const(40_000)
 _FASTEST_M_S = const(350)  # unless the receiver itself says more
 _CRUMBS = const(40)
-_WORDS = const(6)  # of a position
 _SAVE_EVERY_S = const(60)  # while it grows
 
 _MAP_WIDTH = const(120)
@@ -43,7 +42,7 @@ class Trip(Part):
     def __init__(self, tracker: "Tracker") -> None:
         self._tracker, self._saved_mm = tracker, 0
         self.has_grown = False  # in the last second
-        self._crumbs = array("i", [0] * (_CRUMBS * _WORDS))
+        self._crumbs = [words() for _ in range(_CRUMBS)]
         self._anchor = words()
         self._strides, self._strides_a_crumb = 0, 1
         self.clear()
@@ -62,23 +61,22 @@ class Trip(Part):
 
     def crumbs(self) -> "list[array]":
         """Places along the way, from its start. They thin out as the trip grows."""
-        return [self._crumbs[at : at + _WORDS] for at in range(0, self._count * _WORDS, _WORDS)]
+        return self._crumbs[: self._count]
 
     def _set_anchor(self, fix: "Fix") -> None:
         crumbs = self._crumbs
-        copy_words(fix.llh, self._anchor)
         if self._count == _CRUMBS:
             self._count = _CRUMBS // 2
-            for at in range(self._count * _WORDS):
-                crumbs[at] = crumbs[at + at // _WORDS * _WORDS]  # every other one stays
+            for at in range(1, self._count):
+                crumbs[at], crumbs[2 * at] = crumbs[2 * at], crumbs[at]
             self._strides_a_crumb *= 2
         if not self._count:
-            self.start, self._strides, self._strides_a_crumb = self._anchor[:], 0, 1
+            self.start, self._strides, self._strides_a_crumb = crumbs[0], 0, 1
         if self._strides % self._strides_a_crumb == 0:
-            for word in range(_WORDS):
-                crumbs[self._count * _WORDS + word] = self._anchor[word]
+            copy_words(fix.llh, crumbs[self._count])
             self._count += 1
         self._strides += 1
+        copy_words(fix.llh, self._anchor)
         self._has_anchor = True
 
     def advance(self, fix: "Fix", seconds: int) -> bool:
@@ -116,9 +114,8 @@ class Trip(Part):
         """The way that it went while it was off is not counted."""
         self.distance_mm, self.top_speed_mm_s, crumbs = state.pop("trip", (0, None, ()))
         self._saved_mm, self._count = self.distance_mm, len(crumbs)
-        for at, word in enumerate(word for crumb in crumbs for word in crumb):
-            self._crumbs[at] = word
-        self.start = self._crumbs[:_WORDS] if crumbs else None
+        self._crumbs[: len(crumbs)] = [array("i", crumb) for crumb in crumbs]
+        self.start = self._crumbs[0] if crumbs else None
 
 
 class SpeedPage(Page):
