@@ -1,6 +1,9 @@
 """What a build does to the library's source."""
 
+import ast
+
 from geofix_host.compiler import build, trim
+from geofix_host.deploy import board_files, lean
 
 SOURCE = '''\
 """@micropython.viper
@@ -31,3 +34,14 @@ def test_trimming_blanks_its_own_lines_and_no_others():
 def test_each_source_file_becomes_one_module():
     built = {name.rpartition(".")[0] for name in build.library("armv6m", build.PARTS)}
     assert built == {name.removesuffix(".py") for name in build.sources() if "_fpu" not in name}
+
+
+def test_a_lean_install_has_what_a_decoder_loads_for_a_geoid():
+    decoder = ast.walk(ast.parse(build.sources()["receiver/_decoder.py"]))
+    imported = {node.module for node in decoder if isinstance(node, ast.ImportFrom)}
+    installed = {
+        f"geofix/{path}".removesuffix("/__init__").replace("/", ".")
+        for path in lean.needed(board_files.load("pico"), [])
+    }
+    assert "geofix.receiver._heights" in imported
+    assert {name for name in imported if name.startswith("geofix")} <= installed

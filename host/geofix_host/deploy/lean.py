@@ -15,7 +15,7 @@ from geofix_host.compiler import build
 from geofix_host.deploy import board_files, project
 
 # The loop, the reader of any geoid on the board, and what the known answers are checked with.
-_ALWAYS = "tracker._loop tracker._parts geoid precise _core.text"
+_ALWAYS = "tracker._loop tracker._parts geoid receiver._heights precise _core.text"
 _ALWAYS += " receiver.protocols.nmea receiver.protocols.ubx"
 # What a part takes from the rest of the library only if a setting is on.
 _BY_SETTING = {
