@@ -64,7 +64,7 @@ def test_no_position_causes_an_import(board):
     board.run(
         "import sys\n"
         "from geofix import precise\n"
-        "from geofix.local import *\n"
+        "from geofix.local import Mean, Origin, bearing_mdeg, distance_mm\n"
         "near, far = (precise.llh_from_text(lat, '8', '0') for lat in ('46', '-20'))\n"
         "near_ecef, far_ecef = precise.words(), precise.words()\n"
         "precise.geodetic2ecef(near, near_ecef)\n"

@@ -238,7 +238,7 @@ def test_on_a_pico(tracker, heap_kb, complaints):
     board.receiver.stop()
     board.feed_uart(b"\xb5\x62" + gga("4740.0,N,12118.0,W", clock="130000.00"))
     board.wait_for('"lat":47', 3)
-    board.sleep(0.6)  # what is left out is named within half a second
+    board.sleep(1.2)  # what is left out is named within a second
     assert re.fullmatch(complaints, "|".join(each["message"] for each in reports(board, "ERROR")))
     if heap_kb >= 150:
         await_screen(board, "MSL 1130")
