@@ -43,6 +43,8 @@ class World:
         self.chips: dict[int, Chip] = {}
         self.buses: dict[str, dict[str, Any]] = {}
         self.pins: dict[int | str, PinState] = {}
+        # When each output's level changed, and to what. None is undriven.
+        self.pin_changes: dict[int | str, list[tuple[int, bool | None]]] = defaultdict(list)
         self.has_main = self.is_running = False
         self.stops: list[tuple[int, str]] = []  # when and why the board has stopped
         self.outage_ms = 0  # that follows a cut in a write
@@ -68,7 +70,9 @@ class World:
         self._process, self.is_running = None, False
         self._wakes_ms, self._cause = self.now_ms + for_ms, cause
         self.network.power_off()
-        self.pins = {pin: PinState(None, state.pulses) for pin, state in self.pins.items()}
+        for pin, state in self.pins.items():
+            if state.level is not None:
+                self._on_pin(pin, None, self.now_ms)
         if cause == "PWRON_RESET":
             self.panel.power_on()
 
@@ -169,8 +173,9 @@ class World:
     def _on_erase(self, block: int) -> None:
         self.flash.erases[block] += 1
 
-    def _on_pin(self, pin: int | str, level: bool) -> None:
-        self.pins[pin] = PinState(level, self.pins.get(pin, UNDRIVEN).pulses + level)
+    def _on_pin(self, pin: int | str, level: bool | None, at_ms: int) -> None:
+        self.pins[pin] = PinState(level, self.pins.get(pin, UNDRIVEN).pulses + bool(level))
+        self.pin_changes[pin].append((at_ms, level))
 
     def _on_i2c(self, address: int, in_hex: str) -> None:
         self.chips.get(address, self.panel).write(bytes.fromhex(in_hex))

@@ -6,7 +6,7 @@ import sys
 
 import vfs
 
-from geofix_host.field.onboard import clock, host, machine, network, select, socket
+from geofix_host.field.onboard import clock, host, machine, network, select, socket, tls
 from geofix_host.field.onboard.flash import Flash
 
 TYPE_CHECKING = False
@@ -31,9 +31,9 @@ class Board:
         vfs.mount(library, _LIBRARY, readonly=True)
         os.chdir("/")
         sys.path[:] = ["", ".frozen", "/lib", _LIBRARY]
-        for module in (machine, network, select, socket):
+        for module in (machine, network, select, socket, tls):
             sys.modules[module.__name__.rpartition(".")[2]] = module
-        sys.modules["time"] = clock
+        sys.modules["time"] = sys.modules["geofix._nap"] = clock
         clock.start(given["now_ms"], given["ticks_ms"])
         clock.hand_over, clock.longest_nap_ms = self._obey, given["longest_nap_ms"]
         machine.cause_of_reset = getattr(machine, given["cause"])

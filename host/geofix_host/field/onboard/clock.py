@@ -80,9 +80,14 @@ def stir() -> None:
     _brisk_naps = _BRISK_NAPS
 
 
-def nap() -> None:
-    """The pause between two steps, which is long while nothing happens."""
+def nap(ms: int = _NAP_MS) -> None:
+    """The pause between two steps, which is long while nothing happens.
+
+    It stands in for the library's too. A shorter one is part of an exchange, and is left as it is.
+    """
     global _brisk_naps
     _brisk_naps -= 1
     idle_ms = min(longest_nap_ms, hosts_turn_ms - host.now_ms)
-    sleep_ms(idle_ms if _brisk_naps < 0 and idle_ms > _NAP_MS else _NAP_MS)
+    if bite_ms is not None:
+        idle_ms = min(idle_ms, (bite_ms - host.now_ms) // 2)
+    sleep_ms(idle_ms if _brisk_naps < 0 and idle_ms > ms >= _NAP_MS else ms)

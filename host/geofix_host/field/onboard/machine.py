@@ -52,7 +52,29 @@ class Pin:
     def _drive(self, level: object) -> None:
         if _driven.get(self._number) != int(bool(level)):
             _driven[self._number] = int(bool(level))
-            host.note("pin", self._number, bool(level))
+            host.note("pin", self._number, bool(level), host.now_ms)
+
+
+class PWM:
+    """Its pin counts as high while it has any duty, as when a buzzer sounds."""
+
+    def __init__(self, pin: "Any", freq: int = 0, duty_u16: int = 0) -> None:
+        self._pin = Pin(pin._number if isinstance(pin, Pin) else pin, Pin.OUT)
+        self._hertz = freq
+        self.duty_u16(duty_u16)
+
+    def freq(self, hertz: "int | None" = None) -> int:
+        self._hertz = hertz or self._hertz
+        return self._hertz
+
+    def duty_u16(self, duty: "int | None" = None) -> int:
+        if duty is not None:
+            self._duty = duty
+            self._pin.value(duty)
+        return self._duty
+
+    def deinit(self) -> None:
+        self.duty_u16(0)
 
 
 def _note_as_opened(bus: str, given: "dict[str, Any]") -> None:

@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from typing import Any
 
 AF_INET, SOCK_STREAM = 2, 1
+SOL_SOCKET, SO_REUSEADDR = 1, 4
 _NO_SUCH_NAME = -2
 
 _connected: "dict[int, socket]" = {}
@@ -34,6 +35,12 @@ class socket:
 
     def setblocking(self, is_blocking: bool) -> None:
         self._is_blocking = is_blocking
+
+    def setsockopt(self, *_: int) -> None:
+        pass
+
+    def bind(self, address: object) -> None:
+        raise NotImplementedError("the simulated board cannot listen for connections")
 
     def connect(self, address: "tuple[str, int]") -> None:
         clock.stir()
