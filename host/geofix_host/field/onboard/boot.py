@@ -6,7 +6,7 @@ import sys
 
 import vfs
 
-from geofix_host.field.onboard import clock, host, machine, network, select, socket, tls
+from geofix_host.field.onboard import clock, host, machine, network, select, socket, tls, tracebacks
 from geofix_host.field.onboard.flash import Flash
 
 TYPE_CHECKING = False
@@ -37,6 +37,8 @@ class Board:
         clock.start(given["now_ms"], given["ticks_ms"])
         clock.hand_over, clock.longest_nap_ms = self._obey, given["longest_nap_ms"]
         machine.cause_of_reset = getattr(machine, given["cause"])
+        if given.get("prints_tracebacks"):
+            tracebacks.print_them_too()
         # MicroPython keeps each lone character as a name. If they came one by one, its table of
         # names could grow late in a life, which would look like a leak.
         for code in range(_ASCII):
