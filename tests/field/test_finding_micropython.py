@@ -1,4 +1,5 @@
 import pytest
+import rattler.exceptions
 
 from geofix_host.errors import GeofixError
 from geofix_host.micropython.unix_port import NoUnixPort, find_or_install
@@ -18,9 +19,20 @@ def test_one_on_the_path_is_used(micropython, programs):
     assert find_or_install() == programs / "micropython"
 
 
-def test_with_no_way_to_get_one_the_remedy_is_named(programs):
-    with pytest.raises(NoUnixPort, match="Install micromamba.*GEOFIX_MICROPYTHON"):
+def test_with_no_way_to_get_one_the_remedy_is_named(programs, monkeypatch):
+    async def find_nothing(*_, **__):
+        raise rattler.exceptions.SolverError("No candidates were found")
+
+    monkeypatch.setattr("rattler.solve", find_nothing)
+    with pytest.raises(NoUnixPort, match="No candidates.*GEOFIX_MICROPYTHON"):
         find_or_install()
+
+
+def test_windows_is_sent_to_wsl(monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr("sys.platform", "win32")
+        with pytest.raises(NoUnixPort, match="WSL"):
+            find_or_install()
 
 
 def test_a_wrong_choice_is_not_passed_over(programs, monkeypatch):

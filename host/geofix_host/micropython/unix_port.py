@@ -3,9 +3,11 @@
 It has 64-bit integers and doubles, so it shows behaviour, and neither RAM nor precision.
 """
 
+import asyncio
 import os
 import shutil
 import subprocess
+import sys
 from pathlib import Path
 
 from geofix_host.downloads.cache import cache_root, cached
@@ -25,6 +27,8 @@ class NoUnixPort(GeofixError):
 
 def find_or_install() -> Path:
     """The program that GEOFIX_MICROPYTHON names, or the cache's, or the PATH's, or a new one."""
+    if sys.platform == "win32":
+        raise NoUnixPort("MicroPython's unix port does not run on Windows: run this under WSL")
     if chosen := os.environ.get("GEOFIX_MICROPYTHON"):
         if not (program := _if_recent(chosen)):
             raise GeofixError(f"GEOFIX_MICROPYTHON: {chosen} is no MicroPython {_VERSION} or later")
@@ -48,20 +52,24 @@ def _if_recent(name: str | Path) -> Path | None:
 
 
 def _install(scratch: Path) -> Path:
-    if not shutil.which("micromamba"):
-        raise NoUnixPort(
-            f"MicroPython's unix port, {_VERSION} or later, is needed. Install micromamba, which "
-            "will then fetch it, or name a program of your own in GEOFIX_MICROPYTHON"
-        )
     note("Installing MicroPython's unix port from conda-forge. This happens once.")
-    prefix, package = scratch / "prefix", f"micropython={_VERSION}"
-    done = subprocess.run(
-        ["micromamba", "create", "-q", "-y", "-p", str(prefix), "-c", "conda-forge", package],
-        stdin=subprocess.DEVNULL,
-        capture_output=True,
-        text=True,
-        timeout=_INSTALL_LIMIT_S,
+    try:
+        asyncio.run(asyncio.wait_for(_from_conda_forge(scratch), _INSTALL_LIMIT_S))
+    except Exception as error:  # rattler's errors have no base class of their own
+        raise NoUnixPort(
+            f"MicroPython's unix port could not be installed from conda-forge ({error!r}). Build "
+            f"version {_VERSION} or later yourself, and name the program in GEOFIX_MICROPYTHON"
+        ) from error
+    return scratch / "prefix"
+
+
+async def _from_conda_forge(scratch: Path) -> None:
+    import rattler
+
+    packages = await rattler.solve(
+        ["conda-forge"],
+        [f"micropython={_VERSION}"],
+        rattler.Gateway(cache_dir=scratch / "index"),
+        virtual_packages=rattler.VirtualPackage.detect(),
     )
-    if done.returncode:
-        raise GeofixError(f"micromamba could not install {package}: {done.stderr.strip()}")
-    return prefix
+    await rattler.install(packages, scratch / "prefix", scratch / "packages", show_progress=False)
