@@ -63,8 +63,7 @@ def test_a_tbeam_powers_its_receiver_and_leaves_other_bits(field, power_chip, na
 
 @pytest.mark.parametrize("name", board_files.built_in())
 def test_one_program_opens_the_right_uart_on_every_board(field, power_chip, name):
-    # It polls without a pause, and the simulation's time passes only in one.
-    program = (EXAMPLES / "first_fix.py").read_text() + "    __import__('time').sleep_ms(20)\n"
+    program = (EXAMPLES / "first_fix.py").read_text()
     field.start(board_files.load(name), program).receiver.play(HERE, baud=9600)
     field.wait_for("44.06872427", 5)
     assert_the_uart_is_right(field, name)

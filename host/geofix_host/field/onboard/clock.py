@@ -11,6 +11,7 @@ if TYPE_CHECKING:
 _TICKS = 1 << 30  # the period of a 32-bit board's ticks
 _NAP_MS = 20
 _BRISK_NAPS = 4  # after anything has happened, since the tracker works in short steps
+_BUSY_POLLS = 1000  # with no sleep between them
 _FIRST_RTC_S = 1_609_459_200  # a Pico's clock starts in 2021
 
 localtime = gmtime
@@ -18,7 +19,7 @@ hand_over: "Callable[[], object]" = bool  # gives the host its turn
 hosts_turn_ms = 0
 bite_ms: "int | None" = None  # when the watchdog restarts the board
 longest_nap_ms = _NAP_MS
-_ticks_ahead_ms = _rtc_ahead_ms = _brisk_naps = 0
+_ticks_ahead_ms = _rtc_ahead_ms = _brisk_naps = _vain_polls = 0
 
 
 def start(now_ms: int, ticks: int) -> None:
@@ -54,7 +55,8 @@ def ticks_diff(later: int, earlier: int) -> int:
 
 
 def sleep_ms(ms: int) -> None:
-    end_ms = host.now_ms + max(ms, 0)
+    global _vain_polls
+    _vain_polls, end_ms = 0, host.now_ms + max(ms, 0)
     while True:
         reached_ms = min(end_ms, hosts_turn_ms)
         if bite_ms is not None and bite_ms <= reached_ms:
@@ -78,6 +80,15 @@ def stir() -> None:
     """Something has happened, to which the tracker may want to attend."""
     global _brisk_naps
     _brisk_naps = _BRISK_NAPS
+
+
+def poll_in_vain() -> None:
+    """A loop that polls without a pause naps here, or its time would never pass."""
+    global _vain_polls
+    _vain_polls += 1
+    if _vain_polls > _BUSY_POLLS:
+        nap()
+        _vain_polls = _BUSY_POLLS
 
 
 def nap(ms: int = _NAP_MS) -> None:

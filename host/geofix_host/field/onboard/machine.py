@@ -108,10 +108,12 @@ class UART:
         _uarts.pop(self._number, None)
 
     def any(self) -> int:
+        if not self._unread:
+            clock.poll_in_vain()
         return len(self._unread)
 
     def read(self, count: "int | None" = None) -> "bytes | None":
-        count = len(self._unread) if count is None else count
+        count = self.any() if count is None else min(count, self.any())
         data, self._unread = self._unread[:count], self._unread[count:]
         return data or None
 
