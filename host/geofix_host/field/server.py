@@ -1,10 +1,13 @@
-"""A server that takes reports by HTTP, as Traccar and the OwnTracks Recorder do."""
+"""A server that takes reports as Traccar, the OwnTracks Recorder or an MQTT broker does."""
 
+import datetime
 import json
 import re
 from dataclasses import dataclass
 from typing import Any, Literal
 
+from geofix_host.errors import GeofixError
+from geofix_host.field import mqtt
 from geofix_host.field.network import Connection
 from geofix_host.simulator import traccar
 
@@ -25,6 +28,10 @@ class Report:
     event: str | None
     name: str | None
     fields: dict[str, Any]  # all that was sent, under the server's own names
+
+    @property
+    def time(self) -> datetime.datetime:
+        return datetime.datetime.fromtimestamp(self.unix_s, datetime.UTC)
 
 
 def _from_traccar(fields: dict[str, str]) -> Report:
@@ -62,6 +69,31 @@ class ReportServer:
         return self.mood != "closed"
 
     def hear(self, connection: Connection) -> None:
+        try:
+            while packet := mqtt.take_packet(connection.unread):
+                self._serve_mqtt(connection, packet)
+            self._hear_http(connection)
+        except (KeyError, ValueError) as error:
+            raise GeofixError(
+                f"the simulated server reads only Traccar's and OwnTracks's reports ({error!r}): "
+                "for another format, test with a function in REPORT_TO"
+            ) from None
+
+    def _serve_mqtt(self, connection: Connection, packet: mqtt.Packet) -> None:
+        if self.mood in ("silent", "login page"):
+            connection.send(_WITHOUT_TAKING[self.mood])
+        elif packet.kind == mqtt.CONNECT:
+            connection.send(mqtt.UNAVAILABLE if self.mood == "failing" else mqtt.ACCEPTED)
+        elif self.mood in ("closed", "refusing", "failing"):
+            connection.close()
+        else:
+            message, answer = packet.published()
+            if message.startswith(b"{"):
+                self._take(connection, _from_owntracks(message), answer)
+            else:
+                self._take(connection, _from_traccar(traccar.fields_of("", message)), answer)
+
+    def _hear_http(self, connection: Connection) -> None:
         while head := _HEAD.match(unread := bytes(connection.unread)):
             length = _LENGTH.search(head["headers"] or b"")
             end = head.end() + (int(length[1]) if length else 0)
