@@ -1,4 +1,4 @@
-"""The `board` fixture. Nothing heavy is imported until a test asks for it."""
+"""The `board` and `field` fixtures. Nothing heavy is imported until a test asks for one."""
 
 import json
 import os
@@ -15,11 +15,13 @@ from geofix_host.emulators.table import DEFAULT, EMULATORS
 from geofix_host.errors import GeofixError, RigLacks
 
 if TYPE_CHECKING:
+    from geofix_host.field.field import Field
     from geofix_host.link.board import Timing
     from geofix_host.testing.fixture_board import FixtureBoard as Board
 
 _BASELINE = pytest.StashKey[dict[str, baselines.Figures]]()
 _BOARD = pytest.StashKey["Board"]()
+_FIELD = pytest.StashKey["Field"]()
 _PROPERTY = "geofix "
 
 
@@ -101,6 +103,8 @@ def pytest_runtest_call(item: pytest.Item) -> Generator[None, None, None]:
         yield
     if _BOARD in item.stash:
         item.stash[_BOARD].check()
+    if _FIELD in item.stash:
+        item.stash[_FIELD].check()
 
 
 def pytest_generate_tests(metafunc: pytest.Metafunc) -> None:
@@ -170,3 +174,18 @@ def board(
     request.node.stash[_BOARD] = found
     yield found
     found.tidy()
+
+
+@pytest.fixture
+def field(request: pytest.FixtureRequest) -> Iterator["Field"]:
+    """A tracker in a simulated world, where days take seconds. Begin with `field.deploy`."""
+    from geofix_host.field.field import Field
+
+    try:
+        made = Field(request.path.parent)
+    except GeofixError as error:
+        raise pytest.fail.Exception(str(error), pytrace=False) from None
+    with made:
+        request.node.stash[_FIELD] = made
+        yield made
+        del request.node.stash[_FIELD]  # pytest keeps each test's node to the end of the run

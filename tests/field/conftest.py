@@ -3,16 +3,8 @@ from types import SimpleNamespace
 
 import pytest
 
-from geofix_host.field.field import Field
 from geofix_host.positions import tracklog
 from support import geofix
-
-
-@pytest.fixture
-def field(micropython, tmp_path):
-    with Field(tmp_path) as made:
-        yield made
-        made.check()
 
 
 @pytest.fixture

@@ -16,7 +16,7 @@ def test_the_bike_computer(field, tmp_path):
     (tmp_path / "hill.csv").write_text(
         "lat,lon,h\n" + "".join(f"46.500{n},8,{4 * n}\n" for n in range(6))
     )
-    field.start(EXAMPLES / "bike_computer.py", MAIN).receiver.play("hill.csv")
+    field.start(EXAMPLES / "bike_computer.py", MAIN).receiver.play(tmp_path / "hill.csv")
     field.wait_for_screen("Top 40.0 km/h")
     field.press(BUTTON)
     field.wait_for_screen("Climbed 20 m")
@@ -93,7 +93,7 @@ def test_the_balloon(field, tmp_path, is_airborne):
     )
     source = (EXAMPLES / "balloon.py").read_text()
     field.start(source + "RECEIVER_MODE = None\nSDA, SCL = 4, 5\n" * (not is_airborne), MAIN)
-    field.receiver.play("flight.csv")
+    field.receiver.play(tmp_path / "flight.csv")
     field.sleep(13)
     _, last = field.uart(1).received.decode().splitlines()
     _, latitude, longitude, height_m = last.split(",")

@@ -96,7 +96,7 @@ def test_pins_and_other_uarts(field, tmp_path):
     (tmp_path / "drift.csv").write_text(
         "lat,lon\n" + "".join(f"46.{5_000_000 + 300 * max(n - 5, 0)},8\n" for n in range(40))
     )
-    field.start(ROOT / "firmware/examples/anchor_alarm.py").receiver.play("drift.csv")
+    field.start(ROOT / "firmware/examples/anchor_alarm.py").receiver.play(tmp_path / "drift.csv")
     field.sleep(2)
     field.press(BUTTON, 1.2)
     assert field.pin(16).level is False

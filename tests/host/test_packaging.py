@@ -4,6 +4,7 @@ import re
 import shutil
 import subprocess
 import sys
+from functools import partial
 
 import pytest
 
@@ -61,14 +62,16 @@ def test_the_stated_flash_of_a_mip_package(package, page, fits_a_pico_w):
     assert fits(package, PICO_W_KB) == fits_a_pico_w
 
 
-def try_as_a_user(folder, requirement, environment):
-    def run(*command):
-        done = subprocess.run(
-            command, cwd=folder, env=environment, capture_output=True, text=True, timeout=900
-        )
-        assert done.returncode == 0, done.stdout + done.stderr
-        return done.stdout
+def run_in(folder, environment, *command):
+    done = subprocess.run(
+        command, cwd=folder, env=environment, capture_output=True, text=True, timeout=900
+    )
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
 
+
+def try_as_a_user(folder, requirement, environment):
+    run = partial(run_in, folder, environment)
     run(sys.executable, "-m", "venv", "venv")
     run("venv/bin/pip", "install", "--quiet", "--no-compile", requirement, "pytest")
     assert "pass" in run("venv/bin/geofix", "compare", "--port", "emu:m33")
@@ -85,16 +88,32 @@ def try_as_a_user(folder, requirement, environment):
     assert "Found 1 error" in found
 
 
+@pytest.fixture(scope="module")
+def wheel(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("wheel")
+    command = [sys.executable, "-m", "build", "-o", folder, ROOT]
+    subprocess.run(command, check=True, capture_output=True, timeout=300)
+    return str(next(folder.glob("*.whl")))
+
+
 @pytest.mark.slow
 @pytest.mark.emulator("emu:pico", "emu:m33")
-def test_the_wheel(tmp_path):
-    subprocess.run(
-        [sys.executable, "-m", "build", "-o", tmp_path, ROOT],
-        check=True,
-        capture_output=True,
-        timeout=300,
-    )
-    try_as_a_user(tmp_path, str(next(tmp_path.glob("*.whl"))), os.environ)
+def test_the_wheel(tmp_path, wheel):
+    try_as_a_user(tmp_path, wheel, os.environ)
+
+
+@pytest.mark.slow
+def test_the_wheel_gets_a_unix_port_for_the_field(tmp_path, wheel):
+    """Two workers want it at once, on a machine with no other program."""
+    ours = ("GEOFIX_MICROPYTHON", "PYTHONPATH")
+    environment = {name: value for name, value in os.environ.items() if name not in ours}
+    environment |= {"GEOFIX_CACHE": str(tmp_path / "cache"), "PATH": str(tmp_path / "venv/bin")}
+    run = partial(run_in, tmp_path, environment)
+    run(sys.executable, "-m", "venv", "venv")
+    run("venv/bin/pip", "install", "--quiet", "--no-compile", f"{wheel}[test]", "pytest-xdist")
+    shutil.copytree(ROOT / "examples/bike_alarm", tmp_path / "project")
+    assert "3 passed" in run("venv/bin/pytest", "-n", "2", "project")
+    assert len(list(tmp_path.glob("cache/*/bin/micropython"))) == 1
 
 
 @pytest.mark.slow

@@ -1,26 +1,34 @@
 """A tracker in the field, as a test sees it. docs/simulation.md describes each call."""
 
+import datetime
 import inspect
 import json
+import math
 import re
 import tempfile
+from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
 from typing import Any, Self
 
 from geofix._settings import DEFAULTS
 from geofix_host.boards import board_files
+from geofix_host.deploy import contents
 from geofix_host.emulators.panel import Panel
-from geofix_host.errors import BoardTimeout
+from geofix_host.errors import BoardTimeout, GeofixError
+from geofix_host.field.findings import Entry, Pulse
+from geofix_host.field.journey import Journey, Place
+from geofix_host.field.server import Report
 from geofix_host.field.wires import Chip, FarEnd
 from geofix_host.field.world import UNDRIVEN, World
 from geofix_host.link.rig import PinState
 from geofix_host.micropython import unix_port
 from geofix_host.onboard import program
 from geofix_host.positions.tracklog import LoggedFix
+from geofix_host.simulator.route import START
 from geofix_host.testing.display import Screen
 from geofix_host.testing.firmware_console import FirmwareConsole
-from geofix_host.testing.program_files import MAIN, as_deployed
+from geofix_host.testing.program_files import MAIN, as_deployed, program_files
 
 # The loop of one's own that docs/tracker.md describes.
 OWN_LOOP = """\
@@ -49,6 +57,12 @@ def _write_file(path, data):
     with open(path, "wb") as file:
         file.write(data)
 """
+_ROUTINE_LINES = re.compile(
+    rb'^\s*(?:\{"class":"(?:TPV|SKY|NETWORK|SEARCH)"|\$G[A-Z](?!TXT)[A-Z]{3},).*\n', re.MULTILINE
+)
+_POWER_CHIP = 0x34  # a T-Beam's, on the I2C bus
+_AS_DEPLOYED = {"longest_nap_ms": 1000, "prints_tracebacks": True}
+_CHECK_EVERY_MS = 600_000
 _LOOK_EVERY_S = 0.1
 _RELEASE_S = 0.15
 _SHOWN_CHARACTERS = 2000
@@ -72,14 +86,15 @@ class Field:
         micropython = _find_the_unix_port()
         self.folder = folder
         self._scratch = tempfile.TemporaryDirectory(prefix="geofix-field-")
-        boot = {"ticks_ms": first_ticks_ms, "longest_nap_ms": longest_nap_ms}
+        self._boot = boot = {"ticks_ms": first_ticks_ms, "longest_nap_ms": longest_nap_ms}
         self._world = world = World(micropython, Path(self._scratch.name), folder, flash_kb, boot)
         self.receiver, self.network, self.server = world.receiver, world.network, world.server
         self.flash, self.buses = world.flash, world.buses
-        self._console, self._printed = FirmwareConsole(), world.console.open("rb")
+        self._console, self._printed = FirmwareConsole(), world.console.open("r+b", buffering=0)
         self._stops_known = 0
         self._font = b""
-        self._display_address = DEFAULTS["DISPLAY_ADDRESS"]
+        self._settings = DEFAULTS
+        self._begun: Journey | None = None
         world.power_on()
 
     def __enter__(self) -> Self:
@@ -93,6 +108,91 @@ class Field:
         self._printed.close()
         self._scratch.cleanup()
 
+    def deploy(
+        self,
+        board_file: str | Path,
+        at: Place,
+        *,
+        main: str | Path | None = None,
+        time: datetime.datetime = START,
+        fix_every_s: float = 10,
+        maker: str = "ublox",
+        messages: Iterable[str] = ("RMC", "GGA"),
+    ) -> None:
+        """Install a user's files or a built-in board, and switch on at a place under open sky."""
+        if self._begun:
+            raise GeofixError("this test has deployed already: to restart, call power_cut()")
+        journey = Journey(at, time, self.seconds, fix_every_s, maker, messages)
+        name = str(board_file if board_file in board_files.built_in() else self.folder / board_file)
+        source, files = board_files.load(name), board_files.own_files(name)
+        program = contents.MAIN.encode()
+        if main:
+            if not (self.folder / main).is_file():
+                raise GeofixError(f"there is no file {self.folder / main}")
+            files |= program_files(self.folder / main)
+            program = files.pop(MAIN)
+        for path, data in files.items():
+            self.write_file(path, data)
+        self._world.chips.setdefault(_POWER_CHIP, Chip(bytes(256)))
+        self._boot.update(_AS_DEPLOYED)
+        self._begun = journey
+        self.receiver.start(journey.playback)
+        self.start(source, program.decode("utf-8-sig"))
+
+    @property
+    def _journey(self) -> Journey:
+        if not self._begun:
+            raise GeofixError("the tracker is nowhere yet: call field.deploy(board_file, at) first")
+        return self._begun
+
+    def rest(
+        self, *, days: float = 0, hours: float = 0, minutes: float = 0, seconds: float = 0
+    ) -> None:
+        """Stay here. The console's routine lines are not kept, since days of them are megabytes."""
+        span = datetime.timedelta(days=days, hours=hours, minutes=minutes, seconds=seconds)
+        if span.total_seconds() < 0:
+            raise GeofixError("a rest cannot take less than no time")
+        end_ms = self._world.now_ms + math.ceil(1000 * span.total_seconds())
+        while self._world.now_ms < end_ms:
+            self._world.pass_until(min(end_ms, self._world.now_ms + _CHECK_EVERY_MS))
+            self._console.add(_ROUTINE_LINES.sub(b"", self._newly_printed()))
+            self.check()
+
+    def ride(self, to: Place, *, km_h: float) -> None:
+        """In a straight line, until it is there."""
+        self.rest(seconds=max(self._journey.ride(to, km_h, self.seconds), 0))
+
+    def lose_sky(self) -> None:
+        self._journey.reception.has_sky = False
+
+    def regain_sky(self) -> None:
+        self._journey.reception.has_sky = True
+
+    @property
+    def now(self) -> datetime.datetime:
+        return self._journey.time(self.seconds)
+
+    def track(self) -> list[Entry]:
+        return [entry for entry in map(Entry.of, self.log()) if not entry.event]
+
+    def events(self, *kinds: str) -> list[Entry]:
+        """Those in the log, or only those of these kinds."""
+        records = [record for record in self.log() if record.get("event")]
+        return [entry for entry in map(Entry.of, records) if not kinds or entry.event in kinds]
+
+    def reports(self) -> list[Report]:
+        return list(self.server.reports)
+
+    def pulses(self, pin: int | str) -> list[Pulse]:
+        """Each time that the board has driven a pin high."""
+        if pin not in self._world.pins:
+            driven = ", ".join(map(repr, self._world.pins)) or "none"
+            raise GeofixError(f"pin {pin!r} has never been an output. Those that have: {driven}")
+        changes = self._world.pin_changes[pin]
+        times = [self._journey.time(ms / 1000) for ms, _ in changes]
+        spans = zip(changes, times, [*times[1:], None], strict=True)
+        return [Pulse(start, end) for (_, level), start, end in spans if level]
+
     def start(self, board_file: str | Path, main: str = OWN_LOOP) -> Self:
         """Install a board file, given as its text or as a Path, and power up with that main.py."""
         self.stop()
@@ -105,7 +205,7 @@ class Field:
         self.write_file(_BOARD_FILE, as_deployed(_BOARD_FILE, board_file.encode(), self.folder))
         self.write_file(MAIN, main)
         self.receiver.uart = settings["UART"] or 0
-        world.panel, self._display_address = Panel(settings["DISPLAY"]), settings["DISPLAY_ADDRESS"]
+        world.panel, self._settings = Panel(settings["DISPLAY"]), settings
         self.plug_display(True)
         self.take_output()
         world.has_main = True
@@ -132,8 +232,11 @@ class Field:
         """Run code among main.py's names, between two steps. An expression gives its value."""
         return self._world.evaluate(source)
 
-    def press(self, pin: int, seconds: float = 0.15) -> None:
-        """Hold a button that pulls this pin low, and let it go."""
+    def press(self, pin: int | str | None = None, seconds: float = 0.15) -> None:
+        """Hold a button that pulls this pin low, or else BUTTON, and let it go."""
+        pin = self._settings["BUTTON"] if pin is None else pin
+        if not isinstance(pin, int | str):
+            raise GeofixError("the board file gives BUTTON no plain number: name the pin to press")
         for held_low, held_s in (([pin], seconds), ([], _RELEASE_S)):
             self._world.change("buttons", held_low)
             self.sleep(held_s)
@@ -214,8 +317,15 @@ class Field:
         self._listen()
         self._console.raise_faults()
 
+    def _newly_printed(self) -> bytes:
+        """The file is then emptied. The board adds to its end, and only in its own turn."""
+        self._printed.seek(0)
+        printed = self._printed.read()
+        self._printed.truncate(0)
+        return printed
+
     def _listen(self) -> None:
-        self._console.add(self._printed.read())
+        self._console.add(self._newly_printed())
         self._console.end_the_fault()
         for _, cause in self._world.stops[self._stops_known :]:
             if cause == "restart":
@@ -240,7 +350,8 @@ class Field:
 
     def plug_display(self, is_plugged_in: bool) -> None:
         self._world.panel.power_on()
-        self._world.change("i2c", [self._display_address] * is_plugged_in + [*self._world.chips])
+        display = [self._settings["DISPLAY_ADDRESS"]] * is_plugged_in
+        self._world.change("i2c", [*display, *self._world.chips])
 
     def _letters(self) -> bytes:
         if not self._font:

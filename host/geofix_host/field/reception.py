@@ -45,6 +45,7 @@ class Reception(Scenario):
     ) -> None:
         super().__init__()
         self.sent: list[Sent] = []
+        self.has_sky = True
         self._route, self._start, self._wild = route, start, wild
         self._blind = {second for span in without_a_fix for second in range(*span)}
         self._is_heard, self._noise = is_heard, random
@@ -63,7 +64,7 @@ class Reception(Scenario):
         self._wandered_s, second = seconds, round(seconds)
         place = self._route.place(seconds) + self._wander + self._wild.get(second, 0)
         velocity = self._route.velocity(seconds) + self._normal(_SPEED_NOISE_M_S)
-        has_fix = second not in self._blind
+        has_fix = self.has_sky and second not in self._blind
         if has_fix and self._is_heard():
             self.sent.append(Sent(second, place, second in self._wild))
         llh = np.array([*self._route.degrees(place), self._at_home.llh[2]])
