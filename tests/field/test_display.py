@@ -221,6 +221,31 @@ def test_any_frame_buffer_gets_the_picture(field, form, width, height, size, whi
     assert field.output.splitlines()[-1] == f"shown {white} {white} 0"
 
 
+@pytest.mark.parametrize(
+    ("given", "shown"),
+    [
+        (("Distance to the hut", 12.3, "km"), "Distance 12.3 km"),
+        (("Kilometres", 12.3, "km"), "Kilometr 12.3 km"),
+        (("Temperature outside", None, "C"), "Temperat unknown"),
+        (("Sixteen letters, and more",), "Sixteen letters,"),
+        (("Count", 12345678901234, "m"), "12345678901234 m"),
+        (("Count", 123456789012345, "m"), "123456789012345"),
+    ],
+)
+def test_a_long_label_gives_way_to_its_value_and_its_unit(field, given, shown):
+    field.start(PICO + f"PAGES = [lambda canvas, _: canvas.row(1, *{given})]\n", MAIN)
+    go(field, [0] * 2)
+    assert field.screen().endswith("| " + shown)
+
+
+def test_a_label_with_accents_is_not_drawn_over_its_value(field):
+    field.start(
+        PICO + "PAGES = [lambda canvas, _: canvas.row(1, 'Höhe über Süd', 123, 'm')]\n", MAIN
+    )
+    go(field, [0] * 2)
+    assert field.screen().endswith("123 m")
+
+
 def test_any_other_display_gets_the_pages_as_text(field):
     own = "def _own(canvas, tracker):\n    canvas.row(1, repr(canvas.graphics), None, 'm')\n"
     field.start(PICO + TEXT_DISPLAY + own + "PAGES = ['position', _own]\n", MAIN)

@@ -39,11 +39,13 @@ class Canvas:
         self.rows[row] = left + " " * (_COLUMNS - len(left) - len(right)) + right
 
     def row(self, row: int, label: str, value: object = "", unit: str = "") -> None:
-        """The label on the left and the value on the right. The unit gives way to digits."""
+        """The label on the left and the value on the right. The label gives way, then the unit."""
         text = "unknown" if value is None else f"{value} {unit}" if unit else str(value)
-        if len(label) + len(text) > _COLUMNS:  # only then, because each new string is slow
-            text = text if value is None else str(value)[:_COLUMNS]
-            label = label[: _COLUMNS - len(text)]
+        if len(text) > _COLUMNS:
+            text = str(value)[:_COLUMNS]
+        room = _COLUMNS - len(text) - bool(text)
+        if len(label) > room:  # only then, because each new string is slow
+            label = label[: max(room, 0)]
         self._put(row, label, text)
 
     def big(
@@ -73,8 +75,9 @@ class Picture(Canvas):
         self.graphics.hline(0, _PITCH, PICTURE_WIDTH, 1)
 
     def _put(self, row: int, left: str, right: str) -> None:
-        self.graphics.text(left, 0, _top(row))
-        self.graphics.text(right, PICTURE_WIDTH - _CELL * len(right), _top(row))
+        column = max(_COLUMNS - len(right.encode()), 0)  # the font gives each byte a cell
+        self.graphics.text(left.encode()[:column], 0, _top(row))  # type: ignore[arg-type]
+        self.graphics.text(right, _CELL * column, _top(row))
 
     def big(
         self, row: int, digits: "str | None", unit: str = "", rows: int = 2, left: int = 0

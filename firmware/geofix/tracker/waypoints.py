@@ -51,6 +51,7 @@ class Waypoints(Part):
         self.places.append((name, llh_of(position)))
 
     def current(self) -> "tuple[str, array] | None":
+        """The name and the llh of the one that is being made for, or None if there are none."""
         return self.places[self.index] if self.index < len(self.places) else None
 
     def advance(self) -> None:
@@ -120,9 +121,7 @@ class NavigationPage(Page):
     def draw(self, canvas: "Canvas", tracker: "Tracker") -> None:
         fix, waypoints = tracker.fix, tracker.waypoints
         name, goal = waypoints.current() or ("Start", tracker.trip.start or fix)
-        canvas.row(
-            1, name, f" {waypoints.index + 1}/{len(waypoints)}" if len(waypoints) > 1 else ""
-        )
+        canvas.row(1, name, f"{waypoints.index + 1}/{len(waypoints)}" if len(waypoints) > 1 else "")
         length_mm, bearing = distance_mm(fix, goal), bearing_mdeg(fix, goal)
         if waypoints and length_mm < _STAKE_OUT_MM and fix.quality in RTK:
             _stake_out(canvas, length_mm, bearing or 0)
