@@ -71,7 +71,10 @@ def test_other_coordinates_and_units(field, form, text):
         ("COORDINATES = 'utm'", "660349.41 E | 4873817.33 N"),  # as PROJ has them
         ("COORDINATES = 'mgrs'", "60349 E | 73817 N"),
         ("PAGES = ['ecef']", "-2367256.073 X | -3939775.712 Y | 4408861.814 Z"),
-        ("PAGES = ['speed']", "36.0 km/h | Trip 0.0 m | Top 36.0 km/h"),
+        (
+            "PAGES = ['speed']",
+            "36.0 km/h | Trip 0.0 m | Moving 0:00:00 | Avg unknown | Top 36.0 km/h",
+        ),
     ],
 )
 def test_the_large_digits(field, settings, text):

@@ -41,3 +41,11 @@ def test_a_drive_with_a_wild_fix_uses_no_heap(board):
     board.run(DRIVE)
     assert board.evaluate("drive(100)") == (0, 1)
     assert board.evaluate("trip.distance_mm") == pytest.approx(2_500_000, abs=1000)
+    assert board.evaluate("trip.moving_s") == 100
+
+
+@pytest.mark.boards(*QEMU_PORTS)
+def test_nor_does_one_whose_receiver_gives_no_speed(board):
+    board.run(DRIVE + "fix.speed_mm_s = None")
+    assert board.evaluate("drive(100)") == (0, 1)
+    assert board.evaluate("trip.average_speed_mm_s") == pytest.approx(25_000, abs=10)

@@ -1,4 +1,4 @@
-"""How far the tracker has come, and by which way."""
+"""How far the tracker has come, in what time, and by which way."""
 
 from array import array
 from math import cos, radians
@@ -25,6 +25,9 @@ _LONG_STRIDE_MM = const(40_000)
 # A speed is a spike if it is this much above either of the two before it: a third, and 7 m/s.
 _SPIKE_PARTS = const(3)
 _SPIKE_MM_S = const(7000)
+# Over so long, two positions tell more of a move than a speed does, and more than their wander.
+_SPAN_S = const(5)
+_CRAWL_MM_S = const(300)  # a stride that took longer still had a stop in it
 _CRUMBS = const(40)
 _SAVE_EVERY_S = const(60)  # while it grows
 
@@ -39,18 +42,55 @@ _MM_A_UNIT = const(89)  # northward
 _LEAST_UNITS_A_PIXEL = const(6)
 
 
+class _Stopwatch:
+    """Times a stride, without its stops. Its seconds count only once the stride has been made."""
+
+    def __init__(self) -> None:
+        self._place = words()
+
+    def start(self, fix: "Fix", now_s: int) -> None:
+        self._began_s, self._moving_s, self._way_mm = now_s, 0, 0
+        self._note(fix, now_s)
+
+    def _note(self, fix: "Fix", now_s: int) -> None:
+        copy_words(fix.llh, self._place)
+        self._noted_s, self._speed_mm_s = now_s, fix.speed_mm_s or 0
+
+    def follow(self, fix: "Fix", now_s: int, ends_the_stride: bool) -> None:
+        passed_s, speed_mm_s = now_s - self._noted_s, fix.speed_mm_s
+        if passed_s < _SPAN_S and speed_mm_s is not None:
+            way_mm = speed_mm_s * passed_s
+        elif passed_s >= _SPAN_S or ends_the_stride:
+            way_mm, speed_mm_s = distance_mm(self._place, fix), speed_mm_s or 0
+            faster = max(speed_mm_s, self._speed_mm_s)
+            if min(speed_mm_s, self._speed_mm_s, way_mm // passed_s) < MOVING_MM_S <= faster:
+                passed_s = min(passed_s, (way_mm + faster // 2) // faster)  # it stood for the rest
+        else:
+            return
+        if way_mm >= MOVING_MM_S * passed_s:
+            self._moving_s += passed_s
+            self._way_mm += way_mm
+        self._note(fix, now_s)
+
+    def seconds_for(self, stride_mm: int) -> int:
+        if 2 * self._way_mm < stride_mm:  # most of it was too slow to be told from a rest
+            return min(self._noted_s - self._began_s, stride_mm // _CRAWL_MM_S)
+        return min(self._moving_s, stride_mm // MOVING_MM_S)  # any more were bursts at rest
+
+
 class Trip(Part):
     def __init__(self, tracker: "Tracker") -> None:
         self._tracker, self._saved_mm = tracker, 0
         self.has_grown = False  # in the last second
         self._crumbs = [words() for _ in range(_CRUMBS)]
-        self._anchor = words()
+        self._anchor, self._stopwatch = words(), _Stopwatch()
         self._strides, self._strides_a_crumb = 0, 1
         self.clear()
         tracker.trip = self
 
     def clear(self) -> None:
         self.distance_mm = 0
+        self._set_moving_s(0)
         self.top_speed_mm_s: int | None = None
         self.start: array | None = None
         self._count = self._last_mm_s = self._earlier_mm_s = 0
@@ -63,12 +103,14 @@ class Trip(Part):
         self._seen_s, fix = believed.seconds, believed.fix
         self._note_speed(fix.speed_mm_s)
         if believed.jumped_s <= seen_s:
-            self.has_grown = self._stride_to(fix)
+            self.has_grown = self._stride_to(fix, believed.seconds)
         elif self._count and (self.distance_mm or seen_s < 0):
             copy_words(fix.llh, self._anchor)  # it goes on from here, with its start and its trail
         else:
             self._count = 0  # it had gone nowhere, so it may be the start that was wrong
             self._set_anchor(fix)
+        if self.has_grown or believed.jumped_s > seen_s:
+            self._stopwatch.start(fix, believed.seconds)
 
     def crumbs(self) -> "list[array]":
         """Places along the way, from its start. They thin out as the trip grows."""
@@ -97,13 +139,21 @@ class Trip(Part):
             counts = self._is_moving and speed - lesser <= lesser // _SPIKE_PARTS + _SPIKE_MM_S
             self.top_speed_mm_s = max(self.top_speed_mm_s or 0, speed * counts)
 
-    def _stride_to(self, fix: "Fix") -> bool:
+    def _set_moving_s(self, seconds: "int | None") -> None:
+        self.moving_s = seconds
+        self.average_speed_mm_s = self.distance_mm // seconds if seconds else None
+
+    def _stride_to(self, fix: "Fix", now_s: int) -> bool:
         """True if it is far enough."""
         moved_mm = distance_mm(self._anchor, fix)
         stride_mm = _SHORT_STRIDE_MM if self._is_moving else _LONG_STRIDE_MM
-        if moved_mm < max(stride_mm, 2 * (fix.horizontal_accuracy_mm or 0)):
+        is_far_enough = moved_mm >= max(stride_mm, 2 * (fix.horizontal_accuracy_mm or 0))
+        self._stopwatch.follow(fix, now_s, is_far_enough)
+        if not is_far_enough:
             return False
         self.distance_mm += moved_mm
+        if self.moving_s is not None:
+            self._set_moving_s(self.moving_s + self._stopwatch.seconds_for(moved_mm))
         self._set_anchor(fix)
         return True
 
@@ -112,23 +162,34 @@ class Trip(Part):
         return was_cleared or (passed_s >= _SAVE_EVERY_S and self.distance_mm != self._saved_mm)
 
     def give_state(self, state: "dict[str, Any]") -> None:
-        state["trip"] = self.distance_mm, self.top_speed_mm_s, list(map(list, self.crumbs()))
+        crumbs = list(map(list, self.crumbs()))
+        state["trip"] = self.distance_mm, self.top_speed_mm_s, crumbs, self.moving_s
         self._saved_mm = self.distance_mm
 
     def take_state(self, state: "dict[str, Any]") -> None:
         """The way that it went while it was off is not counted."""
-        self.distance_mm, self.top_speed_mm_s, crumbs = state.pop("trip", (0, None, ()))
+        self.distance_mm, self.top_speed_mm_s, crumbs, *timed = state.pop("trip", (0, None, ()))
+        # A distance that was saved without its time has no average, however the trip goes on.
+        self._set_moving_s(timed[0] if timed else None if self.distance_mm else 0)
         self._saved_mm, self._count = self.distance_mm, len(crumbs)
         self._crumbs[: len(crumbs)] = [array("i", crumb) for crumb in crumbs]
         self.start = self._crumbs[0] if crumbs else None
+
+
+def _duration(seconds: "int | None") -> "str | None":
+    if seconds is None:
+        return None
+    return f"{seconds // 3600}:{seconds // 60 % 60:02}:{seconds % 60:02}"
 
 
 class SpeedPage(Page):
     def draw(self, canvas: "Canvas", tracker: "Tracker") -> None:
         units, trip = tracker.units, tracker.trip
         digits, unit = units.speed(tracker.fix.speed_mm_s)
-        canvas.big(1, digits, unit, rows=4)
-        canvas.row(5, "Trip", *units.distance(trip.distance_mm))
+        canvas.big(1, digits, unit)
+        canvas.row(3, "Trip", *units.distance(trip.distance_mm))
+        canvas.row(4, "Moving", _duration(trip.moving_s))
+        canvas.row(5, "Avg", *units.speed(trip.average_speed_mm_s))
         canvas.row(6, "Top", *units.speed(trip.top_speed_mm_s))
 
     def hold(self, tracker: "Tracker") -> "str | None":
