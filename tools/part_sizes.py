@@ -20,6 +20,7 @@ PROTOCOLS, CONSOLE, LOG_KB, DISPLAY, UNITS = ["{}"], None, 0, None, None
 _SETTINGS = """
 board.DISPLAY, board.make_display, board.UNITS = "ssd1306", machine.Any, "metric"
 board.LOG_KB, board.WATCHDOG_S, board.RECEIVER_MODE, board.BUTTON = 512, 8, "sea", 0
+board.ANTENNA_HEIGHT_M = 2
 board.FENCES, board.WAYPOINTS = {"yard": ("44", "-121", 50)}, [("44", "-121")]
 board.WIFI, board.DEVICE_ID, board.REPORT_TO = ("home", ""), "bike", "http://localhost:5055"
 board.NTRIP, board.NMEA_UART, board.NMEA_PORT = "ntrip://localhost/base", (1, 8, 9, 4800), 10110

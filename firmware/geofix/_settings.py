@@ -31,6 +31,7 @@ DEFAULTS: "dict[str, Any]" = dict(  # noqa: C408
     UTC_OFFSET_MIN=0,
     WAYPOINT=None,
     WAYPOINTS=None,
+    ANTENNA_HEIGHT_M=None,
     FENCES=None,
     CONSOLE="json",
     CONSOLE_SKY=False,

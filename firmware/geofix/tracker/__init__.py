@@ -38,6 +38,7 @@ class Event:
     def __init__(self, kind: str, name: "str | None", fix: Fix, mean: "Mean | None" = None) -> None:
         self.kind, self.name, self.fix, self.mean = kind, name, fix.copy(), mean
         self.is_stored = False
+        self.antenna_height_mm: int | None = None  # which has been taken off the fix's heights
 
 
 class Part:

@@ -14,39 +14,41 @@ if TYPE_CHECKING:
 
 # Name | module and class | the settings, any of which asks for it | the parts it needs | its size
 # The size is the kB of heap and of machine code that it adds, which `tools/part_sizes.py` writes.
+# The antenna stands before the parts that store a mark, because it lowers the mark for them.
 # The most needed come first, so that a lack of memory costs the least. Of two rows with one name,
 # the first that is asked for is loaded. As text, this takes a third of the RAM that tuples would.
 _TABLE = """
-loop||||52.3 9.1
+loop||||52.5 9
 nmea|nmea|PROTOCOLS||9 4.2
 ubx|ubx|PROTOCOLS||8.7 1.8
 casic|casic|PROTOCOLS||7.7 2.7
-skytraq|skytraq|PROTOCOLS||5.5 2.9
-sirf|sirf|PROTOCOLS||4.6 1.8
-rtcm|rtcm|PROTOCOLS||3.1 0
+skytraq|skytraq|PROTOCOLS||5.5 3
+sirf|sirf|PROTOCOLS||4.6 1.7
+rtcm|rtcm|PROTOCOLS||2.9 0
 modem|modem|PROTOCOLS||4.8 0
-watchdog|watchdog.Watchdog|WATCHDOG_S||1.2 0
-mode|mode.Mode|RECEIVER_MODE||15.7 1.9
+watchdog|watchdog.Watchdog|WATCHDOG_S||1.1 0
+mode|mode.Mode|RECEIVER_MODE||15.7 1.8
+antenna|antenna.Antenna|ANTENNA_HEIGHT_M||1 0
 distances|geofix.local|LOG_EVERY_M REPORT_EVERY_M||9.4 4.3
-log|log.Log|LOG_KB||8.1 3.3
-plausibility|plausibility.Plausibility||distances|2.5 0.1
-fences|fences.Fences|FENCES|plausibility|17.3 1.7
-state|state.State|REMEMBER FENCES||1.6 0
+log|log.Log|LOG_KB||8 3.6
+plausibility|plausibility.Plausibility||distances|2.5 0
+fences|fences.Fences|FENCES|plausibility|17.2 1.9
+state|state.State|REMEMBER FENCES||1.5 0
 network|network.Network|WIFI REPORT_TO NTRIP||5 0
 reports|network.Reports|REPORT_TO|network|18.2 0
 NTRIP|corrections.Corrections|NTRIP|network|24.2 0
-NMEA_UART|nmea.UartOut|NMEA_UART||7.5 3.5
+NMEA_UART|nmea.UartOut|NMEA_UART||7.6 3.5
 NMEA_PORT|nmea.TcpOut|NMEA_PORT||7.6 3.5
 units|units.Units|UNITS||1.7 0
-display|own_display.OwnDisplay|make_display|units|7.9 0
-display|oled.Oled|DISPLAY|units|8.6 0
-button|button.Button|BUTTON||1.3 0
-console|console.Console|CONSOLE=json||6.5 3.4
-console|nmea.Console|CONSOLE=nmea||8.2 3.4
-trip|trip.Trip|PARTS|plausibility|6 0
-survey|survey.Survey|PARTS|trip|4.6 0
+display|own_display.OwnDisplay|make_display|units|8 0
+display|oled.Oled|DISPLAY|units|8.7 0
+button|button.Button|BUTTON||1.2 0
+console|console.Console|CONSOLE=json||6.4 3.6
+console|nmea.Console|CONSOLE=nmea||8.1 3.5
+trip|trip.Trip|PARTS|plausibility|7.3 0
+survey|survey.Survey|PARTS|trip|4.8 0
 waypoints|waypoints.Waypoints|PARTS|plausibility|5.7 0.5
-sky|sky.Satellites|PARTS||6.8 0
+sky|sky.Satellites|PARTS||6.9 0
 SKY|sky_report.SkyReport|CONSOLE_SKY|sky|1.9 0
 search|search.Search|CONSOLE make_display DISPLAY||2.6 0
 position page|display.PositionPage|PAGES||0 0

@@ -100,6 +100,8 @@ class Log(Part):
     def store_event(self, event: "Event") -> None:
         if event.kind in FIRST_STATES:
             return
+        if event.kind == "mark" and "antenna" in self._tracker.left_out:
+            raise OSError("no mark without the antenna part")  # its height is not the ground's
         file, fix, name, mean = self.file, event.fix, event.name, event.mean
         details = [
             str(event.kind)[:_LONGEST_NAME],
@@ -109,6 +111,7 @@ class Log(Part):
             fix.correction_age_ms,
             mean and mean.count,
             mean and mean.spread_mm(),
+            {"antenna_height_mm": event.antenna_height_mm} if event.antenna_height_mm else None,
         ]
         while details[-1] is None:  # which leaves room for a third more events
             details.pop()

@@ -10,6 +10,8 @@ from geofix.tracker.ecef import say_no_height
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from typing import Any
+
     from geofix.receiver import Fix
     from geofix.tracker import Canvas, Tracker
 
@@ -22,6 +24,7 @@ _RANKS = {DGPS: 1, RTK_FLOAT: 2, RTK_FIXED: 3}  # above any other kind of fix
 _RTK_NEAR_MM = const(1000)
 _NEAR_MM = const(10_000)
 _KINDS = {RTK_FIXED: "RTK ", RTK_FLOAT: "FLT ", DGPS: "DGPS "}
+_TURN_S = const(2)  # the spread and the pole's height share a row
 _LAST_NUMBER = "/geofix_last_point.txt"
 _NO_SUCH_FILE = const((2, 20))  # ENOENT and ENOTDIR
 
@@ -81,9 +84,14 @@ class SurveyPage(Page):
         has_both = fix.msl_mm is not None and fix.height_mm is not None
         for axis, text in enumerate(llh_to_text(llh)[:2]):
             canvas.row(2 + axis, "", text)
-        canvas.row(4, "MSL", *height(llh[2] - fix.height_mm + fix.msl_mm if has_both else None))
-        canvas.row(5, "HAE", *height(llh[2]))
-        canvas.row(6, "Spread", *height(mean.spread_mm()))
+        antenna: Any = tracker.parts.get("antenna")
+        ground_mm = llh[2] - (antenna.height_mm if antenna else 0)  # as it will be stored
+        canvas.row(4, "MSL", *height(ground_mm - fix.height_mm + fix.msl_mm if has_both else None))
+        canvas.row(5, "HAE", *height(ground_mm))
+        if antenna and tracker.seconds // _TURN_S % 2:
+            canvas.row(6, "Pole", *height(antenna.height_mm))
+        else:
+            canvas.row(6, "Spread", *height(mean.spread_mm()))
 
     def hold(self, tracker: "Tracker") -> str:
         if not self._has_begun:

@@ -12,6 +12,7 @@ from geofix._settings import DEFAULTS
 from geofix.precise import llh_from_text
 from geofix.receiver import Decoder
 from geofix.tracker._parts import rows
+from geofix.tracker.antenna import TALLEST_M, is_a_height
 from geofix.tracker.fences import fence_of
 from geofix_host.boards import network_settings, places, project
 from geofix_host.compiler import build
@@ -114,6 +115,10 @@ _RULES: dict[str, tuple[str, Callable[[Any], object]]] = {
     "WAYPOINTS": (
         'a list of text, such as [("44.0687", "-121.3127", "Home")], or a file\'s name in quotes',
         lambda value: all(llh_from_text(*each[:2]) and len(each) < 4 for each in value),
+    ),
+    "ANTENNA_HEIGHT_M": (
+        f"a number of metres from 0 to {TALLEST_M}, such as 2.0, or None",
+        lambda value: value is None or is_a_height(value),
     ),
     "FENCES": (
         'such as {"yard": ("44.0687", "-121.3127", 50)}, with a list of corners for a polygon, '
