@@ -243,7 +243,7 @@ def test_a_long_label_gives_way_to_its_value_and_its_unit(field, given, shown):
 
 def test_a_label_with_accents_is_not_drawn_over_its_value(field):
     field.start(
-        PICO + "PAGES = [lambda canvas, _: canvas.row(1, 'Höhe über Süd', 123, 'm')]\n", MAIN
+        PICO + "PAGES = [lambda canvas, _: canvas.row(1, 'Größenänderung', 123, 'm')]\n", MAIN
     )
     go(field, [0] * 2)
     assert field.screen().endswith("123 m")
