@@ -90,6 +90,13 @@ def test_each_built_in_board_tracks(field, name):
     assert metres(field.track()[-1], HOME) < 15
 
 
+def test_the_display_is_up_to_date_after_a_ride(field, deploy):
+    deploy("SDA, SCL, PAGES = 4, 5, ['position']\n")
+    field.ride((44.07555, -121.30555), km_h=18)
+    field.rest(seconds=20)
+    assert field.screen().startswith("Fix 8 12:03:30 | MSL")  # 952 m take 190 s
+
+
 def test_a_ride_takes_its_distance_over_its_speed(field, deploy):
     deploy(time=datetime.datetime.fromisoformat("2031-01-01T01:58+02:00"))
     field.sleep(100)  # time that the route was not told of
