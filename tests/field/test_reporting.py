@@ -55,7 +55,7 @@ def route(tmp_path):
     """Northward at 3 m/s, for twelve minutes."""
     rows = "2026-06-01T12:00:00Z,46.5,8,100\n2026-06-01T12:12:00Z,46.52,8,100\n"
     (tmp_path / "route.csv").write_text("time,lat,lon,height\n" + rows)
-    return "route.csv"
+    return tmp_path / "route.csv"
 
 
 def events(field):
