@@ -14,6 +14,11 @@ def printable(text: str) -> str:
     return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
 
 
+def number_of(count: int, one: str, several: str = "") -> str:
+    """Such as "1 fix" and "2 fixes". By default the plural adds an s."""
+    return f"{count} {one if count == 1 else several or one + 's'}"
+
+
 def length(metres: float | None) -> str:
     if metres is None:
         return "-"

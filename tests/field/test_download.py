@@ -50,7 +50,7 @@ def test_maps_name_a_crossing_by_its_kind(ridden, download):
     result = download("--format", "gpx")
     gpx = gpxpy.parse(result.stdout)
     assert ([point.name for point in gpx.waypoints], gpx.get_points_no()) == (TITLES, 41)
-    assert "Saved 41 fixes, 1 marked points, 2 other events." in result.stderr
+    assert "Saved 41 fixes, 1 marked point, 2 other events." in result.stderr
     kml = fastkml.KML.from_string(download("--format", "kml").stdout.partition("?>")[2].strip())
     assert [mark.name for mark in find_all(kml, of_type=fastkml.Placemark)] == [None, *TITLES]
     line, *points = json.loads(download("--format", "geojson-line").stdout)["features"]

@@ -210,7 +210,7 @@ def test_sp3():
     (row,) = rows_of(result.stdout)
     assert (row["satellite"], row["epoch"]) == ("G01", "2026-12-24T00:15:30.500")
     assert (row["x_m"], row["y_m"]) == ("-15000123.456000", "-112345678.901000")
-    assert "1 positions are marked as missing" in result.stderr
+    assert "1 position is marked as missing" in result.stderr
     assert "line 3:" in convert(SP3.replace("20000.000001    123.456789", "200").encode()).stderr
 
 

@@ -119,10 +119,10 @@ def test_what_is_left_out_is_named(read, capsys):
 
 def test_a_feature_with_no_place_is_named(read, capsys):
     read(features(FIELD, ("Polygon", [], {})))
-    assert "1 features have no position" in capsys.readouterr().err
+    assert "1 feature has no position" in capsys.readouterr().err
     point = "<Point><coordinates>8,46</coordinates></Point>"
     read(f"<kml><Placemark>{point}</Placemark><Placemark/></kml>", "WAYPOINTS")
-    assert "1 placemarks have no position" in capsys.readouterr().err
+    assert "1 placemark has no position" in capsys.readouterr().err
 
 
 def test_a_file_that_serves_both_settings_loses_nothing(tmp_path, capsys):
@@ -204,4 +204,4 @@ def test_a_link_to_more_fences_is_named(read, capsys):
     ring = "<LinearRing><coordinates>8,46 8.01,46 8,46.01 8,46</coordinates></LinearRing>"
     link = "<NetworkLink><Link><href>more.kml</href></Link></NetworkLink>"
     assert len(read(f"<kml><Document>{link}<Placemark>{ring}</Placemark></Document></kml>")) == 1
-    assert "1 NetworkLinks" in capsys.readouterr().err
+    assert "1 NetworkLink to" in capsys.readouterr().err

@@ -328,7 +328,7 @@ def test_an_altitude_in_json_is_no_height_until_its_datum_is_given():
     result = geofix("convert", "-", stdin=text)
     assert [(row["alt"], row["height_m"]) for row in rows_of(result.stdout)] == [("100", "")]
     assert "--altitude" in result.stderr
-    assert "1 rows have no fix" in result.stderr
+    assert "1 row has no fix" in result.stderr
     flags = ("--altitude", "sea-level", "--geoid-separation", 50)
     assert rows_of(geofix("convert", "-", *flags, stdin=text).stdout)[0]["height_m"] == "150.000000"
 
@@ -347,7 +347,7 @@ def test_geojson_that_was_made_from_a_gpx(times):
     rows = rows_of(result.stdout)
     assert [row["time"] for row in rows] == TIMES[0] + TIMES[1]
     assert (list(rows[0])[1], rows[0]["height_m"]) == ("lat_deg", "150.000000")
-    assert "1 features have no position" in result.stderr
+    assert "1 feature has no position" in result.stderr
 
 
 def test_its_own_json_lines_make_the_same_gpx():

@@ -82,7 +82,7 @@ def test_each_axis_keeps_its_name_whichever_comes_first():
 def test_outside_the_area_there_is_no_value():
     result = convert(table(BERLIN, PUBLISHED["Lambeth"][1]), "--crs", "EPSG:27700")
     assert [bool(row["easting_m"]) for row in rows_of(result.stdout)] == [False, True]
-    assert "1 positions are outside" in result.stderr
+    assert "1 position is outside" in result.stderr
 
 
 def test_a_zone_may_be_stretched_across_a_country_and_no_further():

@@ -150,7 +150,7 @@ def test_a_comment_that_looks_like_a_row_is_pointed_out():
 
 def test_rows_marked_as_no_fix_are_left_out_and_counted():
     assert cells("table-rows-marked-no-fix.csv", "INDEX") == ["2", "3"]
-    assert "1 rows have no fix" in convert("table-rows-marked-no-fix.csv").stderr
+    assert "1 row has no fix" in convert("table-rows-marked-no-fix.csv").stderr
     assert cells("n,valid,status,lat,lon,h\na,0,1,1,2,3\nb,1,0,1,2,3\n", "n") == ["b"]
 
 
@@ -158,7 +158,7 @@ def test_rows_marked_as_no_fix_are_left_out_and_counted():
 def test_json_lines_marked_as_no_fix_are_left_out_and_counted(mark):
     result = convert(f'{{"lat": 0, "lon": 0, "h": 0, {mark}}}\n{{"lat": 1, "lon": 2, "h": 3}}\n')
     assert columns(rows_of(result.stdout), "lat_deg", "lon_deg").tolist() == [[1, 2]]
-    assert "1 rows have no fix" in result.stderr
+    assert "1 row has no fix" in result.stderr
 
 
 def test_its_own_json_lines_read_back_with_a_carried_unit():
@@ -305,9 +305,9 @@ def test_what_the_user_settles():
         ("total-row.csv", "A B", "line 4: 'Total' is no position"),
         ("name,lat,lon,h\nA,50,2,3\nB,52,2,3\nSUM:,102,4,6\nMean,51,2,3\n", "A B", "'Mean'"),
         ("name,lat,lon,h\nEsso,48.1,2,3\nTotal,48.2,2,3\n", "Esso Total", ""),
-        ("name,lat,lon,h\ncold,NaN,NaN,-\nA,1,2,n/a\n", "A", "1 rows have no fix"),
+        ("name,lat,lon,h\ncold,NaN,NaN,-\nA,1,2,n/a\n", "A", "1 row has no fix"),
         ("name,lat,lon,h\norigin,0,0,0\n", "origin", ""),
-        ("name,time,x,y,z\na,1,0,0,0\npole,2,0,0,6356752\n", "pole", "1 rows have no fix"),
+        ("name,time,x,y,z\na,1,0,0,0\npole,2,0,0,6356752\n", "pole", "1 row has no fix"),
     ],
 )
 def test_which_rows_are_positions(source, names, told):

@@ -9,15 +9,18 @@ import click
 from geofix_host.cli import _consent as consent
 from geofix_host.cli import _options as options
 from geofix_host.errors import GeofixError
-from geofix_host.messages import note
+from geofix_host.messages import note, number_of
 from geofix_host.positions.writers.output import format_for, replacing
 
 
 def _counted(records: list[dict[str, Any]]) -> str:
     kinds = Counter(record.get("event") for record in records)
-    counts = {"fixes": kinds.pop(None, 0), "marked points": kinds.pop("mark", 0)}
-    counts["other events"] = kinds.total()
-    return ", ".join(f"{count} {noun}" for noun, count in counts.items() if count)
+    counts = [
+        (kinds.pop(None, 0), "fix", "fixes"),
+        (kinds.pop("mark", 0), "marked point", "marked points"),
+        (kinds.total(), "other event", "other events"),
+    ]
+    return ", ".join(number_of(*each) for each in counts if each[0])
 
 
 def _write_verified(path: Path, data: bytes) -> None:
@@ -69,9 +72,10 @@ def download(
     with connect(port) as board:
         files = fetch_log(board)
         log = tracklog.parse(list(files.values()))
+        damage = number_of(log.damaged_bytes, "damaged byte")
         if not log.records:
-            damage = f", only {log.damaged_bytes} damaged bytes" if log.damaged_bytes else ""
-            raise GeofixError(f"{board.port} has no fixes in its log{damage}")
+            only = f", only {damage}" if log.damaged_bytes else ""
+            raise GeofixError(f"{board.port} has no fixes in its log{only}")
         points = [record for record in log.records if record["is_mark"]]
         if marks and not points:
             raise GeofixError(f"{board.port} has no marked points in its log")
@@ -81,7 +85,7 @@ def download(
             file.write(saved)
         note(f"Saved {_counted(points if marks else log.records)}.")
         if log.damaged_bytes:
-            note(f"{log.damaged_bytes} bytes of the log are damaged, and were passed over.")
+            note(f"Passed over {damage} of the log.")
         if raw_copy:  # which alone has every field, and the damaged bytes too
             _write_verified(raw_copy, b"".join(files.values()))
             board.remote(remove)(list(files))

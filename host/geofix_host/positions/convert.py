@@ -13,7 +13,7 @@ from geofix_host.errors import GeofixError
 from geofix_host.geodesy import reference, words
 from geofix_host.geodesy.catalog import Method
 from geofix_host.geodesy.reference import Points
-from geofix_host.messages import note
+from geofix_host.messages import note, number_of
 from geofix_host.onboard import converting
 from geofix_host.positions.readers.model import Block, Options, Positions, bad_row
 from geofix_host.positions.writers.grids import NO_GRIDS, Grids
@@ -101,7 +101,8 @@ def converted(
             where = f"the area where PROJ can convert to {grid.name}"
             if grid.outside_count == count:
                 raise GeofixError(f"all of {positions.name} is outside {where}: give another --crs")
-            note(f"{grid.outside_count} positions are outside {where}, so their cells are empty")
+            outside = number_of(grid.outside_count, "position is", "positions are")
+            note(f"{outside} outside {where}, so the grid's cells are empty there")
 
     rest = blocks()
     first = next(rest, None)

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any
 
 from geofix._settings import DEFAULTS
 from geofix_host.errors import GeofixError
-from geofix_host.messages import note
+from geofix_host.messages import note, number_of
 from geofix_host.positions.convert import converted
 from geofix_host.positions.readers import records
 from geofix_host.positions.readers.model import Cell, Options, Positions
@@ -277,7 +277,10 @@ def read(name: str, chunks: Iterable[bytes], options: Options) -> Positions:
         log = Log()
         yield from merged(list(_walk(data, log))) if has_events else _walk(data, log)
         if log.damaged_bytes:
-            note(f"{name}: {log.damaged_bytes} bytes are damaged, and were passed over")
+            damage = number_of(
+                log.damaged_bytes, "byte is damaged, and was", "bytes are damaged, and were"
+            )
+            note(f"{name}: {damage} passed over")
 
     has_details = has_events or data.find(b"GM\x01") >= 0
     added = _added_columns(_walk(data, Log()) if has_details else ())

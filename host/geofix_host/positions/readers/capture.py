@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterable, Iterator
 
 from geofix_host.errors import GeofixError
-from geofix_host.messages import note
+from geofix_host.messages import note, number_of
 from geofix_host.positions.readers import records
 from geofix_host.positions.readers.model import Options, Positions
 from geofix_host.positions.readers.records import Record
@@ -93,7 +93,7 @@ class _Capture:
         if self._damaged > _MOST_COMPLAINTS:
             note(f"{self._name}: {self._damaged} damaged messages in all were left out")
         if lost:
-            note(f"{self._name}: the receiver had no fix in {lost} of {count} epochs")
+            note(f"{self._name}: the receiver had no fix in {lost} of {number_of(count, 'epoch')}")
         if not count and not self._is_live:
             self._refuse_unread(head)
 

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from geofix_host.messages import note
+from geofix_host.messages import note, number_of
 from geofix_host.positions.readers import records
 from geofix_host.positions.readers.json_items import check_crs, items
 from geofix_host.positions.readers.json_lines import as_cells
@@ -61,7 +61,10 @@ def _records(name: str, features: Iterator[Any], options: Options) -> Iterator[R
             except (KeyError, TypeError, AttributeError, IndexError) as error:
                 raise ValueError("it is not laid out as GeoJSON") from error
     if empty:
-        note(f"{name}: {empty} features have no position, and are left out")
+        lacking = number_of(
+            empty, "feature has no position, and is", "features have no position, and are"
+        )
+        note(f"{name}: {lacking} left out")
 
 
 def _times(properties: dict[str, Any]) -> Iterator[Any]:

@@ -7,7 +7,7 @@ from functools import lru_cache, partial
 from itertools import accumulate, chain, islice
 from typing import Any
 
-from geofix_host.messages import note
+from geofix_host.messages import note, number_of
 from geofix_host.positions.readers import records
 from geofix_host.positions.readers.capture import COLUMNS
 from geofix_host.positions.readers.heights import by_datum, tell_of_an_altitude
@@ -74,7 +74,10 @@ def _positions(
                     yield record
                 without_a_fix += not record
         if without_a_fix:
-            note(f"{name}: {without_a_fix} rows have no fix, and are left out")
+            lacking = number_of(
+                without_a_fix, "row has no fix, and is", "rows have no fix, and are"
+            )
+            note(f"{name}: {lacking} left out")
         if doubtful:
             tell_of_an_altitude(name, doubtful)
 
@@ -174,7 +177,8 @@ def _reports(name: str, lines: Iterable[str], options: Options) -> Iterator[Reco
         except ValueError:
             damaged += 1
     if damaged:
-        note(f"{name}: {damaged} damaged reports were left out")
+        reports = number_of(damaged, "damaged report was", "damaged reports were")
+        note(f"{name}: {reports} left out")
 
 
 def _fix(line: int, report: dict[str, Any], starts_segment: bool, options: Options) -> Record:

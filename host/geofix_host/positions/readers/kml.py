@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from itertools import chain, islice, zip_longest
 from xml.etree.ElementTree import Element
 
-from geofix_host.messages import note
+from geofix_host.messages import note, number_of
 from geofix_host.positions.readers import records
 from geofix_host.positions.readers.model import (
     HOLE,
@@ -43,7 +43,10 @@ def read(name: str, head: bytes, chunks: Iterator[bytes], options: Options) -> P
                 empty += not (first := list(islice(points, 1)))
                 yield from chain(first, points)
         if empty:
-            note(f"{name}: {empty} placemarks have no position, and are left out")
+            lacking = number_of(
+                empty, "placemark has no position, and is", "placemarks have no position, and are"
+            )
+            note(f"{name}: {lacking} left out")
         if unread and not options.with_shapes:
             advice = ": --altitude sea-level reads those that are clamped" * (_CLAMPED in unread)
             note(f"{name}: altitudes that are {' or '.join(sorted(unread))} are no heights{advice}")
@@ -58,10 +61,10 @@ def _placemarks(name: str, chunks: Iterator[bytes], options: Options) -> Iterato
         if element.tag == "Placemark":
             yield element
     if links:
-        note(
-            f"{name}: {links} NetworkLinks to other files are not followed: "
-            "export the places themselves, and not a link to them"
+        found = number_of(
+            links, "NetworkLink to another file is", "NetworkLinks to other files are"
         )
+        note(f"{name}: {found} not followed: export the places themselves, and not a link to them")
 
 
 def _cells(placemark: Element) -> dict[str, Cell]:

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from geofix_host.messages import note
+from geofix_host.messages import note, number_of
 from geofix_host.positions.readers.model import Block, Options, Positions, bad_row
 
 SIGNATURE = re.compile(rb"(\xef\xbb\xbf)?\s*#[a-d ][PV ]\d{4} [ \d]\d [ \d]\d ")
@@ -41,7 +41,8 @@ def _blocks(name: str, lines: Iterable[str], options: Options) -> Iterator[Block
     if rows:
         yield _block(rows)
     if absent:
-        note(f"{name}: {absent} positions are marked as missing, by zeros, and are left out")
+        missing = number_of(absent, "position is", "positions are")
+        note(f"{name}: {missing} marked as missing, by zeros, and so left out")
 
 
 def _block(rows: list[tuple[list[float], int, str, str | None]]) -> Block:

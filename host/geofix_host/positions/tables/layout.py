@@ -10,7 +10,7 @@ import numpy as np
 from geofix_host.errors import GeofixError
 from geofix_host.geodesy import reference
 from geofix_host.geodesy.reference import Points
-from geofix_host.messages import note
+from geofix_host.messages import note, number_of
 from geofix_host.positions.readers.heights import by_datum, separations_m, tell_of_an_altitude
 from geofix_host.positions.readers.model import Options
 from geofix_host.positions.tables import cells as special
@@ -97,7 +97,8 @@ def _guess_names(
     sample = _sample(rows, numeric) if numeric else []
     if len(numeric) not in (2, 3) or not sample:
         raise GeofixError(
-            f"{name} has {len(numeric)} columns of numbers, and no headings that geofix knows: "
+            f"{name} has {number_of(len(numeric), 'column')} of numbers, "
+            "and no headings that geofix knows: "
             f"name them with {_EXAMPLE}"
         )
     for title in (header[i] for i in numeric if i < len(header)):

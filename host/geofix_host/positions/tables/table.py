@@ -12,7 +12,7 @@ import numpy as np
 
 from geofix_host.errors import GeofixError
 from geofix_host.geodesy.reference import Points
-from geofix_host.messages import note
+from geofix_host.messages import note, number_of
 from geofix_host.positions.readers.heights import Heights
 from geofix_host.positions.readers.model import MOST_COLUMNS, Block, Options, Positions, bad_row
 from geofix_host.positions.readers.records import is_event
@@ -176,7 +176,10 @@ class _Table:
         while batch := _next_batch(lines):
             done += yield from self._batch(batch, lines, form.separator, done)
         if self._without_a_fix:
-            note(f"{self.name}: {self._without_a_fix} rows have no fix, and are left out")
+            lacking = number_of(
+                self._without_a_fix, "row has no fix, and is", "rows have no fix, and are"
+            )
+            note(f"{self.name}: {lacking} left out")
         self._heights.tell_of_the_unknown()
 
     def _batch(
@@ -300,7 +303,7 @@ class _Table:
     def fault(self, row: list[str]) -> str | None:
         # With a cell too few or too many, there is no knowing which one it is.
         if len(row) < self.width or any(cell.strip() for cell in row[self.width :]):
-            return f"{len(row)} cells where the table has {self.width}"
+            return f"{number_of(len(row), 'cell')} where the table has {self.width}"
         columns = [(cell,) for cell in row]
         if self._lacks_a_fix(columns):
             return _NO_FIX
