@@ -52,7 +52,8 @@ def test_maps_name_a_crossing_by_its_kind(ridden, download):
     assert ([point.name for point in gpx.waypoints], gpx.get_points_no()) == (TITLES, 41)
     assert "Saved 41 fixes, 1 marked point, 2 other events." in result.stderr
     kml = fastkml.KML.from_string(download("--format", "kml").stdout.partition("?>")[2].strip())
-    assert [mark.name for mark in find_all(kml, of_type=fastkml.Placemark)] == [None, *TITLES]
+    names = [mark.name for mark in find_all(kml, of_type=fastkml.Placemark)]
+    assert names == [gpx.tracks[0].name, *TITLES]
     line, *points = json.loads(download("--format", "geojson-line").stdout)["features"]
     assert len(line["geometry"]["coordinates"]) == 41
     assert [(each["properties"]["event"], each["properties"]["name"]) for each in points] == EVENTS

@@ -92,7 +92,7 @@ def test_further_details_become_columns(tmp_path):
     path = tmp_path / "events.gfx"
     path.write_bytes(sealed(b"GE", b"\x1c\x00\x02\x03\x00" + json.dumps(details).encode()))
     (row,) = rows_of(geofix("convert", path).stdout)
-    assert (row["name"], row["antenna_height_mm"]) == ("Peg", "2000")
+    assert (row["name"], row["antenna_height_m"]) == ("Peg", "2.0")
 
 
 def test_the_name_of_a_damaged_old_mark_goes_to_no_other():

@@ -7,8 +7,8 @@ import zlib
 import gpxpy
 import pytest
 
-from scenes import NO_FIX, ONLINE, PICO, RTK_FIXED, clock, go, hold, latitude, marks, restart, send
-from support import CASE_FILES, geofix, gga, nmea, rmc, rows_of
+from scenes import ONLINE, PICO, RTK_FIXED, clock, go, hold, latitude, marks, restart, send
+from support import CASE_FILES, geofix, nmea, rmc, rows_of
 
 # On zone 32's meridian at the equator, where UTM is 500 km east by definition.
 PEG = "0000.0000000,N,00900.0000000,E"
@@ -215,19 +215,6 @@ def test_an_old_log_opens_whole_with_new_points_after_it(field, tmp_path):
     assert list(after[0])[: len(before[0])] == list(before[0])
     assert all(was.items() <= now.items() for was, now in zip(before, after, strict=False))
     assert [row["name"] for row in after[len(before) :]] == ["", "", "Gate"]
-
-
-def test_each_outing_is_a_track(field, download):
-    start(field)
-    for date, hour in (("241226", 23), ("251226", 0), ("261226", 9)):
-        send(field, gga(clock="", **NO_FIX))
-        stand(field, 100, 100, date=date, hour=hour)
-    tracks = gpxpy.parse(download("--format", "gpx").stdout).tracks
-    assert [(track.name, len(track.segments)) for track in tracks] == [
-        ("2026-12-24 12:00 UTC", 1),
-        ("2026-12-24 23:00 UTC", 2),
-        ("2026-12-26 09:00 UTC", 1),
-    ]
 
 
 def test_what_download_refuses(field, download, tmp_path):

@@ -27,6 +27,7 @@ from geofix_host.protocols.timeline import Epoch, calendar_day
 
 FOLDER = DEFAULTS["LOG_FOLDER"]
 EVENTS = "events.gfx"
+ANTENNA_HEIGHT = "antenna_height_m"
 _FIELDS = [
     "date",
     "time_ms",
@@ -209,7 +210,7 @@ def files_among(paths: Iterable[str]) -> list[str]:
     return sorted(p for p in paths if is_events(p) or re.search(r"/\d{8}\.gfx$", p, re.IGNORECASE))
 
 
-def _time(record: LoggedFix) -> str | None:
+def time_of(record: LoggedFix) -> str | None:
     packed = record["date"] or 0
     date = calendar_day(packed // 10000, packed // 100 % 100, packed % 100)
     return Epoch(0, 0, record["time_ms"], date).time
@@ -220,12 +221,20 @@ def is_log(head: bytes) -> bool:
     return any(head.startswith(s) or (s in head and parse([head]).records) for s in starts)
 
 
+def further_cells(event: LoggedFix) -> dict[str, Any]:
+    """The antenna's height is in metres, as a download's other lengths are."""
+    cells = dict(event.get("further", ()))
+    if isinstance(cells.get("antenna_height_mm"), int):
+        cells[ANTENNA_HEIGHT] = cells.pop("antenna_height_mm") / 1000
+    return cells
+
+
 def _position(number: int, record: LoggedFix) -> records.Record:
     def scaled(name: str, per_unit: float) -> float | None:
         return None if record.get(name) is None else record[name] / per_unit
 
     cells: dict[str, Cell] = {
-        "time": _time(record),
+        "time": time_of(record),
         "speed_m_s": scaled("speed_mm_s", 1000),
         "course_deg": scaled("course_mdeg", 1000),
         "quality": record["quality"],
@@ -234,7 +243,7 @@ def _position(number: int, record: LoggedFix) -> records.Record:
         "marked": 1 if record["is_mark"] else None,
     }
     if "event" in record:
-        cells = record.get("further", {}) | cells
+        cells = further_cells(record) | cells
         cells |= {
             "event": record["event"],
             "name": record.get("name"),
@@ -254,7 +263,7 @@ def _added_columns(found: Iterable[LoggedFix], is_survey: bool = False) -> list[
     events = [record for record in found if "event" in record]
     is_survey = is_survey or any(event.get("name") or event.get("count") for event in events)
     has_other_kinds = not all(event["is_mark"] for event in events)
-    further = dict.fromkeys(key for event in events for key in event.get("further", ()))
+    further = dict.fromkeys(key for event in events for key in further_cells(event))
     return ["marked", *_POINT_COLUMNS * is_survey, *["event"] * has_other_kinds, *further]
 
 

@@ -15,6 +15,7 @@ from geofix_host.positions.readers.model import (
     OUTLINE,
     POINT,
     SHAPE,
+    TRACK,
     Options,
     Positions,
 )
@@ -25,8 +26,9 @@ _FARTHEST_LONGITUDE = 1080  # a web map that was dragged round the world counts 
 
 
 def read(name: str, head: bytes, chunks: Iterator[bytes], options: Options) -> Positions:
-    found = _records(name, items(name, chunks, options.encoding), options)
     is_track = bool(re.search(rb'"(Multi)?LineString"', head))
+    tracks = records.Tracks() if is_track else None
+    found = _records(name, items(name, chunks, options.encoding), options, tracks)
     return records.positions(name, found, options, is_track, counted="feature")
 
 
@@ -47,7 +49,9 @@ def _runs(geometry: Any) -> Iterator[tuple[str, list[Any]]]:
         yield POINT, [given] if kind == "Point" and given else given
 
 
-def _records(name: str, features: Iterator[Any], options: Options) -> Iterator[Record]:
+def _records(
+    name: str, features: Iterator[Any], options: Options, tracks: records.Tracks | None
+) -> Iterator[Record]:
     """A record's line is its feature's number."""
     checker = records.RowChecker(name, options, "feature")
     empty = 0
@@ -56,7 +60,7 @@ def _records(name: str, features: Iterator[Any], options: Options) -> Iterator[R
             try:
                 for holder in (feature, feature.get("geometry") or {}):
                     check_crs(name, holder)
-                yield from (points := list(_points(number, feature, options)))
+                yield from (points := list(_points(number, feature, options, tracks)))
                 empty += not points
             except (KeyError, TypeError, AttributeError, IndexError) as error:
                 raise ValueError("it is not laid out as GeoJSON") from error
@@ -77,14 +81,21 @@ def _times(properties: dict[str, Any]) -> Iterator[Any]:
     return (time for run in times or () for time in (run if isinstance(run, list) else [run]))
 
 
-def _points(number: int, feature: Any, options: Options) -> Iterator[Record]:
+def _points(
+    number: int, feature: Any, options: Options, tracks: records.Tracks | None
+) -> Iterator[Record]:
     geometry = feature.get("geometry", feature)
     properties = dict(feature.get("properties") or {})
     times = _times(properties)
     cells = as_cells(properties)
+    own_track = cells.pop(TRACK, None)
     for shape, run in _runs(geometry) if geometry else ():
         if options.with_shapes:
             cells = cells | {SHAPE: shape}
+        is_mark = geometry["type"] == "Point" and records.is_event(cells)
+        path = None
+        if tracks and not is_mark:
+            path = tracks.named(own_track or (None if shape == POINT else cells.get("name")))
         for index, position in enumerate(run):
             lon, lat, height = map(finite, [*position, None, None, None][:3])
             if lon and abs(lon) <= _FARTHEST_LONGITUDE:
@@ -97,5 +108,4 @@ def _points(number: int, feature: Any, options: Options) -> Iterator[Record]:
             point = (*records.place(lat, lon), height)
             time = next(times, None)
             own = cells | {"time": time} if isinstance(time, str) else cells
-            is_mark = geometry["type"] == "Point" and records.is_event(cells)
-            yield Record(number, point, own, msl, False, not index, is_mark)
+            yield Record(number, point, own, msl, False, not index, is_mark, path)

@@ -7,6 +7,7 @@ from xml.etree.ElementTree import Element
 from geofix_host.messages import note
 from geofix_host.positions.readers import records
 from geofix_host.positions.readers.model import (
+    MOST_COLUMNS,
     POINT,
     ROUTE,
     SHAPE,
@@ -23,6 +24,7 @@ _ON_THE_ELLIPSOID = "ele is above the ellipsoid, not sea level"  # in files that
 _POINTS = ("trkpt", "rtept", "wpt")
 _PATHS = ("trk", "rte")
 _COLUMNS = {"time": "time", "name": "name", "sat": "satellites", "hdop": "hdop", "desc": "desc"}
+_OWN_COLUMNS = _COLUMNS | {"ele": "msl_m"}
 _MOST_NAMED = 20  # in the note of what is not kept
 ROUTE_NAME = "geofix:route"  # a column that comes with the shapes
 
@@ -39,10 +41,13 @@ def _records(
     checker = records.RowChecker(name, options, "point")
     number, path, last_parent = 0, NamedPath(), None
     not_kept: set[str] = set()
+    columns: list[str] = []  # which geofix lists at the head of its own files
     for element, parent in elements(name, chunks, _POINTS, options.encoding):
         tag = element.tag
         if tag in _PATHS:
             path = NamedPath(number)
+        elif (parent.tag, tag) == ("columns", "column") and len(columns) <= MOST_COLUMNS:
+            columns.append(element.get("name", ""))
         elif tag in ("name", "desc") and parent.tag in _PATHS:
             path.texts[tag] = element.text or ""
         elif len(not_kept) < _MOST_NAMED:
@@ -53,7 +58,7 @@ def _records(
         with checker.at(number):
             angles = records.place(element.get("lat"), element.get("lon"))
             height, msl = _heights(element, options)
-            is_waypoint, cells = tag == "wpt", _cells(element)
+            is_waypoint, cells = tag == "wpt", _cells(element, columns)
             if options.with_shapes:
                 route = {SHAPE: ROUTE, ROUTE_NAME: path.texts.get("name")}
                 cells |= {SHAPE: POINT} if is_waypoint else route
@@ -81,7 +86,14 @@ def _heights(point: Element, options: Options) -> tuple[float | None, float | No
     return None, elevation
 
 
-def _cells(point: Element) -> dict[str, Cell]:
-    own = {field.get("name", ""): field.text for field in point.iter("field")}
-    usual = {column: text_of(point, tag) for tag, column in _COLUMNS.items()}
-    return dict(own or {key: text for key, text in usual.items() if text is not None})
+def _cells(point: Element, columns: list[str]) -> dict[str, Cell]:
+    own: dict[str, Cell] = {field.get("name", ""): field.text for field in point.iter("field")}
+    if own and not columns:  # an older geofix wrote every cell as a field
+        return own
+    for cells in point.iter("cells"):
+        own |= cells.attrib
+    if not columns:
+        usual = {column: text_of(point, tag) for tag, column in _COLUMNS.items()}
+        return {key: text for key, text in usual.items() if text is not None} | own
+    found = {_OWN_COLUMNS.get(child.tag): child.text for child in point} | own
+    return {column: found[column] for column in columns if found.get(column)}

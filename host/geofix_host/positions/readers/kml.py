@@ -14,6 +14,7 @@ from geofix_host.positions.readers.model import (
     PATH,
     POINT,
     SHAPE,
+    TRACK,
     Cell,
     Options,
     Positions,
@@ -34,12 +35,12 @@ def read(name: str, head: bytes, chunks: Iterator[bytes], options: Options) -> P
     def found() -> Iterator[Record]:
         checker = records.RowChecker(name, options, "placemark")
         unread: set[str] = set()
-        empty = 0
+        empty, tracks = 0, records.Tracks() if is_track else None
         for number, placemark in enumerate(_placemarks(name, chunks, options), 1):
             with checker.at(number):
                 if options.skip_bad_rows:  # a bad vertex leaves out the whole placemark
-                    deque(_points(number, placemark, options, unread), maxlen=0)
-                points = _points(number, placemark, options, unread)
+                    deque(_points(number, placemark, options, unread, tracks), maxlen=0)
+                points = _points(number, placemark, options, unread, tracks)
                 empty += not (first := list(islice(points, 1)))
                 yield from chain(first, points)
         if empty:
@@ -112,16 +113,27 @@ def _vertices(shape: Element) -> Iterator[tuple[list[str], str | None]]:
 
 
 def _points(
-    number: int, placemark: Element, options: Options, unread: set[str]
+    number: int,
+    placemark: Element,
+    options: Options,
+    unread: set[str],
+    tracks: records.Tracks | None,
 ) -> Iterator[Record]:
     """`unread` gains the mode of each altitude that is passed over."""
     cells = _cells(placemark)
+    track = cells.get(TRACK) or text_of(placemark, "name")
+    if is_own := bool(cells.pop(TRACK, None)):
+        cells = {key: cell for key, cell in cells.items() if (key, cell) != ("name", track)}
     if options.with_shapes:  # even where another field repeats it
         cells.setdefault("name", text_of(placemark, "name"))
     heights, times = (_words(str(cells.pop(key, None) or "")) for key in (HEIGHTS, TIMES))
     for shape, parent, mode in _shapes(placemark):
         if options.with_shapes:
             cells = cells | {SHAPE: HOLE if parent.tag == "innerBoundaryIs" else _SHAPES[shape.tag]}
+        is_mark = shape.tag == "Point" and records.is_event(cells)
+        path = None
+        if tracks and not is_mark:
+            path = tracks.named(track if is_own or shape.tag != "Point" else None)
         for index, (values, time) in enumerate(_vertices(shape)):
             lon, lat, altitude = [*values, None, None][:3]
             height, msl = None, finite(altitude)
@@ -135,6 +147,5 @@ def _points(
                 height, msl = msl, None
             time = time or next(times, "-")
             carried = cells if time == "-" else cells | {"time": time}
-            is_mark = shape.tag == "Point" and records.is_event(cells)
             point = (*records.place(lat, lon), height)
-            yield Record(number, point, carried, msl, False, not index, is_mark)
+            yield Record(number, point, carried, msl, False, not index, is_mark, path)

@@ -20,6 +20,7 @@ MOST_COLUMNS = 1024
 Cell = str | int | float | None
 # The column that `Options.with_shapes` adds, and its values: what each position is a part of.
 SHAPE = "geofix:shape"
+TRACK = "geofix:track"  # in geofix's own KML and GeoJSON, the name of a line's track
 POINT, LINE, ROUTE, OUTLINE, HOLE = "point", "line", "route", "outline", "hole"
 PATH = "path"  # KML's line, whose edges are the shortest, and not straight in degrees
 
@@ -50,7 +51,7 @@ class Options:
 
 @dataclass
 class NamedPath:
-    """One of a GPX file's tracks or routes."""
+    """A track or a route."""
 
     after_point: int = 0  # in the file, which tells it from others of the same name
     is_route: bool = False

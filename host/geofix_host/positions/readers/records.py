@@ -63,6 +63,19 @@ def is_event(cells: Mapping[str, Cell]) -> bool:
     return cells.get("marked") in (1, "1") or bool(cells.get("event") and cells.get("quality"))
 
 
+class Tracks:
+    """For KML and GeoJSON, where the lines of a track follow each other and share its name."""
+
+    def __init__(self) -> None:
+        self._last = NamedPath()
+
+    def named(self, name: Cell) -> NamedPath:
+        texts = {"name": str(name)} if name else {}
+        if texts != self._last.texts:
+            self._last = NamedPath(self._last.after_point + 1, texts=texts)
+        return self._last
+
+
 def positions(
     name: str,
     records: Iterable[Record],

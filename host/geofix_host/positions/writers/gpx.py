@@ -1,10 +1,12 @@
-"""GPX: a track in segments, or waypoints."""
+"""GPX: tracks in segments, routes and waypoints."""
 
-import datetime
-from collections.abc import Iterator
+import re
+from collections.abc import Iterable, Iterator
+from functools import lru_cache
 from tempfile import TemporaryFile
 
-from geofix_host.positions.readers.model import NamedPath
+from geofix_host.positions.readers.model import Cell, NamedPath
+from geofix_host.positions.rides import in_tracks
 from geofix_host.positions.writers.table import Row, Table, spilled, xml
 
 _OPENING = (
@@ -13,72 +15,109 @@ _OPENING = (
 )
 ENDING = "</trkseg></trk>\n</gpx>\n"
 
-# A night's pause parts two outings. The date would not, since UTC's changes by day in many places.
-_BETWEEN_OUTINGS = datetime.timedelta(hours=6)
+# The columns that have tags of their own, in the schema's order, with the values that it allows.
+_NUMBERS = (
+    ("satellites", "sat", re.compile("[0-9]+")),
+    ("hdop", "hdop", re.compile(r"[0-9]+(\.[0-9]+)?")),
+)
+_LONGEST_ATTRIBUTE = 100  # since a reader may limit the size of a tag
+
+
+def _head(table: Table) -> str:
+    """The list of columns tells a reader which of GPX's own tags were columns, and their order."""
+    columns = "".join(f'<g:column name="{xml(name)}"/>' for name in table.names())
+    extensions = f"<extensions><g:columns>{columns}</g:columns></extensions>"
+    return f"{_OPENING}<metadata>{extensions}</metadata>\n"
+
+
+@lru_cache
+def _can_name_an_attribute(name: str) -> bool:
+    return bool(re.fullmatch(r"(?ai)(?!xml)[a-z_]\w*", name))
+
+
+def _extensions(cells: dict[str, Cell]) -> str:
+    attributes = fields = ""
+    for name, cell in cells.items():
+        text = xml(cell) if isinstance(cell, str) else str(cell)
+        if len(text) <= _LONGEST_ATTRIBUTE and _can_name_an_attribute(name):
+            attributes += f' {name}="{text}"'
+        else:
+            fields += f'<g:field name="{xml(name)}">{text}</g:field>'
+    fields = f"<g:cells{attributes}/>{fields}" if attributes else fields
+    return fields and f"<extensions>{fields}</extensions>"
 
 
 def _point(tag: str, row: Row) -> str:
+    """A cell goes in the extensions only if no tag of GPX's own holds it."""
     lat, lon, height = row.numbers[:3]
-    known = {name: cell for name, cell in row.cells.items() if cell not in (None, "")}
-    body = "" if row.msl_m is None else f"<ele>{row.msl_m:.4f}</ele>"
+    rest: dict[str, Cell] = {
+        name: cell for name, cell in row.cells.items() if cell not in (None, "")
+    }
+    body = ""
+    if row.msl_m is not None:
+        body += f"<ele>{row.msl_m:.4f}</ele>"
+        rest.pop("msl_m", None)
     if row.time:
         body += f"<time>{row.time}</time>"
+        rest.pop("time", None)
     if height and row.msl_m is not None:
         body += f"<geoidheight>{float(height) - row.msl_m:.4f}</geoidheight>"
     if (title := row.title(any_will_do=tag == "wpt")) is not None:
         body += f"<name>{xml(title)}</name>"
-    if "desc" in known:
-        body += f"<desc>{xml(known['desc'])}</desc>"
-    if known:
-        fields = (f'<g:field name="{xml(k)}">{xml(v)}</g:field>' for k, v in known.items())
-        body += f"<extensions>{''.join(fields)}</extensions>"
+        if rest.get("name") == title:
+            del rest["name"]
+        elif "name" in row.cells:
+            rest.setdefault("name", "")  # or the title would be read as its name
+    if "desc" in rest:
+        body += f"<desc>{xml(rest.pop('desc'))}</desc>"
+    for column, own_tag, allowed in _NUMBERS:
+        if allowed.fullmatch(str(rest.get(column))):
+            body += f"<{own_tag}>{rest.pop(column)}</{own_tag}>"
     lon = "-" + lon if float(lon) == 180 else lon  # GPX stops short of +180
-    return f'<{tag} lat="{lat}" lon="{lon}">{body}</{tag}>\n'
+    return f'<{tag} lat="{lat}" lon="{lon}">{body}{_extensions(rest)}</{tag}>\n'
 
 
 def _live(table: Table) -> Iterator[str]:
-    yield _OPENING + "<trk><trkseg>\n"
+    yield _head(table) + "<trk><trkseg>\n"
     for row in table.rows():
         yield "</trkseg><trkseg>\n" * row.starts_segment + _point("trkpt", row)
     yield ENDING
 
 
-def _opening(row: Row, began: datetime.datetime | None) -> str:
-    """Of a route or a track. An outing is named by when it began."""
-    path = row.path or NamedPath(texts={"name": f"{began:%Y-%m-%d %H:%M} UTC"} if began else {})
+def _opening(path: NamedPath) -> str:
     tags = (tag for tag in ("name", "desc") if tag in path.texts)
     texts = "".join(f"<{tag}>{xml(path.texts[tag])}</{tag}>" for tag in tags)
     return f"<rte>{texts}\n" if path.is_route else f"<trk>{texts}<trkseg>\n"
 
 
-def as_gpx(table: Table) -> Iterator[str]:
-    table = table.with_sea_level()
-    if table.is_live:
-        yield from _live(table)
-        return
-    yield _OPENING
+def document(table: Table, rows: Iterable[Row]) -> Iterator[str]:
+    """A row that is part of no track or route is a waypoint."""
+    yield _head(table)
     # GPX has its waypoints first, then its routes, and then its tracks.
     with (
         TemporaryFile("w+", encoding="utf-8") as routes,
         TemporaryFile("w+", encoding="utf-8") as tracks,
     ):
-        file, closing, path, last = tracks, "", None, None
-        for row in table.rows():
-            if row.is_mark or not (table.is_track or row.path):
+        file, closing, path = tracks, "", None
+        for row in rows:
+            if row.is_mark or not row.path:
                 yield _point("wpt", row)
                 continue
-            now = row.moment if table.is_log else None
-            is_route = row.path and row.path.is_route
-            is_after_a_night = now and last and abs(now - last) >= _BETWEEN_OUTINGS
-            if not closing or row.path != path or (row.starts_segment and is_after_a_night):
+            is_route = row.path.is_route
+            if row.path != path:
                 file.write(closing)
                 file, closing = (routes, "</rte>\n") if is_route else (tracks, "</trkseg></trk>\n")
-                file.write(_opening(row, now))
+                file.write(_opening(row.path))
             elif row.starts_segment and not is_route:
                 file.write("</trkseg><trkseg>\n")
             file.write(_point("rtept" if is_route else "trkpt", row))
-            path, last = row.path, now or last
+            path = row.path
         file.write(closing)
         yield from spilled(routes)
         yield from spilled(tracks)
     yield "</gpx>\n"
+
+
+def as_gpx(table: Table) -> Iterator[str]:
+    table = table.with_sea_level()
+    return _live(table) if table.is_live else document(table, in_tracks(table))

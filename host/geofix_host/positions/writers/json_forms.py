@@ -5,6 +5,8 @@ import json
 import tempfile
 from collections.abc import Iterator
 
+from geofix_host.positions.readers.model import TRACK
+from geofix_host.positions.rides import in_tracks
 from geofix_host.positions.writers.table import COORDINATES, Row, Table, spilled
 
 _OPENING, ENDING = '{"type": "FeatureCollection", "features": [', "\n]}\n"
@@ -46,7 +48,9 @@ def as_geojson(table: Table) -> Iterator[str]:
 
 def _line(table: Table, rows: Iterator[Row]) -> Iterator[str]:
     first, second = next(rows), next(rows, None)
+    track = {TRACK: first.track_name} if first.track_name else {}
     if second is None:
+        first.cells |= track
         yield _point(table, first)
         return
     yield '{"type": "Feature", "geometry": {"type": "LineString", "coordinates": ['
@@ -56,7 +60,7 @@ def _line(table: Table, rows: Iterator[Row]) -> Iterator[str]:
             yield comma + _vertex(row)
         yield ']}, "properties": {"coordTimes": ['
         yield from spilled(times)
-    yield "]}}"
+    yield "]" + "".join(f', "{key}": {json.dumps(name)}' for key, name in track.items()) + "}}"
 
 
 def as_geojson_lines(table: Table) -> Iterator[str]:
@@ -64,7 +68,7 @@ def as_geojson_lines(table: Table) -> Iterator[str]:
     yield _OPENING
     commas = _commas()
     marks: list[Row] = []
-    for segment in table.segments(marks):
+    for segment in table.segments(in_tracks(table), marks):
         yield from table.pieces(itertools.chain([next(commas)], _line(table, segment)))
     yield from (next(commas) + _point(table, row) for row in marks)
     yield ENDING

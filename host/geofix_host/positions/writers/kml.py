@@ -5,6 +5,8 @@ from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
 
 from geofix_host.positions.readers.kml import HEIGHTS, TIMES
+from geofix_host.positions.readers.model import TRACK
+from geofix_host.positions.rides import in_tracks
 from geofix_host.positions.writers.table import Row, Table, spilled, xml
 
 _OPENING = '<?xml version="1.0" encoding="UTF-8"?>\n<kml xmlns="http://www.opengis.net/kml/2.2"><Document>\n'
@@ -25,7 +27,7 @@ def _placemark(row: Row) -> str:
     title = row.title(any_will_do=True)
     body = "" if title is None else f"<name>{xml(title)}</name>"
     body += f"<TimeStamp><when>{row.time}</when></TimeStamp>" if row.time else ""
-    cells = row.cells | {HEIGHTS: row.numbers[2] or "-"}
+    cells = row.cells | {HEIGHTS: row.numbers[2] or "-", TRACK: row.track_name}
     data = "".join(_data(name, cell) for name, cell in cells.items() if cell not in (None, ""))
     mode = "" if row.msl_m is None else "<altitudeMode>absolute</altitudeMode>"
     point = f"<Point>{mode}<coordinates>{_vertex(row)}</coordinates></Point>"
@@ -48,7 +50,10 @@ def _line(rows: Iterable[Row]) -> Iterator[str]:
         if count == 1:
             yield _placemark(row)
             return
-        yield "<Placemark><ExtendedData>"
+        if track := row.track_name:
+            yield f"<Placemark><name>{xml(track)}</name><ExtendedData>{_data(TRACK, track)}"
+        else:
+            yield "<Placemark><ExtendedData>"
         for name, values in ((TIMES, times), (HEIGHTS, heights)):
             yield f'<Data name="{name}"><value>'
             yield from spilled(values)
@@ -66,7 +71,7 @@ def as_kml(table: Table) -> Iterator[str]:
     yield _OPENING
     if table.is_track:
         marks: list[Row] = []
-        for segment in table.segments(marks):
+        for segment in table.segments(in_tracks(table), marks):
             yield from table.pieces(_line(segment))
         yield from map(_placemark, marks)
     else:

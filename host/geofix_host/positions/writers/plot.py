@@ -8,13 +8,12 @@ import numpy as np
 
 from geofix_host.geodesy.reference import Points
 from geofix_host.positions.readers.model import Block
-from geofix_host.positions.writers.table import Table
+from geofix_host.positions.writers.table import METRES_A_DEGREE, Table
 
 _MOST_POINTS = 40_000
 _MOST_LABELS, _LONGEST_LABEL = 50, 24
 _SURVEY_WITHIN_M = 30
 _FEWEST_IN_A_SCATTER = 10  # of positions that are no track
-_METRES_A_DEGREE = 111_195
 
 
 class Sketch:
@@ -51,8 +50,8 @@ class Sketch:
         lat, lon, height, msl, segments, numbers = self._kept.T
         lon = np.degrees(np.unwrap(np.radians(lon)))
         squeeze = max(np.cos(np.radians(lat.mean())), 0.01)
-        east = (lon - lon.mean()) * squeeze * _METRES_A_DEGREE
-        north = (lat - lat.mean()) * _METRES_A_DEGREE
+        east = (lon - lon.mean()) * squeeze * METRES_A_DEGREE
+        north = (lat - lat.mean()) * METRES_A_DEGREE
         plan, profile = figure.subplots(1, 2, width_ratios=[1.2, 1])
         figure.suptitle(f"{title}: {self._count:,} positions", parse_math=False)
         is_one_place = len(self._labels) < 2 and (is_track or self._count >= _FEWEST_IN_A_SCATTER)

@@ -15,6 +15,7 @@ from geofix_host.positions.readers.heights import separations_m
 from geofix_host.positions.readers.model import Block, Cell, NamedPath, Options
 
 COORDINATES = ["lat_deg", "lon_deg", "height_m", "x_m", "y_m", "z_m"]
+METRES_A_DEGREE = 111_195
 _NOT_XML = re.compile("[^\t\n\r -\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 _ISO_TIME = re.compile(r"\d{4}-\d\d-\d\dT\d\d:\d\d:[0-5]\d(\.\d+)?(Z|[-+]\d\d:\d\d)?")
 _TITLES = ("name", "station", "site", "id", "satellite")
@@ -34,13 +35,21 @@ class Row:
     starts_segment: bool  # never the first row
     is_mark: bool
     path: NamedPath | None
+    moment: datetime.datetime | None = None  # of a fix of the track
+    seconds: float = 0  # the same as a Unix time
+
+    def read_time(self) -> None:
+        try:
+            self.moment = moment = datetime.datetime.fromisoformat(self.time or "")
+        except ValueError:
+            return
+        self.seconds = (
+            moment if moment.tzinfo else moment.replace(tzinfo=datetime.UTC)
+        ).timestamp()
 
     @property
-    def moment(self) -> datetime.datetime | None:
-        try:
-            return datetime.datetime.fromisoformat(self.time or "")
-        except ValueError:
-            return None
+    def track_name(self) -> str | None:
+        return self.path.texts.get("name") if self.path else None
 
     def title(self, any_will_do: bool) -> Cell:
         known = {name.lower(): cell for name, cell in self.cells.items() if cell not in (None, "")}
@@ -56,10 +65,7 @@ class _Gaps:
         self._last: float | None = None
         self._usual_s: float | None = None
 
-    def is_after_one(self, moment: datetime.datetime | None) -> bool:
-        if moment is None:
-            return False
-        now = moment.replace(tzinfo=moment.tzinfo or datetime.UTC).timestamp()
+    def is_after_one(self, now: float) -> bool:
         pause_s, self._last = abs(now - (self._last or now)), now
         longest_s = (
             max(self._shortest_s, _GAP_RATIO * self._usual_s) if self._usual_s else _FIRST_GAP_S
@@ -77,7 +83,7 @@ class Table:
     decimals: tuple[int, int] = (11, 6)  # of a degree and of a metre: a micrometre
     added_names: list[str] = field(default_factory=list)
     is_live: bool = False
-    is_log: bool = False  # a tracker's, which may span many outings
+    is_log: bool = False  # a tracker's, which flags its own losses
 
     def names(self) -> list[str]:
         """The carried columns' names, changed where they would clash, and then the added ones."""
@@ -113,7 +119,7 @@ class Table:
         return replace(self, blocks=map(completed, self.blocks))
 
     def rows(self) -> Iterator[Row]:
-        names, has_begun = self.names(), False
+        names, has_begun, was_first = self.names(), False, False
         gaps = _Gaps(_SHORTEST_GAP_IN_A_LOG_S if self.is_log else _SHORTEST_GAP_S)
         time_name = next((name for name in names if name.lower() == "time"), "")
         for block in self.blocks:
@@ -128,16 +134,19 @@ class Table:
                 msl = None if msl is None or math.isnan(msl) else round(msl, 4)
                 row = Row(list(numbers), cells, msl, time, False, bool(is_mark), path)
                 if not is_mark:
-                    row.starts_segment = bool(gaps.is_after_one(row.moment) or starts) and has_begun
-                    has_begun = True
+                    row.read_time()
+                    is_first = bool((row.moment and gaps.is_after_one(row.seconds)) or starts)
+                    # A tracker that sleeps starts afresh for each fix, and they make one line.
+                    row.starts_segment = is_first and has_begun and not (self.is_log and was_first)
+                    has_begun, was_first = True, is_first
                 yield row
 
-    def segments(self, marks: list[Row]) -> Iterator[Iterator[Row]]:
+    def segments(self, rows: Iterable[Row], marks: list[Row]) -> Iterator[Iterator[Row]]:
         """Each unbroken run of the track. Marked points are put aside in `marks`."""
 
         def numbered() -> Iterator[tuple[int, Row]]:
             count, length, last = 0, 0, None
-            for row in self.rows():
+            for row in rows:
                 if row.is_mark:
                     marks.append(row)
                     continue
