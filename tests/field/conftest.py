@@ -11,7 +11,7 @@ from support import geofix
 def download(field, monkeypatch):
     """Stops the tracker, and runs `geofix download` on what is on its flash."""
 
-    def log_files(_):
+    def log_files(*_):
         field.stop()
         files = field.files()
         return {path: files[path] for path in tracklog.files_among(files)}

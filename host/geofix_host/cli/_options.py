@@ -139,6 +139,20 @@ crs = click.option(
     metavar="EPSG:N",
     help="Add the easting and northing in this grid, such as EPSG:27700.",
 )
+
+
+def _since(ctx: click.Context, param: click.Parameter, text: str | None) -> Any:
+    from geofix_host.positions.since import Since
+
+    return None if text is None else Since(text)
+
+
+since = click.option(
+    "--since",
+    callback=_since,
+    metavar="WHEN",
+    help="Leave out what is earlier: 2026-06-01, 2026-06-01T14:30 or 14:30, in local time.",
+)
 _READING = (
     click.option(
         "--columns", metavar="NAMES", help="A table's columns in order: name,x,y,z or -,lon,lat,h."

@@ -32,6 +32,13 @@ from geofix_host.positions.writers.output import format_for, text_writer
     help="Add an MGRS reference, with 5 digits each way or these.",
 )
 @options.crs
+@options.since
+@click.option(
+    "--rides",
+    type=click.Path(file_okay=False, path_type=Path),
+    metavar="FOLDER",
+    help="Instead of --output, a GPX file for each ride, as Strava needs.",
+)
 @options.plot
 @options.reading
 def convert(
@@ -44,6 +51,8 @@ def convert(
     utm_zone: int | None,
     mgrs: int | None,
     crs: Any,
+    since: Any,
+    rides: Path | None,
     plot: Path | None,
     **flags: Any,
 ) -> None:
@@ -60,17 +69,23 @@ def convert(
     from geofix_host.positions.writers.formats import ENDINGS, FOR_MAPS, FORMATS, WITHOUT_ECEF
     from geofix_host.positions.writers.grids import Grids
     from geofix_host.positions.writers.plot import Sketch
+    from geofix_host.positions.writers.ride_files import save_rides
 
-    shape, format_name = ellipsoid_named(ellipsoid), format_for(output, format_name)
+    if rides and (output or format_name not in (None, "gpx") or is_port(source)):
+        raise click.UsageError("--rides writes GPX from a file or a folder, in place of --output")
+    shape = ellipsoid_named(ellipsoid)
+    format_name = "gpx" if rides else format_for(output, format_name)
     methods = catalog.choose([name] if name and name != "reference" else [], default=[])
     reading = Options(**flags, needs_height=bool(methods) or format_name not in WITHOUT_ECEF)
-    reading = replace(reading, with_times=format_name in FOR_MAPS)
+    reading = replace(reading, with_times=format_name in FOR_MAPS or bool(since))
     if len(methods) > 1:
         raise click.UsageError("convert takes one --method")
     if crs and (utm or utm_zone):
         raise click.UsageError("--crs and --utm both add easting_m and northing_m: give only one")
     if output and output.is_file() and Path(source).is_file() and output.samefile(source):
         raise GeofixError(f"{output} is the input: write to another file")
+    if rides and Path(source).is_file() and Path(source).resolve().parent == rides.resolve():
+        raise GeofixError(f"{rides} holds the input, which a ride could replace: give another")
     if output and plot and output.resolve() == plot.resolve():
         raise GeofixError(f"--output and --plot both name {plot}: give each its own file")
     if format_name in FOR_MAPS and shape.name.lower() not in ("wgs84", "grs80"):
@@ -87,9 +102,14 @@ def convert(
     ending = ENDINGS[format_name] if is_live else None
     with Recording(is_live) as recording, text_writer(output, ending) as write:
         positions = open_positions(source, reading, recording.is_over)
+        positions = since.of(positions) if since else positions
         table = converted(positions, reading, shape, next(iter(methods), None), grids)
         blocks = recording.keeping(sketch.watching(table) if plot else table.blocks)
-        write(FORMATS[format_name](replace(table, blocks=blocks, is_live=is_live)))
+        table = replace(table, blocks=blocks, is_live=is_live)
+        if not rides:
+            write(FORMATS[format_name](table))
+        elif not save_rides(table, rides):
+            raise GeofixError(f"{positions.name} has no ride with times: use --output instead")
     if plot:
         plots.track_plot(sketch, positions.name, table.is_track, plot)
         note(f"Wrote {plot}")

@@ -1,6 +1,7 @@
 """geofix download."""
 
 from collections import Counter
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +22,16 @@ def _counted(records: list[dict[str, Any]]) -> str:
         (kinds.total(), "other event", "other events"),
     ]
     return ", ".join(number_of(*each) for each in counts if each[0])
+
+
+def _tell_of_antenna_heights(records: list[dict[str, Any]]) -> None:
+    from geofix_host.positions.tracklog import ANTENNA_HEIGHT, further_cells
+
+    heights = Counter(further_cells(record).get(ANTENNA_HEIGHT) for record in records)
+    for height_m, count in heights.items():
+        if height_m is not None:
+            points = number_of(count, "marked point")
+            note(f"An antenna height of {height_m:.3f} m was taken off {points}.")
 
 
 def _write_verified(path: Path, data: bytes) -> None:
@@ -44,6 +55,7 @@ def _raw_copy_beside(output: Path | None) -> Path:
 @options.output
 @options.output_format
 @options.crs
+@options.since
 @click.option("--erase", is_flag=True, help="Keep a raw copy beside --output, then erase the log.")
 @click.option("--marks", is_flag=True, help="Save only the marked points, with UTM or --crs.")
 @click.option("--yes", is_flag=True, help="Replace --output without asking.")
@@ -52,6 +64,7 @@ def download(
     output: Path | None,
     format_name: str | None,
     crs: Any,
+    since: Any,
     erase: bool,
     marks: bool,
     yes: bool,
@@ -61,6 +74,7 @@ def download(
     from geofix_host.onboard.files import remove
     from geofix_host.positions import tracklog
     from geofix_host.positions.writers.formats import FORMATS
+    from geofix_host.positions.writers.ride_files import is_fit_for_strava, save_rides
     from geofix_host.testing.connect import connect
 
     format_name = format_for(output, format_name)
@@ -70,20 +84,27 @@ def download(
     if output and str(output) != "-" and output.is_file() and output.stat().st_size:
         consent.require(f"This replaces {output}, whose fixes the board may no longer have.", yes)
     with connect(port) as board:
-        files = fetch_log(board)
+        files = fetch_log(board, None if erase else since)  # what is erased is first saved whole
         log = tracklog.parse(list(files.values()))
         damage = number_of(log.damaged_bytes, "damaged byte")
         if not log.records:
             only = f", only {damage}" if log.damaged_bytes else ""
             raise GeofixError(f"{board.port} has no fixes in its log{only}")
-        points = [record for record in log.records if record["is_mark"]]
-        if marks and not points:
+        records = [record for record in log.records if record["is_mark"] or not marks]
+        if not records:
             raise GeofixError(f"{board.port} has no marked points in its log")
-        table = tracklog.as_points(points, crs) if marks else tracklog.as_table(log.records, crs)
+        if since:
+            records = [record for record in records if since.keeps(tracklog.time_of(record))]
+            since.tell(f"the log of {board.port}")
+        table = (tracklog.as_points if marks else tracklog.as_table)(records, crs)
+        table = replace(table, blocks=list(table.blocks))  # the rides are read from it again
         saved = "".join(FORMATS[format_name](table)).encode()
         with replacing(output) as file:
             file.write(saved)
-        note(f"Saved {_counted(points if marks else log.records)}.")
+        note(f"Saved {_counted(records)}.")
+        _tell_of_antenna_heights(records)
+        if format_name == "gpx" and output and output.is_file() and not is_fit_for_strava(table):
+            save_rides(table, output.with_name(f"{output.stem}-rides"))
         if log.damaged_bytes:
             note(f"Passed over {damage} of the log.")
         if raw_copy:  # which alone has every field, and the damaged bytes too
