@@ -63,6 +63,6 @@ def test_a_function_asks_for_its_part_too():
     assert of("pico", "def REPORT_TO(message): pass").used_bytes > of("pico").used_bytes + 10_000
 
 
-def test_only_a_build_whose_heap_is_not_known_has_no_verdict():
-    assert [name for name in BUILDS if not verdict("", name)] == ["ESP32_GENERIC_S2"]
+def test_only_a_board_file_that_names_no_build_has_no_verdict():
+    assert [name for name in BUILDS if not verdict("", name)] == []
     assert verdict("UART = 0") is None

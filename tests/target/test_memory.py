@@ -8,7 +8,6 @@ import pytest
 
 from emulated_tracker import BOARD_FILE, FAST, STAND_INS, await_screen, logged, reports
 from emulation import connected, reset_with_heap, started
-from geofix._boards import figures_of
 from geofix.tracker._parts import rows
 from geofix_host.boards import board_files, budget
 from geofix_host.checks import footprint
@@ -17,6 +16,7 @@ from geofix_host.deploy.contents import LIBRARY, deployed_files
 from geofix_host.emulators.table import EMULATORS
 from geofix_host.errors import BoardError
 from geofix_host.geodesy.geoids import EGM96
+from geofix_host.micropython.builds import BUILDS
 from geofix_host.simulator import simulation
 from support import CASE_FILES, VALID_EPOCHS, gga, slow, tool
 
@@ -230,7 +230,7 @@ def test_each_board_file_starts_whole_in_its_boards_heap(start, name):
     source = board_files.load(name)
     build = board_files.settings(source)["MICROPYTHON"]
     port = "emu:xtensa" if build.startswith("ESP32") else "emu:m33"
-    board = start(port, source, heap_kb=min(figures_of(build)[0], AMPLE_KB))
+    board = start(port, source, heap_kb=min(BUILDS[build].heap_kb(has_wifi=False), AMPLE_KB))
     assert board.run("print(tracker.left_out, len(tracker.display.pages))").strip() == "{} 7"
     assert budget.verdict(source).left_out == []
 

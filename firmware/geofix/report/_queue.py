@@ -7,7 +7,7 @@ which is changed only by `save_place`, so sending costs the flash almost nothing
 import os
 from array import array
 
-from geofix._boards import NO_SPACE, with_room
+from geofix._space import NO_SPACE, with_room
 from geofix._viper import const
 
 TYPE_CHECKING = False

@@ -4,8 +4,8 @@ import gc
 import sys
 
 import geofix
-from geofix._boards import free_bytes
 from geofix._heap import FrequentCollection
+from geofix._space import free_bytes
 from geofix._viper import const
 from geofix.receiver.fix import other_forms
 from geofix.tracker._parts import choose, has_own_code, has_wifi, with_needs

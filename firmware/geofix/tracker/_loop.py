@@ -68,7 +68,7 @@ class Tracker:
         self.board, self.settings = board, Settings(board)
         self.fixes = self.errors = 0
         self.seconds = self.fix_seconds = self._heard_s = 0  # since the start; the ticks wrap round
-        self._gap_s = self._usual_gap_s = 0  # between epochs
+        self.gap_s = self.usual_gap_s = 0  # between epochs
         self.fix, self.has_fix = Fix(), False  # the last valid one, and whether it still holds
         self.time_ms: int | None = None
         self.parts: dict[str, Part] = {}
@@ -114,7 +114,7 @@ class Tracker:
         if fix:
             self.fixes += 1
             gap_s = self.seconds - self._heard_s  # one long gap may have been a silence
-            self._gap_s, self._usual_gap_s = gap_s, min(gap_s, self._gap_s)
+            self.gap_s, self.usual_gap_s = gap_s, min(gap_s, self.gap_s)
             self.has_fix, self.time_ms, self._heard_s = fix.valid, fix.time_ms, self.seconds
             if fix.valid:
                 self.fix_seconds = self.seconds
@@ -133,7 +133,7 @@ class Tracker:
     def _beat(self, passed_ms: int) -> None:
         self._beat_at, ms = time.ticks_ms(), self._spare_ms + passed_ms
         self.seconds, self._spare_ms = self.seconds + ms // 1000, ms % 1000
-        overdue_s = max(_STALE_S, self._usual_gap_s * 3 // 2 + 2)
+        overdue_s = max(_STALE_S, self.usual_gap_s * 3 // 2 + 2)
         if self.seconds - self._heard_s > overdue_s:
             self.has_fix, self.time_ms = False, None
         try:

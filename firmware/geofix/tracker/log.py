@@ -6,10 +6,10 @@ import struct
 from array import array
 from binascii import crc32
 
-from geofix._boards import NO_SPACE, with_room
 from geofix._core.kernel import copy_words
 from geofix._core.words import words
 from geofix._settings import DEFAULTS
+from geofix._space import NO_SPACE, with_room
 from geofix._viper import const
 from geofix.receiver.fix import RTK_FIXED
 from geofix.tracker import FIRST_STATES, Part
@@ -73,14 +73,15 @@ class Log(Part):
         elif settings["LOG_EVERY_S"] is None:
             self._origin = words()  # where the tracker last stood, or had got to
         self._last_s = self._origin_s = self._moving_until_s = 0
-        self._heard_s = self._gap_s = 0  # the last epoch, and how long after the one before it
         self._flags = _FOLLOWS_LOSS
         self._save_s, self._has_failed = _SAVE_AT_REST_S, False
         tracker.log = self
 
     def on_fix(self, fix: "Fix") -> None:
-        now_s, rate = self._tracker.seconds, self._rate
-        if self._ends_a_silence() or not fix.valid:
+        now_s, gap_s, rate = self._tracker.seconds, self._tracker.gap_s, self._rate
+        # A receiver that is set to a slow rate has long gaps too, but even ones.
+        ends_a_silence = gap_s >= _SHORTEST_LOSS_S and 2 * gap_s > 3 * self._tracker.usual_gap_s
+        if ends_a_silence or not fix.valid:
             self._flags = _FOLLOWS_LOSS
         if fix.valid and self._origin:
             self._add_by_motion(fix, self._origin)
@@ -134,12 +135,6 @@ class Log(Part):
         self._save_s, self._has_failed = self._tracker.seconds + _SAVE_AT_REST_S, False
 
     close = flush
-
-    def _ends_a_silence(self) -> bool:
-        """A receiver that is set to a slow rate has long gaps too, but even ones."""
-        usual_s, self._gap_s = self._gap_s, self._tracker.seconds - self._heard_s
-        self._heard_s += self._gap_s
-        return self._gap_s >= _SHORTEST_LOSS_S and 2 * self._gap_s > 3 * usual_s
 
     def _add_by_motion(self, fix: "Fix", origin: array) -> None:
         """Every fix is added, since a ride shows only some way on. At rest most are taken back."""

@@ -3,7 +3,7 @@
 import json
 import os
 
-from geofix._boards import with_room
+from geofix._space import with_room
 from geofix._viper import const
 from geofix.tracker import Part
 
@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 
 PATH = "/geofix_state.json"
 _DRAFT = "/geofix_state.new"
+_ALWAYS_KEPT = ("fences", "sleep")
 _LEAST_APART_S = const(5)  # each save costs the flash about a block
 _LONG_AGO_S = const(86_400)
 
@@ -22,14 +23,12 @@ _LONG_AGO_S = const(86_400)
 class State(Part):
     def __init__(self, tracker: "Tracker") -> None:
         self._tracker, self._saved_s, self._has_failed = tracker, -_LONG_AGO_S, False
-        self._untaken: dict[
-            str, Any
-        ] = {}  # which belongs to parts that are not loaded, or not kept
+        self._untaken: dict[str, Any] = {}  # of parts that are not loaded, or not kept
         self._parts: list[Part] = []
 
     def on_start(self) -> None:
         parts, keeps_all = self._tracker.parts, self._tracker.settings["REMEMBER"]
-        self._parts = [parts[name] for name in parts if keeps_all or name == "fences"]
+        self._parts = [parts[name] for name in parts if keeps_all or name in _ALWAYS_KEPT]
         try:
             with open(PATH) as file:
                 self._untaken = dict(json.load(file))

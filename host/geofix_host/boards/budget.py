@@ -7,11 +7,11 @@ from dataclasses import dataclass, field
 from types import SimpleNamespace
 from typing import TYPE_CHECKING, Any
 
-from geofix._boards import figures_of
 from geofix._settings import DEFAULTS, Settings
 from geofix.receiver.protocols import protocol_names
 from geofix.tracker._parts import SPARE, TLS_BYTES, choose, has_wifi, rows, size_bytes
 from geofix_host.boards import board_files
+from geofix_host.micropython.builds import BUILDS
 
 if TYPE_CHECKING:
     from geofix.tracker._parts import Row
@@ -42,12 +42,13 @@ class Verdict:
 
 
 def verdict(board_file: str, build: str | None = None) -> Verdict | None:
-    """None for a build whose heap is not known. The user's own code is not counted."""
+    """None for a build that is not known. The user's own code is not counted."""
     settings = settings_of(board_file)
     build = build or str(settings["MICROPYTHON"])
-    if not (figures := figures_of(build)):
+    if build not in BUILDS:
         return None
-    heap_bytes, is_code_in_heap = 1000 * figures[has_wifi(settings)], not build.startswith("ESP32")
+    heap_bytes = 1000 * BUILDS[build].heap_kb(has_wifi(settings))
+    is_code_in_heap = not build.startswith("ESP32")
     first_protocol = str(protocol_names(settings["PROTOCOLS"])[0])
 
     def used_with(parts: "list[Row]") -> int:

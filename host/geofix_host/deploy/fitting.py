@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
-from geofix._boards import PSRAM_BYTES, figures_of
+from geofix._space import PSRAM_BYTES
 from geofix.receiver.protocols import protocol_names
 from geofix_host.boards import board_files, budget
 from geofix_host.boards.budget import Verdict
@@ -14,7 +14,7 @@ from geofix_host.errors import GeofixError
 from geofix_host.link.board import Board
 from geofix_host.messages import note, printable
 from geofix_host.micropython import pico_firmware, uf2
-from geofix_host.micropython.builds import Build
+from geofix_host.micropython.builds import BUILDS, Build
 
 # The lines that turn each thing off. What would be missed least comes first.
 _WAYS_TO_SAVE = (
@@ -62,7 +62,7 @@ def _has_psram(board: Board) -> bool:
 def _build_on(board: Board) -> str | None:
     """Less its variant, because one for PSRAM boots without it. MicroPython tells it from 1.25."""
     name = board.evaluate("getattr(__import__('sys').implementation, '_build', '')")
-    return build if figures_of(build := name.partition("-")[0]) else None
+    return build if (build := name.partition("-")[0]) in BUILDS else None
 
 
 def in_words(board_file: str, verdict: Verdict | None) -> str:
@@ -134,10 +134,8 @@ def check_flash(
     if firmware and build.takes_uf2:
         code = uf2.read(build.firmware(firmware).read_bytes(), str(firmware)).flash
         room_bytes = pico_firmware.read(code, str(firmware)).files_bytes
-    elif figures := figures_of(build.name):
-        room_bytes = 1024 * figures[2]
     else:
-        return
+        room_bytes = 1024 * build.files_kb
     cpu = build.cpu
     least = Contents(cpu.mpy, cpu.architecture, set(), board_file, True, geoid, own_files, True)
     block_bytes = pico_firmware.SECTOR_BYTES  # and an ESP32's are the same

@@ -31,10 +31,10 @@ def tracker(source: str, bare_bytes: int) -> None:
     """
     before = _in_use()
     held = before - bare_bytes
-    import geofix._boards as boards
+    import geofix._space as space
 
-    really_free = boards.free_bytes
-    boards.free_bytes = lambda has_wifi: really_free(has_wifi) + min(held, _MOST_LENT_BYTES)
+    really_free = space.free_bytes
+    space.free_bytes = lambda has_wifi: really_free(has_wifi) + min(held, _MOST_LENT_BYTES)
     from geofix._heap import FrequentCollection
     from geofix.tracker import Tracker
     from geofix.tracker._parts import has_wifi

@@ -1,4 +1,4 @@
-"""The memory and flash of each official MicroPython build. docs/tracker.md has the sources."""
+"""How much of the heap is free, and how to write to a flash that may be full."""
 
 import gc
 import sys
@@ -9,26 +9,20 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-# In kB: Python's heap, the same while Wi-Fi is on, and the room for files.
-_TABLE = """
-RPI_PICO 233 233 1408
-RPI_PICO_W 192 192 848
-RPI_PICO2 445 445 3072
-RPI_PICO2_W 445 445 2560
-ESP32_GENERIC 164 112 2048
-ESP32_GENERIC-SPIRAM 4000 4000 2048
-ESP32_GENERIC_S3 164 128 2048
-ESP32_GENERIC_S3-SPIRAM_OCT 4000 4000 2048
-ESP32_GENERIC_C3 164 128 2048
-ESP32_GENERIC_C6 164 128 2048
-"""
+# Python's heap on an ESP32 with no PSRAM. docs/tracker.md has the sources.
+_ESP32_KB = const(164)
+_ESP32_WITH_WIFI_KB = const(112)
+_NEWER_WITH_WIFI_KB = const(128)
 PSRAM_BYTES = const(1_000_000)  # only PSRAM makes a heap this large
 NO_SPACE = const(28)  # ENOSPC, which MicroPython's errno lacks
 
 
-def figures_of(build: str) -> "tuple[int, ...] | None":
-    at = _TABLE.find(f"\n{build} ")
-    return None if at < 0 else tuple(int(kb) for kb in _TABLE[at : at + 60].split()[1:4])
+def esp32_heap_kb(chip: str, has_wifi: bool) -> int:
+    """`chip` ends as "ESP32S3" or "ESP32-S3" does. One that is not known has the least."""
+    if not has_wifi:
+        return _ESP32_KB
+    is_newer = chip.rpartition("ESP32")[2].strip("-")[:2] in "S3 C3 C6".split()
+    return _NEWER_WITH_WIFI_KB if is_newer else _ESP32_WITH_WIFI_KB
 
 
 def free_bytes(has_wifi: bool) -> int:
@@ -36,9 +30,8 @@ def free_bytes(has_wifi: bool) -> int:
     gc.collect()
     free = gc.mem_free()
     if sys.platform == "esp32" and free < PSRAM_BYTES:
-        variant = sys.implementation._machine.rpartition("ESP32")[2].strip("-")
-        if figures := figures_of(f"ESP32_GENERIC_{variant}".rstrip("_")):
-            return min(free, 1000 * figures[has_wifi] - gc.mem_alloc())
+        heap_kb = esp32_heap_kb(sys.implementation._machine, has_wifi)
+        return min(free, 1000 * heap_kb - gc.mem_alloc())
     return free
 
 
