@@ -14,11 +14,11 @@ from geofix.receiver.setup._exchange import (
     reader_of,
     send,
 )
+from geofix.receiver.setup._standby import CASIC_LONGEST_S, casic_command, silences
 from geofix.receiver.setup._steps import (
     check_baud,
     check_standby,
     checked_period_ms,
-    falls_silent,
     follow_to,
     switches,
 )
@@ -42,7 +42,6 @@ _SENTENCES = ("GGA", "GLL", "GSA", "GSV", "RMC", "VTG", "ZDA")
 _SENTENCE_IDS = b"\x00\x01\x02\x03\x04\x05\x08"
 _SENTENCE_IDS_6 = b"\x00\x01\x02\x03\x04\x05\x06"  # in firmware 6
 _BAUD_RATES = (4800, 9600, 19200, 38400, 57600, 115200)  # in PCAS01's order
-_LONGEST_STANDBY_S = const(65535)
 
 
 def casic_frame(message_class: int, message_id: int, payload: bytes) -> bytes:
@@ -123,10 +122,8 @@ def casic_set_baud(uart: "Any", baud: int) -> bool:
 
 def casic_standby(uart: "Any", seconds: "int | None" = None, timeout_ms: int = 2000) -> bool:
     """Stop it for so long. No command ends that early. False for a model that has no standby."""
-    check_standby(seconds, _LONGEST_STANDBY_S, can_be_woken=False)
-    reader = reader_of(uart, _PROTOCOLS)
-    send(reader, nmea_sentence(f"PCAS12,{seconds}"))
-    return falls_silent(reader, timeout_ms)
+    check_standby(seconds, CASIC_LONGEST_S, can_be_woken=False)
+    return silences(reader_of(uart, _PROTOCOLS), casic_command(seconds), timeout_ms)
 
 
 def casic_wake(uart: "Any", timeout_ms: int = 3000) -> bool:

@@ -4,6 +4,7 @@
 import geofix.receiver.protocols.nmea  # noqa: F401
 from geofix._viper import const
 from geofix.receiver.setup._exchange import ask_sentence, nmea_sentence, reader_of, send
+from geofix.receiver.setup._standby import MEDIATEK_STANDBY
 from geofix.receiver.setup._steps import check_baud, checked_period_ms, follow_to, switches, wake
 
 TYPE_CHECKING = False
@@ -59,7 +60,7 @@ def mediatek_set_baud(uart: "Any", baud: int) -> bool:
 
 def mediatek_standby(uart: "Any", timeout_ms: int = 1200) -> bool:
     """Stop it until it is woken. It has no timer."""
-    return _command(uart, 161, [0], timeout_ms)
+    return bool(ask_sentence(uart, MEDIATEK_STANDBY, "PMTK001,161," + _SUCCEEDED, timeout_ms))
 
 
 def mediatek_wake(uart: "Any", timeout_ms: int = 3000) -> bool:

@@ -1,18 +1,16 @@
 """The steps that all makers' commands share."""
 
-import time
-
 from geofix._viper import const
 from geofix.receiver._reader import BAUD_RATES, TX_BUFFER_BYTES, Reader, buffer_bytes
 from geofix.receiver.epoch import COUNTER_MASK
 from geofix.receiver.setup._exchange import LISTEN_MS, hears_a_message, listen, send, setting_of
+from geofix.receiver.setup._standby import WAKING_BYTES
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
 _SWITCH_MS = const(150)  # for a command to go out at 4800 baud, and the receiver to act on it
-_SILENCE_MS = const(1300)
 _SHORTEST_STANDBY_S = const(2)  # a shorter one would pass for the gap between two epochs
 _BAUD_FOR_A_BYTE = const(11)  # ten bits, and a tenth to spare, since epochs vary in length
 _EPOCHS_IN_A_CYCLE = const(5)  # a MediaTek lists its satellites in every fifth
@@ -94,16 +92,7 @@ def check_standby(seconds: "int | None", longest_s: int, can_be_woken: bool) -> 
         raise ValueError(f"a standby lasts from {_SHORTEST_STANDBY_S} to {longest_s} whole seconds")
 
 
-def falls_silent(reader: Reader, timeout_ms: int) -> bool:
-    """For a standby that is not acknowledged."""
-    started = time.ticks_ms()
-    while hears_a_message(reader, _SILENCE_MS):
-        if time.ticks_diff(time.ticks_ms(), started) > timeout_ms:
-            return False
-    return True
-
-
 def wake(reader: Reader, timeout_ms: int) -> bool:
-    """For a receiver that any bytes wake. These are no command in any protocol."""
-    send(reader, b"\xff" * 8 + b"\r\n")
+    """For a receiver that any bytes wake."""
+    send(reader, WAKING_BYTES)
     return hears_a_message(reader, timeout_ms)

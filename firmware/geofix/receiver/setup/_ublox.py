@@ -15,11 +15,11 @@ from geofix.receiver.setup._exchange import (
     setting_of,
     ubx_frame,
 )
+from geofix.receiver.setup._standby import UBLOX_LONGEST_S, silences, ublox_commands
 from geofix.receiver.setup._steps import (
     check_baud,
     check_standby,
     checked_period_ms,
-    falls_silent,
     find_again,
     follow_to,
     switches,
@@ -34,8 +34,6 @@ if TYPE_CHECKING:
 _PROTOCOLS = "nmea ubx"  # in which it may answer
 _NAV = const(0x01)
 _NMEA = const(0xF0)
-_RXM = const(0x02)
-_RXM_PMREQ = const(0x41)
 _CFG = const(0x06)
 _CFG_PRT = const(0x00)
 _CFG_MSG = const(0x01)
@@ -47,10 +45,7 @@ _KEY_PERIOD = const(0x30210001)
 _KEY_UART1_BAUD = 0x40520001
 _PORT_BYTES = const(20)  # in CFG-PRT
 _BAUD_AT = const(8)
-_BACKUP = const(0x02)
-_FORCE = const(0x04)
-_WAKE_ON_UART = const(0x08)
-_LONGEST_STANDBY_S = const(12 * 86_400)
+
 
 # NAV messages by id, with the key of their rate on UART1.
 _EOE = (0x61, 0x20910160)  # the end of an epoch, so that a fix need not wait for a quiet line
@@ -155,14 +150,8 @@ def ublox_standby(uart: "Any", timeout_ms: int = 2000, seconds: "int | None" = N
     It keeps its orbits, and forgets what these functions set.
     """
     reader = reader_of(uart, _PROTOCOLS)
-    check_standby(seconds, _LONGEST_STANDBY_S, _is_on_a_uart(reader))
-    duration_ms = (seconds or 0) * 1000
-    newer = struct.pack("<4I", 0, duration_ms, _BACKUP | _FORCE, _WAKE_ON_UART)
-    for request in (newer, struct.pack("<2I", duration_ms, _BACKUP)):
-        send(reader, ubx_frame(_RXM, _RXM_PMREQ, request))
-        if falls_silent(reader, timeout_ms):
-            return True
-    return False
+    check_standby(seconds, UBLOX_LONGEST_S, _is_on_a_uart(reader))
+    return any(silences(reader, command, timeout_ms) for command in ublox_commands(seconds or 0))
 
 
 def ublox_wake(uart: "Any", timeout_ms: int = 3000) -> bool:
