@@ -13,6 +13,8 @@ NEEDS_THE_TIME = False
 _LOCATION = const(0x88)
 _ANALOG_INPUT = const(0x02)
 _FIRST_CHANNEL = const(1)
+_DIGITAL_INPUT = const(0x00)
+_NO_FIX = bytes([_FIRST_CHANNEL, _DIGITAL_INPUT, 0])
 _LARGEST_ANALOG = 327.67
 
 
@@ -30,9 +32,11 @@ def headers(device: str, url: "Url") -> str:
 
 
 def messages(report: "Report", device: str, url: "Url | None") -> "list[bytes]":
-    # The height is that above sea level, and a location has no way to say that it is unknown.
-    values = _degrees_e4(report.lat), _degrees_e4(report.lon), ((report.msl_mm or 0) + 5) // 10
-    message = bytes([_FIRST_CHANNEL, _LOCATION]) + b"".join(map(_three_bytes, values))
+    message = _NO_FIX
+    if report.lat is not None:
+        # The height is that above sea level, and a location has no way to say that it is unknown.
+        values = _degrees_e4(report.lat), _degrees_e4(report.lon), ((report.msl_mm or 0) + 5) // 10
+        message = bytes([_FIRST_CHANNEL, _LOCATION]) + b"".join(map(_three_bytes, values))
     for channel, name in enumerate(sorted(report.fields), _FIRST_CHANNEL + 1):
         value = report.fields[name]
         if isinstance(value, (int, float)) and abs(value) <= _LARGEST_ANALOG:

@@ -55,6 +55,9 @@ def _may_be_home_assistant(url: "Url | None") -> bool:
 def messages(report: "Report", device: str, url: "Url | None") -> "list[bytes]":
     topic = topic_of(device, url)
     event, speed = report.event, report.speed_mm_s
+    if report.lat is None:  # and a location must have one
+        status = dict(report.fields, _type="status", event=event, tid=device[-2:], topic=topic)
+        return [json.dumps(status).encode()]
     is_crossing, is_about_the_fix = event in ("enter", "leave"), event in ("lost", "found")
     has_transition = event == "leave" or (is_crossing and not _may_be_home_assistant(url))
     # A transition with no name crashes the Recorder.

@@ -137,16 +137,21 @@ class Reporter:
             self._tls.on_fix(fix)
         return self._add(fix, event, name, False)
 
+    def report_alive(self) -> None:
+        """Tell the server that the board still runs. The report has no position and no time."""
+        self._add(Fix(), "alive", None, True)
+
     def _add(self, fix: Fix, event: "str | None", name: "str | None", may_wait: bool) -> bool:
         complain, seconds = self.link.complain, fix.unix_time()
-        if seconds is None and self._format.NEEDS_THE_TIME:
-            complain("the receiver has sent no date, so no report is made")
-            return False
-        if self._every_mm:
-            fix.copy(self._last)
-        self._since, self._time_ms = time.ticks_ms(), fix.time_ms
+        if fix.valid:
+            if seconds is None and self._format.NEEDS_THE_TIME:
+                complain("the receiver has sent no date, so no report is made")
+                return False
+            if self._every_mm:
+                fix.copy(self._last)
+            self._since, self._time_ms = time.ticks_ms(), fix.time_ms
         values: list[Any] = [seconds and seconds * 1000 + (fix.time_ms or 0) % 1000]
-        values += fix.degrees()
+        values += fix.degrees() or (None, None)
         values += fix.msl_mm, fix.height_mm, fix.speed_mm_s, fix.course_mdeg, fix.hdop_x100
         values += fix.horizontal_accuracy_mm, fix.vertical_accuracy_mm, _plain(event), _plain(name)
         values.append(sorted(str(fence) for fence, inside in self._fences.items() if inside))
@@ -237,11 +242,12 @@ class Reporter:
         """Its value is False if the line is damaged."""
         connection, form = self._connection, self._format
         try:
-            messages = form.messages(Report(*json.loads(line)[:_VALUES]), self.device, self.url)
+            report = Report(*json.loads(line)[:_VALUES])
+            messages = form.messages(report, self.device, self.url)
         except (ValueError, TypeError, AttributeError, LookupError):
             self.link.complain("a damaged report was dropped")
             return False
-        for index, message in enumerate(messages):
+        for index, message in enumerate(messages, not report.lat):  # only the first is a position
             yield  # making it took long enough for one step
             if connection:
                 connection.begin()

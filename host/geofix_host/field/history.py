@@ -136,6 +136,7 @@ class _Living:
         history.reports = [
             Point(r.unix_s - start_s, plan.route.place_at(r.lat, r.lon), r.event, r.name)
             for r in place.server.reports
+            if r.unix_s is not None and r.lat is not None and r.lon is not None
         ]
         return history
 

@@ -22,19 +22,25 @@ _RECORDERS_ANSWER = (
 
 @dataclass(frozen=True)
 class Report:
-    unix_s: float
-    lat: float
-    lon: float
+    """One that only says that the tracker is alive has no time and no position."""
+
+    unix_s: float | None
+    lat: float | None
+    lon: float | None
     event: str | None
     name: str | None
     fields: dict[str, Any]  # all that was sent, under the server's own names
 
     @property
-    def time(self) -> datetime.datetime:
+    def time(self) -> datetime.datetime | None:
+        if self.unix_s is None:
+            return None
         return datetime.datetime.fromtimestamp(self.unix_s, datetime.UTC)
 
 
 def _from_traccar(fields: dict[str, str]) -> Report:
+    if not fields.keys() & {"lat", "lon", "timestamp"}:
+        return Report(None, None, None, fields["event"], None, fields)
     unix_s, lat, lon = traccar.unix_seconds(fields), float(fields["lat"]), float(fields["lon"])
     return Report(unix_s, lat, lon, fields.get("event"), fields.get("name"), fields)
 
@@ -42,6 +48,8 @@ def _from_traccar(fields: dict[str, str]) -> Report:
 def _from_owntracks(body: bytes) -> Report:
     fields = json.loads(body)
     event, name = fields.get("event"), fields.get("desc")
+    if fields["_type"] == "status":
+        return Report(None, None, None, event, None, fields)
     return Report(fields["tst"], fields["lat"], fields["lon"], event, name, fields)
 
 
