@@ -73,16 +73,24 @@ class Receiver:
 
     def due_ms(self) -> float:
         """When it next sends."""
-        due_s = self._playback.due_s if self._playback else math.inf
-        return due_s if due_s == math.inf else self._began_ms + round(1000 * due_s)
+        playback = self._playback
+        return self._ms(
+            playback.due_s + max(playback.device.standby_s, 0) if playback else math.inf
+        )
+
+    def _ms(self, seconds: float) -> float:
+        return seconds if seconds == math.inf else self._began_ms + round(1000 * seconds)
 
     def send_what_is_due(self) -> None:
-        while self._playback and self.due_ms() <= self._now_ms():
-            self._far_end(self.uart).write(self._playback.next_epoch(), self._playback.device.baud)
+        if playback := self._playback:
+            playback.skip_the_standby((self._now_ms() - self._began_ms) / 1000)
+        while playback and self._ms(playback.due_s) <= self._now_ms():
+            self._far_end(self.uart).write(playback.next_epoch(), playback.device.baud)
 
     def answer(self, uart: int, baud: int, data: bytes) -> tuple[int | None, bytes]:
         playback = self._playback
-        if not (playback and uart == self.uart and playback.device.baud in (None, baud)):
+        if not (playback and uart == self.uart):
             return None, b""
-        answer = playback.hear(data)
+        self.send_what_is_due()
+        answer = playback.hear(data, playback.device.baud in (None, baud))
         return playback.device.baud, answer

@@ -12,6 +12,10 @@ from geofix_host.protocols.timeline import GPS_START, USUAL_LEAP_MS, WEEK_MS
 from geofix_host.simulator import sentences
 from geofix_host.simulator.scenario import UBLOX_DIALECT, Instant
 
+# After a standby, by the makers' data sheets. The orbits take 30 s of sky to hear, and then last.
+_HOT_START_S, _COLD_START_S = 1, 30
+_ORBITS_LAST_S = 2 * 3600
+
 
 def gps_time(now: Instant) -> tuple[int, int]:
     """The week, and the milliseconds into it. A cold receiver counts from its start."""
@@ -50,10 +54,14 @@ class Device:
         self._epochs = 0
         self._course_deg = 0.0
         self._wakes_on_a_byte = False
+        self._sky_s = math.inf  # since its last standby, and with no break
+        self._start_s = 0  # how much of that it needs for a fix
+        self._orbits_at_s = 0.0
 
     def has_fix(self, now: Instant) -> bool:
         is_too_high = now.llh[2] - now.separation_m > self.CEILINGS_M[self.mode]
-        return bool(now.quality) and not is_too_high and self.standby_s <= 0
+        is_ready = self.standby_s <= 0 and self._sky_s >= self._start_s
+        return bool(now.quality) and not is_too_high and is_ready
 
     def epoch(self, now: Instant) -> bytes:
         if self.standby_s > 0:
@@ -63,6 +71,7 @@ class Device:
             return b""
         due = [name for name, every in self.every.items() if every and not self._epochs % every]
         self._epochs += 1
+        self._listen(now)
         now = dataclasses.replace(
             now,
             quality=now.quality * self.has_fix(now),
@@ -84,6 +93,14 @@ class Device:
         """In standby. It need not be at the right baud rate."""
         if self._wakes_on_a_byte:
             self._wake()
+
+    def _listen(self, now: Instant) -> None:
+        if self._start_s:
+            self._sky_s = self._sky_s + self.period_ms / 1000 if now.quality else 0
+            is_stale = now.seconds - self._orbits_at_s > _ORBITS_LAST_S
+            self._start_s = _COLD_START_S if is_stale else _HOT_START_S
+        if now.quality and self._sky_s >= _COLD_START_S:
+            self._orbits_at_s, self._start_s = now.seconds, 0
 
     def _as_known(self, now: Instant) -> Instant:
         """What it believes, if that is not the truth."""
@@ -107,4 +124,4 @@ class Device:
         self.standby_s, self._wakes_on_a_byte = seconds or math.inf, wakes_on_a_byte
 
     def _wake(self) -> None:
-        self.standby_s = 0
+        self.standby_s, self._sky_s, self._start_s = 0, 0, _HOT_START_S

@@ -78,6 +78,15 @@ class Playback:
     def has_fix_at(self, seconds: float) -> bool:
         return self.device.has_fix(self.scenario.instant(self._route, seconds))
 
+    def skip_the_standby(self, until_s: float) -> None:
+        """Pass over its silent epochs up to then, which a long sleep has thousands of."""
+        period_s = self.device.period_ms / 1000
+        span_s = min(until_s - self.due_s, self.device.standby_s - period_s)
+        if span_s > 0 and not self._capture:
+            skipped_s = span_s // period_s * period_s
+            self.due_s += skipped_s
+            self.device.standby_s -= skipped_s
+
     def next_epoch(self) -> bytes:
         now = self.due_s
         if self._capture:
