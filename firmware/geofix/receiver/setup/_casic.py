@@ -14,7 +14,6 @@ from geofix.receiver.setup._exchange import (
     reader_of,
     send,
 )
-from geofix.receiver.setup._standby import CASIC_LONGEST_S, casic_command, silences
 from geofix.receiver.setup._steps import (
     check_baud,
     check_standby,
@@ -22,6 +21,7 @@ from geofix.receiver.setup._steps import (
     follow_to,
     switches,
 )
+from geofix.receiver.setup.standby import CASIC_LONGEST_S, casic_command, silences
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -4,8 +4,8 @@
 import geofix.receiver.protocols.nmea  # noqa: F401
 from geofix._viper import const
 from geofix.receiver.setup._exchange import ask_sentence, nmea_sentence, reader_of, send
-from geofix.receiver.setup._standby import MEDIATEK_STANDBY
 from geofix.receiver.setup._steps import check_baud, checked_period_ms, follow_to, switches, wake
+from geofix.receiver.setup.standby import MEDIATEK_STANDBY
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

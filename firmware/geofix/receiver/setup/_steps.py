@@ -4,7 +4,7 @@ from geofix._viper import const
 from geofix.receiver._reader import BAUD_RATES, TX_BUFFER_BYTES, Reader, buffer_bytes
 from geofix.receiver.epoch import COUNTER_MASK
 from geofix.receiver.setup._exchange import LISTEN_MS, hears_a_message, listen, send, setting_of
-from geofix.receiver.setup._standby import WAKING_BYTES
+from geofix.receiver.setup.standby import WAKING_BYTES
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -15,7 +15,6 @@ from geofix.receiver.setup._exchange import (
     setting_of,
     ubx_frame,
 )
-from geofix.receiver.setup._standby import UBLOX_LONGEST_S, silences, ublox_commands
 from geofix.receiver.setup._steps import (
     check_baud,
     check_standby,
@@ -25,6 +24,7 @@ from geofix.receiver.setup._steps import (
     switches,
     wake,
 )
+from geofix.receiver.setup.standby import UBLOX_LONGEST_S, silences, ublox_commands
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
