@@ -76,6 +76,7 @@ def test_without_its_part_marking_fails_aloud(field):
     field.allow("antenna")
     stand(field, PICO + "ANTENNA_HEIGHT_M = -2")
     assert (hold(field), marks(field)) == ("Not marked", [])
+    assert field.run("tracker.mark()") is False
     assert "ANTENNA_HEIGHT_M must be from 0 to 50" in field.output
 
 

@@ -177,7 +177,7 @@ class Tracker:
 
     def mark(self, name: "str | None" = None, mean: "Mean | None" = None) -> bool:
         """Make the present position, or a Mean, a marked point. True if it was stored."""
-        if not self.has_fix:
+        if not self.has_fix or "antenna" in self.left_out:  # its height would not be the ground's
             return False
         event = Event("mark", name, mean.as_fix(self.fix) if mean else self.fix, mean)
         self.emit(event)

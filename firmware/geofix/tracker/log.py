@@ -101,8 +101,6 @@ class Log(Part):
     def store_event(self, event: "Event") -> None:
         if event.kind in FIRST_STATES:
             return
-        if event.kind == "mark" and "antenna" in self._tracker.left_out:
-            raise OSError("no mark without the antenna part")  # its height is not the ground's
         file, fix, name, mean = self.file, event.fix, event.name, event.mean
         details = [
             str(event.kind)[:_LONGEST_NAME],
