@@ -10,6 +10,7 @@ from collections.abc import Iterable, Sequence
 from contextlib import closing
 from pathlib import Path
 
+import awake
 import captures
 import convert_benchmark
 import numpy as np
@@ -210,6 +211,10 @@ def flash_life() -> None:
     put("flash-life", wear.COLUMNS, wear.rows(list(wear.SETUPS)))
 
 
+def battery() -> None:
+    put("awake", awake.COLUMNS, awake.rows())
+
+
 def display() -> None:
     """Searching, and then each page, from the I2C bytes of an emulated tracker on its walk."""
     pages = []
@@ -282,7 +287,7 @@ def convert() -> None:
 
 
 _ALL = (tables, convert, ranking, one_step, instructions, errors, decoder, near, tracker, memory)
-STEPS = {step.__name__: step for step in (*_ALL, flash_life, deploy, display)}
+STEPS = {step.__name__: step for step in (*_ALL, flash_life, battery, deploy, display)}
 
 if __name__ == "__main__":
     IMAGES.mkdir(exist_ok=True)

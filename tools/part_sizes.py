@@ -20,7 +20,7 @@ PROTOCOLS, CONSOLE, LOG_KB, DISPLAY, UNITS = ["{}"], None, 0, None, None
 _SETTINGS = """
 board.DISPLAY, board.make_display, board.UNITS = "ssd1306", machine.Any, "metric"
 board.LOG_KB, board.WATCHDOG_S, board.RECEIVER_MODE, board.BUTTON = 512, 8, "sea", 0
-board.ANTENNA_HEIGHT_M = 2
+board.ANTENNA_HEIGHT_M, board.SLEEP_S = 2, 600
 board.FENCES, board.WAYPOINTS = {"yard": ("44", "-121", 50)}, [("44", "-121")]
 board.WIFI, board.DEVICE_ID, board.REPORT_TO = ("home", ""), "bike", "http://localhost:5055"
 board.NTRIP, board.NMEA_UART, board.NMEA_PORT = "ntrip://localhost/base", (1, 8, 9, 4800), 10110
@@ -29,13 +29,13 @@ board.NTRIP, board.NMEA_UART, board.NMEA_PORT = "ntrip://localhost/base", (1, 8,
 _HARDWARE = """
 class Any:
     IN = PULL_UP = POLLOUT = STA_IF = STAT_WRONG_PASSWORD = STAT_NO_AP_FOUND = 0
-    SOL_SOCKET = SO_REUSEADDR = 0
+    SOL_SOCKET = SO_REUSEADDR = PWRON_RESET = 0
     def __init__(self, *given, **named): pass
     def __getattr__(self, name):
         if name in ("width", "height"):
             raise AttributeError
         return Any
-Any.UART = Any.I2C = Any.Pin = Any.WDT = Any.WLAN = Any.poll = Any.socket = Any
+Any.UART = Any.I2C = Any.Pin = Any.WDT = Any.WLAN = Any.poll = Any.socket = Any.reset_cause = Any
 Any.getaddrinfo = lambda *given: [[0] * 5]
 """
 _MEASURE = """

@@ -1,30 +1,10 @@
-"""Save as main.py. It wakes, waits for a good fix, sets the clock, reports, and sleeps again.
+"""A board file for a Pico W on a battery. It wakes every ten minutes, to log and to report."""
 
-Its board file must name WIFI and REPORT_TO.
-"""
+MICROPYTHON = "RPI_PICO_W"
+UART, TX, RX = 0, 0, 1
+BUTTON = 15  # which wakes it for a minute
 
-import time
+SLEEP_S = 600
 
-import geofix_board
-import machine
-
-from geofix.receiver import Reader, open_uart, setup
-from geofix.report import Reporter
-
-SLEEP_MS = 10 * 60 * 1000
-
-# For a MediaTek or a CASIC receiver, write mediatek_ or casic_ in place of ublox_.
-# Only its timer wakes a CASIC, so give casic_standby the argument seconds=SLEEP_MS // 1000.
-reader = Reader(open_uart(9600))
-setup.ublox_wake(reader)
-fix = reader.wait(90_000, hdop=2.5, satellites=5)
-reporter = Reporter(geofix_board)
-setup.ublox_standby(reader)
-if fix:
-    reporter.report(fix)
-    reader.set_clock(fix=fix)  # it allows for the fix's age, so the receiver can be asleep
-reporter.flush(30_000)  # what does not go now waits on the flash
-print(machine.RTC().datetime()[:3], "sent", reporter.sent, "waiting", reporter.waiting)
-reporter.close()  # with its Wi-Fi on, a Pico W would wake at once
-time.sleep_ms(200)  # so would a line that is still going out by USB
-machine.deepsleep(SLEEP_MS)
+WIFI = ("home", "secret")
+REPORT_TO, DEVICE_ID = "http://example.org:5055", "trailer"

@@ -41,6 +41,7 @@ DEFAULTS: "dict[str, Any]" = dict(  # noqa: C408
     LOG_EVERY_S=None,
     LOG_EVERY_M=None,
     WATCHDOG_S=None,
+    SLEEP_S=None,
     OUTPUTS=(),
     REMEMBER=False,
     NMEA_UART=None,

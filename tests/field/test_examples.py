@@ -6,7 +6,7 @@ from cayennelpp import LppFrame
 
 from field_cases import RTCM_1005
 from geofix_host.deploy.contents import MAIN
-from scenes import ALWAYS_RTK, BUTTON, EXAMPLES, hold, reported_seconds
+from scenes import ALWAYS_RTK, BUTTON, EXAMPLES, hold
 from support import gpsd_reports, rows_of
 
 PEG = (46.512345678, 7.98766, 1234)
@@ -102,23 +102,6 @@ def test_the_balloon(field, tmp_path, is_airborne):
     assert int(height_m) == pytest.approx(13_450 if is_airborne else 11_950, abs=5)
     if not is_airborne:
         assert "Fix lost" in field.wait_for_screen("> set airborne")
-
-
-def test_the_battery_tracker_keeps_a_report_through_its_sleep(field):
-    field.network.down()
-    field.receiver.play((46.5, 8))
-    field.start(EXAMPLES / "reporting_tracker.py", (EXAMPLES / "battery_tracker.py").read_text())
-    field.wait_for(r"\(2026, 6, 1\) sent 0 waiting 1", 60)
-    field.network.up()
-    field.sleep(590)
-    assert field.receiver.device.standby_s
-    assert field.output.count("sent") == 1
-    field.wait_for("sent 2 waiting 0", 60)
-    assert field.network.joined is None
-    first, second = reported_seconds(field)
-    assert 600 < second - first < 660
-    places = {(report.fields["lat"], report.fields["lon"]) for report in field.server.reports}
-    assert places == {("46.500000000", "8.000000000")}
 
 
 def test_the_lora_tracker(field):

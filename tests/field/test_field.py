@@ -106,11 +106,12 @@ def test_pins_and_other_uarts(field, tmp_path):
 
 
 def test_a_program_that_sleeps_deeply(field):
-    field.receiver.play(HERE, rate_hz=1)
-    field.start(ONLINE, main=(ROOT / "firmware/examples/battery_tracker.py").read_text())
+    field.start(
+        PICO, main="import machine\nprint(machine.reset_cause())\nmachine.deepsleep(600_000)"
+    )
     field.sleep(1500)
     assert [cause for _, cause in field.stops] == ["deep sleep"] * 3
-    assert len(field.server.reports) == 3
+    assert field.output.split() == ["1", "4", "4"]
 
 
 def test_the_ticks_wrap_round_as_a_boards_do(micropython):

@@ -71,6 +71,11 @@ def test_a_plain_u_blox_6_shows_and_goes_on_moving_in_a_fence(
         device.send_all()
         home_assistant.wait_for_latitude(40 + minutes / 60)
 
+    shown = home_assistant.bike()
+    device("client.report_alive()")
+    device.send_all()
+    assert home_assistant.bike() == shown
+
 
 def test_reports_wait_while_the_webhook_is_mistyped(device, home_assistant):
     address = home_assistant.addresses["webhook"]

@@ -11,6 +11,7 @@ import time
 import uctypes
 
 platform = "esp32"
+TIMER_WAKE = 4
 HEAP_DATA = STA_IF = AF_INET = SOCK_STREAM = 0
 POLLOUT, POLLERR, POLLHUP = 4, 8, 16
 STAT_NO_AP_FOUND, STAT_WRONG_PASSWORD = 201, 202
@@ -57,6 +58,10 @@ def _nothing(*arguments, **named):
     pass
 
 
+def wake_reason():
+    return 0  # after a power-up
+
+
 def unique_id():
     return b"\x24\x0a\xc4\x00\x00\x01"
 
@@ -67,6 +72,10 @@ def idf_heap_info(kind):
 
 def getaddrinfo(host, port, family, kind):
     return [(family, kind, 0, "", ("127.0.0.1", port))]
+
+
+class RTC:
+    datetime = _nothing
 
 
 class Pin:
@@ -80,7 +89,7 @@ class Pin:
 class UART:
     """The bytes come at an even rate, and Ctrl-C follows the last."""
 
-    __init__ = _nothing
+    __init__ = write = _nothing
     at = 0
 
     def any(self):

@@ -274,6 +274,15 @@ def test_without_a_display_the_original_esp32_has_its_console():
     check_the_reports(run, 400)
 
 
+def test_in_place_of_its_display_the_original_esp32_has_room_to_sleep():
+    """It is within the minute after a power-up, in which it does all but the sleep itself."""
+    run = run_tracker("ESP32", 45, own_code="DISPLAY, SLEEP_S = None, 600\n")
+    check_the_memory(run)
+    check_the_parts(run, SPARE)
+    assert len(run.log) > 40
+    assert run.lines("SERVER")
+
+
 def test_too_small_a_heap_fails_the_checks():
     run = run_tracker("ESP32", 3, heap_bytes=96_000)
     with pytest.raises(AssertionError, match="no memory for: .*(reports|display)"):

@@ -53,7 +53,7 @@ class Side:
         self._last: bool | None = None
         self._moving = 0  # fixes in a row
         self._score = 0
-        self._beyond = self._since_s = 0  # the fixes in a row beyond one deviation, and since when
+        self.beyond = self.since_s = 0  # the fixes in a row beyond one deviation, and since when
 
     def judge(self, fix: "Fix", seconds: int, was_inside: "bool | None") -> "bool | None":
         """Whether it is inside, or None for no verdict. All but RTK fixed need two that agree."""
@@ -62,7 +62,7 @@ class Side:
         score = self._score + (_INSIDE_SCORE if is_inside else -1)
         self._score = min(max(score, 0), _DWELLING_SCORE)
         if is_inside == was_inside:
-            self._beyond = 0
+            self.beyond = 0
         # A first state of "inside" needs no margin, because only from there is an exit told.
         elif not (is_inside and was_inside is None) and not self._is_clear(fix, seconds, is_inside):
             is_inside = was_inside
@@ -71,10 +71,10 @@ class Side:
 
     def _is_clear(self, fix: "Fix", seconds: int, is_entering: "bool | None") -> bool:
         clearance, wander, speed = self.fence.clearance_mm(fix), wander_mm(fix), fix.speed_mm_s
-        self._beyond = self._beyond + 1 if clearance >= wander else 0
-        if self._beyond <= 1:
-            self._since_s = seconds
-        if self._beyond >= _LASTING_FIXES and seconds - self._since_s >= _LASTING_S:
+        self.beyond = self.beyond + 1 if clearance >= wander else 0
+        if self.beyond <= 1:
+            self.since_s = seconds
+        if self.beyond >= _LASTING_FIXES and seconds - self.since_s >= _LASTING_S:
             return True
         is_moving = self._moving >= _FIXES_TO_BE_MOVING
         tenths = _MOVING if is_moving else _SPEED_UNKNOWN if speed is None else _AT_REST

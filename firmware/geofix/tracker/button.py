@@ -24,12 +24,12 @@ class Button(Part):
         # The original ESP32's inputs have no pull-up, and ESP-IDF complains if asked for one.
         chip = sys.implementation._machine.rpartition(" ")[2]
         is_bare = number in _ESP32_INPUTS and chip in ("ESP32", "ESP32-D2WD", "ESP32-UNICORE")
-        self._pin = Pin(number, Pin.IN) if is_bare else Pin(number, Pin.IN, Pin.PULL_UP)
+        self.pin = Pin(number, Pin.IN) if is_bare else Pin(number, Pin.IN, Pin.PULL_UP)
         self._down_at = self._last_down_at = 0
         self._is_down = self._was_held = False
 
     def tick(self) -> None:
-        if not self._pin.value():
+        if not self.pin.value():
             now = time.ticks_ms()
             if not self._is_down:
                 self._is_down, self._was_held, self._down_at = True, False, now

@@ -55,6 +55,7 @@ class Fences(Part):
         self._last_good, self._saved = Fix(), Fix()
         self.is_lost = self._is_good = self._knows_a_side = False
         self._blind_s, self._counted_s = -_COLD_START_S, 0
+        self.judged = 0  # fixes
         tracker.fences = self
 
     def add(self, name: str, shape: "Any", radius_m: "float | None" = None) -> None:
@@ -83,6 +84,9 @@ class Fences(Part):
         self.tick()
         self._is_good = False
         if not fix.valid or fix.quality == ESTIMATED:
+            return
+        self.judged += 1
+        if self.judged <= 0:
             return
         is_believed = not self._tracker.plausibility.is_wild
         self._is_good = is_believed and wander_mm(fix) <= _USELESS_MM
@@ -125,9 +129,28 @@ class Fences(Part):
                 self._call_hook(event.name, event.kind == "enter")
 
     def on_second(self) -> None:
+        passed_s, self._counted_s = self._tracker.seconds - self._counted_s, self._tracker.seconds
+        self._count(passed_s)
+
+    def conclude(self) -> None:
+        """Before a sleep, which leaves no time to see whether a fix or its loss lasts."""
+        self._count(_LOST_S + _COLD_START_S)
+
+    def doubts(self, sleep_s: int) -> "dict[str, list[int]]":
+        """For the next wake, since one is too short to tell a place just beyond an edge."""
+        next_start_s = self._tracker.seconds + sleep_s
+        doubted = (side for side in self._sides if side.beyond)
+        return {side.name: [side.beyond, side.since_s - next_start_s] for side in doubted}
+
+    def wake(self, doubts: "dict[str, list[int]]", unsettled: int) -> None:
+        """After a sleep. So many fixes are passed over."""
+        self.judged = -unsettled
+        for side in self._sides:
+            side.beyond, side.since_s = doubts.get(side.name, (0, 0))
+
+    def _count(self, passed_s: int) -> None:
         """Seconds with no good fix count up, and others down, so a flickering fix is one loss."""
         tracker = self._tracker
-        passed_s, self._counted_s = tracker.seconds - self._counted_s, tracker.seconds
         if not self._sides:
             self.is_lost, self._blind_s = False, 0
         elif tracker.has_fix and self._is_good:

@@ -36,6 +36,9 @@ class Oled(Display):
     def forget(self) -> None:
         self._is_fresh, self._next = True, 0
 
+    def off(self) -> None:
+        self._i2c.writeto(self._address, b"\x00\xae")
+
     def send(self) -> bool:
         i2c, address, room = self._i2c, self._address, _STRIPS_AT_A_TIME * PICTURE_WIDTH
         if self._is_fresh and not self._next:

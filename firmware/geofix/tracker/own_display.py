@@ -26,6 +26,10 @@ class OwnDisplay(Display):
     def forget(self) -> None:
         self._shown: Any = None
 
+    def off(self) -> None:
+        if hasattr(self._display, "poweroff"):
+            self._display.poweroff()
+
     def send(self) -> bool:
         is_a_picture = self.canvas is self._picture
         drawn = self._picture.pixels if is_a_picture else self.canvas.rows

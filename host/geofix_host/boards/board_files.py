@@ -129,6 +129,10 @@ _RULES: dict[str, tuple[str, Callable[[Any], object]]] = {
     "LOG_EVERY_S": ("seconds, or None", lambda value: value is None or 0 <= value < 86_400),
     "LOG_EVERY_M": ("metres, or None", lambda value: value is None or 0 <= value < 10**6),
     "WATCHDOG_S": ("from 2 to 8, or None", lambda value: value is None or _whole(2, 8)(value)),
+    "SLEEP_S": (
+        "whole seconds from 60 to 604800, which is a week, or None",
+        lambda value: value is None or _whole(60, 604_800)(value),
+    ),
 } | network_settings.RULES
 
 

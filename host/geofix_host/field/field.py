@@ -115,16 +115,18 @@ class Field:
         *,
         main: str | Path | None = None,
         time: datetime.datetime = START,
-        fix_every_s: float = 10,
+        fix_every_s: float | None = None,
         maker: str = "ublox",
         messages: Iterable[str] = ("RMC", "GGA"),
     ) -> None:
         """Install a user's files or a built-in board, and switch on at a place under open sky."""
         if self._begun:
             raise GeofixError("this test has deployed already: to restart, call power_cut()")
-        journey = Journey(at, time, self.seconds, fix_every_s, maker, messages)
         name = str(board_file if board_file in board_files.built_in() else self.folder / board_file)
         source, files = board_files.load(name), board_files.own_files(name)
+        if fix_every_s is None:  # a wake of a few seconds needs a fix in each
+            fix_every_s = 1 if board_files.settings(source).get("SLEEP_S") else 10
+        journey = Journey(at, time, self.seconds, fix_every_s, maker, messages)
         program = contents.MAIN.encode()
         if main:
             if not (self.folder / main).is_file():

@@ -40,7 +40,7 @@ def find(port: str) -> str:
     found = sorted(usb_ports())
     if not found:
         raise GeofixError(
-            "no board found: plug one in with a data cable. "
+            "no board found: plug one in with a data cable, and if it sleeps, press its button. "
             f"If it has no MicroPython yet, {BARE_BOARD_HELP}"
         )
     if len(found) > 1:

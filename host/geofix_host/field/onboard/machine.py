@@ -132,6 +132,7 @@ class UART:
     def write(self, data: "bytes | str", count: "int | None" = None) -> int:
         data = (data.encode() if isinstance(data, str) else bytes(data))[:count]
         arrive(self._number, *host.ask("uart", self._number, self._baud, data.hex()))
+        clock.hosts_turn_ms = host.now_ms  # a receiver that this has woken sends sooner
         on_the_line_ms = 1000 * _BITS_A_BYTE * len(data) // self._baud
         self._sent_by_ms = max(self._sent_by_ms, host.now_ms) + on_the_line_ms
         return len(data)
