@@ -101,11 +101,11 @@ def download(monkeypatch):
         starts = range(0, len(log.blocks), 50)
         files = {f"/log/{at:08}.gfx": b"".join(log.blocks[at : at + 50]) for at in starts}
         files["/log/events.gfx"] = b"".join(log.events)
-        run.files, run.read, run.erased = files, [], []
+        run.files, run.erased = files, []
         board = SimpleNamespace(port="the board", remote=lambda _: run.erased.extend)
         monkeypatch.setattr("geofix_host.testing.connect.connect", lambda _: nullcontext(board))
         monkeypatch.setattr(board_log, "files_by_folder", lambda _: {"/log": list(files)})
-        monkeypatch.setattr(board_log, "read_verified", lambda _, p: run.read.append(p) or files[p])
+        monkeypatch.setattr(board_log, "read_verified", lambda _, path: files[path])
         return geofix("download", *flags)
 
     return run
@@ -221,6 +221,7 @@ def test_one_ride_needs_no_folder_and_no_ride_makes_none(download, tmp_path):
         ("2026-06-01", "07:00"),
         ("2026-06-01T00:30", "07:30"),
         ("2026-06-01 06:30z", "06:30"),
+        ("2026-06-01 6:30z", "06:30"),
         ("2026-06-01T08:45:00+02:00", "06:45"),
     ],
 )
@@ -230,9 +231,10 @@ def test_since_is_in_local_time_unless_it_has_a_zone(in_oregon, download, since,
         assert rows_of(result.stdout)[0]["time"] == f"2026-06-01T{first}:00.000Z"
 
 
-def test_a_time_alone_is_todays(in_oregon):
-    assert f"nothing since {datetime.date.today()}T14:30:00-0" in (
-        Log(MORNING.replace(year=2020)).on(1).convert("--since", "14:30").stderr
+@pytest.mark.parametrize("since", ["14:30", "9:30"])
+def test_a_time_alone_is_todays(in_oregon, since):
+    assert f"nothing since {datetime.date.today()}T{since:0>5}:00-0" in (
+        Log(MORNING.replace(year=2020)).on(1).convert("--since", since).stderr
     )
 
 
@@ -261,10 +263,15 @@ def test_since_leaves_out_what_has_no_time():
     )
 
 
-def test_since_reads_less_of_the_board_unless_it_erases(download, tmp_path):
+def test_a_wild_date_in_the_newest_file_hides_no_fix_from_since(download):
+    log = Log().on(100)
+    log.now = log.now.replace(year=2006)
+    assert "Saved 100 fixes." in download(log.on(1), "--since", "2026-01-01").stderr
+
+
+def test_what_since_leaves_out_of_an_erased_log_is_in_the_raw_copy(download, tmp_path):
     log, since = commute(), ("--since", "2026-06-01T13:20Z")
     assert "Saved 120 fixes, 1 marked point, 1 other event." in download(log, *since).stderr
-    assert (len(download.read), len(download.files)) == (5, 12)
     download(log, "--since", "2026-07-01", "--erase", "-o", tmp_path / "day.csv")
     assert download.erased == []
     download(log, *since, "--erase", "-o", tmp_path / "day.csv")

@@ -84,7 +84,7 @@ def download(
     if output and str(output) != "-" and output.is_file() and output.stat().st_size:
         consent.require(f"This replaces {output}, whose fixes the board may no longer have.", yes)
     with connect(port) as board:
-        files = fetch_log(board, None if erase else since)  # what is erased is first saved whole
+        files = fetch_log(board)  # all, even with --since: a receiver's dates may be out of order
         log = tracklog.parse(list(files.values()))
         damage = number_of(log.damaged_bytes, "damaged byte")
         if not log.records:

@@ -26,7 +26,7 @@ def _moment(text: str) -> datetime.datetime | None:
 
 class Since:
     def __init__(self, given: str) -> None:
-        text = given.strip().upper()
+        text = re.sub(r"(^|[T ])(?=\d:)", r"\g<1>0", given.strip().upper())  # 9:30 is 09:30
         if re.match(r"\d\d:", text):
             text = f"{datetime.date.today()}T{text}"
         if not (start := _DATE_FIRST.fullmatch(text) and _moment(text)):
@@ -37,17 +37,13 @@ class Since:
         self._start = start
         self._kept = self._timeless = 0
 
-    def is_after(self, time: Cell) -> bool | None:
-        """Whether the start is later than this time. None if that is no date and time."""
-        moment = _moment(str(time))
-        return moment < self._start if moment else None
-
     def keeps(self, time: Cell) -> bool:
         """Counts the answer, for `tell`."""
-        is_earlier = self.is_after(time)
-        self._timeless += is_earlier is None
-        self._kept += is_earlier is False
-        return is_earlier is False
+        moment = _moment(str(time))
+        is_kept = moment is not None and moment >= self._start
+        self._timeless += moment is None
+        self._kept += is_kept
+        return is_kept
 
     def tell(self, name: str) -> None:
         """Says how the moment was understood. Keeping nothing is an error."""
