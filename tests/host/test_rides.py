@@ -199,7 +199,17 @@ def test_a_download_has_a_file_for_each_ride(download, tmp_path):
         tracks = [track for path in paths for track in gpxpy.parse(path.read_text()).tracks]
         assert spans(tracks) == ["ride 08:00-08:22", "ride 13:19-13:41"]
         assert all(point.time for track in tracks for point, *_ in track.walk())
-    assert "holds the input" in geofix("convert", paths[0], "--rides", paths[0].parent).stderr
+
+
+def test_a_ride_replaces_no_file_and_is_not_saved_twice(tmp_path):
+    Log().ride(10).convert("--rides", tmp_path)
+    [first] = tmp_path.iterdir()
+    assert "Already saved" in Log().ride(10).event("mark", "A").convert("--rides", tmp_path).stderr
+    edited = first.read_text().replace("Ride 2026", "To work 2026")
+    first.write_text(edited)
+    Log().ride(10).convert("--rides", tmp_path)
+    assert first.read_text() == edited
+    assert {path.name for path in tmp_path.iterdir()} == {first.name, "2026-06-01-080000-2.gpx"}
 
 
 def test_the_manuals_sample(download, in_oregon, tmp_path, monkeypatch):

@@ -84,8 +84,6 @@ def convert(
         raise click.UsageError("--crs and --utm both add easting_m and northing_m: give only one")
     if output and output.is_file() and Path(source).is_file() and output.samefile(source):
         raise GeofixError(f"{output} is the input: write to another file")
-    if rides and Path(source).is_file() and Path(source).resolve().parent == rides.resolve():
-        raise GeofixError(f"{rides} holds the input, which a ride could replace: give another")
     if output and plot and output.resolve() == plot.resolve():
         raise GeofixError(f"--output and --plot both name {plot}: give each its own file")
     if format_name in FOR_MAPS and shape.name.lower() not in ("wgs84", "grs80"):
