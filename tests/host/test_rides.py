@@ -71,6 +71,12 @@ class Log:
         self._is_first = True
         return self
 
+    def jump(self, north_m, minutes=1):
+        """The receiver's, while the tracker stays where it is."""
+        self.north_m += north_m
+        self.on(minutes).north_m -= north_m
+        return self
+
     def event(self, kind, name, **further):
         details = json.dumps([kind, name, *[None] * 5, further]).encode()
         self.events.append(self._block(b"GE", details))
@@ -136,11 +142,29 @@ def test_hours_parked_are_a_track_between_the_rides():
     assert spans(commute().tracks()) == ["ride 08:00-08:22", "rest 08:23-13:18", "ride 13:19-13:39"]
 
 
-def test_a_wild_fix_is_no_ride():
-    log = Log().on(100)
-    log.north_m += 300
-    log.fix(60).north_m -= 300
-    assert spans(log.on(100).tracks()) == ["rest 08:00-11:20"]
+@pytest.mark.parametrize("jumps_m", [[80] * 6, [-100] * 6, [300, -70, 90, -400, 150, 800]])
+@pytest.mark.parametrize("minutes", [1, 5])
+def test_jumps_while_parked_make_no_ride_and_join_none(jumps_m, minutes):
+    log = Log().ride(20)
+    for north_m in jumps_m:
+        log.on(15 - minutes).jump(north_m, minutes)
+    rides = [span for span in spans(log.on(10).ride(20).tracks()) if span.startswith("ride")]
+    assert [rides[0][:-1], *rides[1:]] == ["ride 08:00-08:2", "ride 09:59-10:19"]
+
+
+def test_laps_of_a_running_track_are_one_ride():
+    log = Log()
+    for _ in range(60):  # to and fro along a line of 400 m
+        for speed in [5] * 8 + [-5] * 8:
+            log.fix(10, speed)
+    assert spans(log.tracks()) == ["ride 08:00-10:39"]
+
+
+def test_a_sleeping_trackers_ride_begins_where_it_set_off():
+    log = Log()
+    for speed in [0] * 12 + [5] * 6 + [0] * 12:
+        log.fix(600, speed).off(0)
+    assert spans(log.tracks()) == ["rest 08:00-09:50", "ride 10:00-11:00", "rest 11:10-12:50"]
 
 
 @pytest.mark.parametrize("minutes", [10, 180, 720])
