@@ -7,6 +7,7 @@ import math
 import random
 import struct
 import time
+import tracemalloc
 import zlib
 from contextlib import nullcontext
 from types import SimpleNamespace
@@ -18,6 +19,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from geofix_host.deploy import board_log
+from geofix_host.positions import tracklog
+from geofix_host.positions.readers.model import Options
+from geofix_host.positions.readers.records import BLOCK_ROWS
 from support import CASE_FILES, ROOT, geofix, rows_of
 
 MORNING = datetime.datetime(2026, 6, 1, 8, tzinfo=datetime.UTC)
@@ -148,8 +152,8 @@ def test_jumps_while_parked_make_no_ride_and_join_none(jumps_m, minutes):
     log = Log().ride(20)
     for north_m in jumps_m:
         log.on(15 - minutes).jump(north_m, minutes)
-    rides = [span for span in spans(log.on(10).ride(20).tracks()) if span.startswith("ride")]
-    assert [rides[0][:-1], *rides[1:]] == ["ride 08:00-08:2", "ride 09:59-10:19"]
+    rides = [span for span in spans(log.on(15).ride(20).tracks()) if span.startswith("ride")]
+    assert [rides[0][:-1], *rides[1:]] == ["ride 08:00-08:2", "ride 10:04-10:24"]
 
 
 def test_laps_of_a_running_track_are_one_ride():
@@ -201,6 +205,21 @@ def test_every_format_gives_the_same_rides_again(form):
     gpx = gpxpy.parse(again.stdout)
     assert (spans(gpx.tracks), len(gpx.waypoints)) == (spans(log.tracks()), 4)
     assert {point.name for point in gpx.walk(only_points=True)} == {None}
+
+
+def test_a_log_with_events_is_not_held_in_memory():
+    def peak_bytes(log):
+        tracemalloc.start()
+        next(iter(tracklog.read("log", log.blocks + log.events, Options()).blocks))
+        peak = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        return peak
+
+    log = Log().on(1).event("mark", "A")
+    log.blocks *= BLOCK_ROWS + 1
+    short = peak_bytes(log)
+    log.blocks *= 2
+    assert peak_bytes(log) < 1.1 * short
 
 
 def test_a_files_own_track_is_not_split():

@@ -6,10 +6,11 @@ import re
 import struct
 import tempfile
 import zlib
-from bisect import bisect_right
+from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
+from itertools import accumulate
 from typing import TYPE_CHECKING, Any
 
 from geofix._settings import DEFAULTS
@@ -163,12 +164,6 @@ def _is_apart(record: LoggedFix) -> bool:
     return "further" in record
 
 
-def _without_rescued_marks(found: list[LoggedFix]) -> list[LoggedFix]:
-    """Those that are left in the ring, and have a copy among the events."""
-    copies = {_event_block(record) for record in found if _is_apart(record)}
-    return [r for r in found if not r["is_mark"] or _is_apart(r) or _event_block(r) not in copies]
-
-
 def _without_repeats(events: list[LoggedFix]) -> list[LoggedFix]:
     """A fence's event is stored again if the power went before the tracker had noted it as done."""
     firsts: dict[object, LoggedFix] = {}
@@ -178,21 +173,47 @@ def _without_repeats(events: list[LoggedFix]) -> list[LoggedFix]:
     return list(firsts.values())
 
 
+def _moment(record: LoggedFix) -> tuple[int, int]:
+    return record["date"] or 0, record["time_ms"] or 0
+
+
+def _by_the_fix_before(
+    events: list[LoggedFix], track: Iterable[LoggedFix]
+) -> dict[int, list[LoggedFix]]:
+    """Each under the index of the latest fix that is no later, or else under -1."""
+    events = sorted(events, key=_moment)
+    moments = [_moment(event) for event in events]
+    latest = [((0, 0), -1)] * (len(events) + 1)  # of the fixes between one event and the next
+    for index, fix in enumerate(track):
+        gap = bisect_left(moments, _moment(fix))
+        latest[gap] = max(latest[gap], (_moment(fix), index))
+    after = defaultdict(list)
+    for event, (_, index) in zip(events, accumulate(latest, max), strict=False):
+        after[index].append(event)
+    return after
+
+
+def _merging(
+    walk: Callable[[], Iterable[LoggedFix]], events: list[LoggedFix]
+) -> Iterator[LoggedFix]:
+    """The log is walked twice, so that only its events need be held."""
+    copies = {_event_block(event) for event in events}
+
+    def track() -> Iterator[LoggedFix]:
+        """Without the marks that are left in the ring, and have a copy among the events."""
+        in_the_ring = (record for record in walk() if not _is_apart(record))
+        return (r for r in in_the_ring if not r["is_mark"] or _event_block(r) not in copies)
+
+    after = _by_the_fix_before(_without_repeats(events), track()) if events else {}
+    yield from after.get(-1, ())
+    for index, fix in enumerate(track()):
+        yield fix
+        yield from after.get(index, ())
+
+
 def merged(found: list[LoggedFix]) -> list[LoggedFix]:
     """Each event once, after the latest fix that is no later. The track keeps its own order."""
-
-    def moment(record: LoggedFix) -> tuple[int, int]:
-        return record["date"] or 0, record["time_ms"] or 0
-
-    if not (events := [record for record in found if _is_apart(record)]):
-        return found
-    track = [record for record in _without_rescued_marks(found) if not _is_apart(record)]
-    by_time = sorted(range(len(track)), key=lambda index: moment(track[index]))
-    after = defaultdict(list)
-    for event in sorted(_without_repeats(events), key=moment):
-        count = bisect_right(by_time, moment(event), key=lambda index: moment(track[index]))
-        after[by_time[count - 1] if count else -1].append(event)
-    return after[-1] + [r for index, fix in enumerate(track) for r in (fix, *after.get(index, ()))]
+    return list(_merging(lambda: found, list(filter(_is_apart, found))))
 
 
 def rescued(contents: list[bytes]) -> bytes:
@@ -275,25 +296,29 @@ def _positions(
 
 
 def read(name: str, chunks: Iterable[bytes], options: Options) -> Positions:
-    with tempfile.TemporaryFile() as file:  # it is read twice, first to settle the columns
+    with tempfile.TemporaryFile() as file:  # it is read more than once, first to settle the columns
         file.writelines(chunks)
         file.flush()
         data = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
 
-    has_events = data.find(b"GE\x01") >= 0
+    log = Log()
+
+    def walk() -> Iterator[LoggedFix]:
+        log.damaged_bytes = 0
+        return _walk(data, log)
+
+    has_details = data.find(b"GE\x01") >= 0 or data.find(b"GM\x01") >= 0
+    events = [record for record in walk() if "event" in record] if has_details else []
 
     def found() -> Iterator[LoggedFix]:
-        log = Log()
-        yield from merged(list(_walk(data, log))) if has_events else _walk(data, log)
+        yield from _merging(walk, list(filter(_is_apart, events)))
         if log.damaged_bytes:
             damage = number_of(
                 log.damaged_bytes, "byte is damaged, and was", "bytes are damaged, and were"
             )
             note(f"{name}: {damage} passed over")
 
-    has_details = has_events or data.find(b"GM\x01") >= 0
-    added = _added_columns(_walk(data, Log()) if has_details else ())
-    return _positions(name, found(), options, added)
+    return _positions(name, found(), options, _added_columns(events))
 
 
 def as_table(found: list[LoggedFix], crs: "CoordinateSystem | None" = None) -> Table:
