@@ -6,7 +6,7 @@ tests/target/test_memory.py has what fits each board's heap.
 import pytest
 
 from geofix_host.deploy.contents import MAIN
-from geofix_host.field.field import OWN_LOOP
+from geofix_host.field.bench import OWN_LOOP
 from scenes import HERE, PICO, faults, go, place, seconds_of
 
 YARD = f"FENCES = {{'yard': {(*place(0), 50)}}}\n"
