@@ -238,6 +238,7 @@ def test_a_port_to_listen_on_is_refused_in_words(field, deploy):
         (lambda field: field.ride("12", km_h=5), "is no place"),
         (lambda field: field.ride(SHOP, km_h=0), "km_h is 0"),
         (lambda field: field.rest(hours=-1), "less than no time"),
+        (lambda field: setattr(field.server, "mood", "down"), "no mood 'down'.*'closed'"),
         (lambda field: field.press(), "name the pin"),
         (lambda field: field.deploy("pico", HOME), "deployed already"),
     ],
@@ -251,6 +252,10 @@ def test_a_mistake_is_named(field, deploy, call, complaint):
 def test_a_mistake_in_deploying_is_named(field):
     with pytest.raises(GeofixError, match="call field.deploy"):
         field.ride(SHOP, km_h=5)
+    with pytest.raises(GeofixError, match="call field.deploy"):
+        field.rest(hours=1)
+    with pytest.raises(GeofixError, match="must be a datetime"):
+        field.deploy("pico", HOME, time="2026-06-01")
     with pytest.raises(GeofixError, match="there is no file .*absent.py"):
         field.deploy("pico", HOME, main="absent.py")
     with pytest.raises(GeofixError, match="there is no board or file .*absent.py"):

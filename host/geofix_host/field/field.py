@@ -23,6 +23,7 @@ _ROUTINE_LINES = re.compile(
 _POWER_CHIP = 0x34  # a T-Beam's, on the I2C bus
 _AS_DEPLOYED = {"longest_nap_ms": 1000, "prints_tracebacks": True}
 _CHECK_EVERY_MS = 600_000
+_NOT_DEPLOYED = "the tracker is nowhere yet: call field.deploy(board_file, at) first"
 
 
 class Field(Bench):
@@ -66,13 +67,15 @@ class Field(Bench):
     @property
     def _journey(self) -> Journey:
         if not self._begun:
-            raise GeofixError("the tracker is nowhere yet: call field.deploy(board_file, at) first")
+            raise GeofixError(_NOT_DEPLOYED)
         return self._begun
 
     def rest(
         self, *, days: float = 0, hours: float = 0, minutes: float = 0, seconds: float = 0
     ) -> None:
         """Stay here. The console's routine lines are not kept, since days of them are megabytes."""
+        if not self._world.has_main:
+            raise GeofixError(_NOT_DEPLOYED)
         span = datetime.timedelta(days=days, hours=hours, minutes=minutes, seconds=seconds)
         if span.total_seconds() < 0:
             raise GeofixError("a rest cannot take less than no time")

@@ -41,6 +41,8 @@ class Journey:
     ) -> None:
         if not fix_every_s > 0:
             raise GeofixError(f"fix_every_s is {fix_every_s}, and must be more than 0")
+        if not isinstance(start, datetime.datetime):
+            raise GeofixError(f"time is {start!r}, and must be a datetime")
         self._start = start.replace(tzinfo=start.tzinfo or datetime.UTC).astimezone(datetime.UTC)
         self._began_s, self._route = began_s, TrueRoute(*_degrees(place))
         self._route.rest(0)

@@ -4,7 +4,7 @@ import datetime
 import json
 import re
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 from geofix_host.errors import GeofixError
 from geofix_host.field import mqtt
@@ -71,7 +71,17 @@ class ReportServer:
 
     def __init__(self) -> None:
         self.reports: list[Report] = []
-        self.mood: Mood = "taking"
+        self._mood: Mood = "taking"
+
+    @property
+    def mood(self) -> Mood:
+        return self._mood
+
+    @mood.setter
+    def mood(self, mood: Mood) -> None:
+        if mood not in get_args(Mood):
+            raise GeofixError(f"the server has no mood {mood!r}: choose from {get_args(Mood)}")
+        self._mood = mood
 
     def accept(self, connection: Connection) -> bool:
         return self.mood != "closed"
