@@ -143,7 +143,9 @@ def test_hours_switched_off_split_two_rides():
 
 
 def test_hours_parked_are_a_track_between_the_rides():
-    assert spans(commute().tracks()) == ["ride 08:00-08:22", "rest 08:23-13:18", "ride 13:19-13:39"]
+    tracks = commute().tracks()
+    assert spans(tracks) == ["ride 08:00-08:22", "rest 08:23-13:18", "ride 13:19-13:39"]
+    assert tracks[1].name == "Stop 2026-06-01 08:23 UTC"
 
 
 @pytest.mark.parametrize("jumps_m", [[80] * 6, [-100] * 6, [300, -70, 90, -400, 150, 800]])

@@ -92,8 +92,10 @@ class _Sorter:
         while len(self._waiting) > keep and self._waiting[0][0] <= until_s:
             _, row = self._waiting.popleft()
             if type(self._path) is not kind:
-                name = ("Ride " if kind is Ride else "") + _name(row)
-                self._path = kind(self._count, texts={"name": name.strip()} if name else {})
+                # What comes before the first ride may be all of a sleeping tracker's travels.
+                word = "Ride" if kind is Ride else "Stop" if self._count else ""
+                name = f"{word} {_name(row)}".strip()
+                self._path = kind(self._count, texts={"name": name} if name else {})
                 row.starts_segment = self._count > 0
             row.path = self._path
             self._count += 1
