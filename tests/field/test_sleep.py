@@ -234,7 +234,7 @@ def test_a_stuck_button_does_not_keep_it_awake(field, deploy):
     deploy()
     field.press(seconds=1500)
     assert len(field.stops) == 2
-    assert len(awake_s(field)) == 3
+    assert awake_s(field) == [60] + [pytest.approx(3, abs=2)] * 2
 
 
 def test_ctrl_c_ends_a_picos_sleep_and_wakes_the_receiver(field, deploy):

@@ -56,7 +56,8 @@ class Sleep(Part):
         self._attended_until_s = 0 if _woke_by_its_timer() else _ATTENDED_S
         self._first_valid_s: int | None = None
         self._good = self._believed = self._progress = self._progress_s = 0
-        self._has_fix = self._has_searched = self._has_told_alive = self._was_pressed = False
+        self._has_fix = self._has_searched = self._has_told_alive = False
+        self._was_pressed = True  # so a button that is stuck down makes no press at each wake
         tracker.uart.write(WAKING_BYTES)
 
     def on_fix(self, fix: "Fix") -> None:
@@ -85,7 +86,7 @@ class Sleep(Part):
     def tick(self) -> None:
         tracker, button = self._tracker, self._button()
         is_pressed = bool(button) and not button.value()
-        if is_pressed and not self._was_pressed:  # so a stuck button keeps nothing awake
+        if is_pressed and not self._was_pressed:
             self._attended_until_s = tracker.seconds + _ATTENDED_S
         self._was_pressed = is_pressed
         if not self._has_searched:
