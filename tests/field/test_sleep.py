@@ -273,3 +273,18 @@ def test_an_esp32_sleeps_deeply_and_its_button_wakes_it_if_it_can(field, button,
     assert ("wakes on False" in field.output) == can_wake
     field.sleep(3600)
     assert awake_s(field) == [60, pytest.approx(4, abs=2)]
+
+
+def test_a_stray_fix_in_each_wake_does_not_stop_it_giving_up_sooner(field, deploy):
+    stray = (
+        "def spoil(tracker):\n"
+        "    poll = tracker.reader.poll\n"
+        "    def poll_it():\n"
+        "        if fix := poll():\n"
+        "            fix.valid = fix.valid and tracker.fixes == 2\n"
+        "        return fix\n"
+        "    tracker.reader.poll = poll_it\n"
+    )
+    deploy(stray + "OUTPUTS = [spoil]\n")
+    field.rest(minutes=55)
+    assert awake_s(field) == pytest.approx([123, 63, 33, 18, 13, 13], abs=2)

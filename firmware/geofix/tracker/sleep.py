@@ -55,6 +55,7 @@ class Sleep(Part):
         self._kept: dict[str, Any] = {}  # by the last wake
         self._attended_until_s = 0 if _woke_by_its_timer() else _ATTENDED_S
         self._first_valid_s: int | None = None
+        self._last_valid_s = 0
         self._good = self._believed = self._progress = self._progress_s = 0
         self._has_fix = self._has_searched = self._has_told_alive = False
         self._was_pressed = True  # so a button that is stuck down makes no press at each wake
@@ -75,6 +76,7 @@ class Sleep(Part):
         now_s, plausibility = self._tracker.seconds, self._tracker.plausibility
         if self._first_valid_s is None:
             self._first_valid_s = now_s
+        self._last_valid_s = now_s
         is_good = (fix.hdop_x100 or 0) <= _GOOD_HDOP_X100
         is_good &= (fix.horizontal_accuracy_mm or 0) <= _GOOD_ACCURACY_MM
         self._good = self._good + 1 if is_good else 0
@@ -107,9 +109,9 @@ class Sleep(Part):
         return int(max(longest_s >> min(count, _MOST_HALVINGS), least_s))
 
     def _end_of_search_s(self) -> int:
-        if self._first_valid_s is None:
-            return self._patience_s(_LONGEST_SEARCH_S, "no fix")
-        return self._first_valid_s + _LONGEST_SEARCH_S
+        """The wait begins afresh with each valid fix, but not for ever."""
+        patience_s = self._patience_s(_LONGEST_SEARCH_S, "no fix")
+        return min(self._last_valid_s + patience_s, (self._first_valid_s or 0) + _LONGEST_SEARCH_S)
 
     def _is_sending(self) -> bool:
         """The wait begins afresh when the link first comes up, and with each report that goes."""
