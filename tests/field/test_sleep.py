@@ -211,7 +211,16 @@ def test_a_sleep_may_be_longer_than_a_picos_71_minutes(field, deploy, button):
 
 
 def test_a_sleep_that_an_interrupt_ends_early_goes_on(field, deploy):
-    deploy("import machine, time\nmachine.lightsleep = lambda ms: time.sleep_ms(min(ms, 64))\n")
+    """A Pico W's does not even begin while its radio's driver has work to do."""
+    deploy(
+        "import machine, time\n"
+        "lengths_ms = [64] + [0] * 9\n"
+        "def lightsleep(ms):\n"
+        "    lengths_ms.append(lengths_ms.pop(0))\n"
+        "    if lengths_ms[0]:\n"
+        "        time.sleep_ms(min(ms, lengths_ms[0]))\n"
+        "machine.lightsleep = lightsleep\n"
+    )
     field.rest(minutes=11)
     assert [seconds for seconds, _ in field.stops] == pytest.approx([600], abs=5)
 

@@ -224,10 +224,11 @@ def _sleep_deeply(ms: int, button: "Any") -> None:
 
 def _doze(ms: int, button: "Any") -> bool:
     """True if the button ends it. A Pico has no deeper sleep, and any interrupt ends this one."""
+    before = time.ticks_ms()
     while ms > 0:
-        started = time.ticks_ms()
         machine.lightsleep(min(ms, _BUTTON_DOZE_MS if button else _LONGEST_DOZE_MS))
         if button and not button.value():
             return True
-        ms -= max(time.ticks_diff(time.ticks_ms(), started), 1)
+        now = time.ticks_ms()
+        ms, before = ms - time.ticks_diff(now, before), now
     return False
