@@ -23,6 +23,7 @@ class esp32:
             raise ValueError("invalid pin")
         print("wakes on", level)
 sys.modules["esp32"] = esp32
+machine.Pin.init = lambda pin, hold: print("pad held", hold)
 machine.TIMER_WAKE = 4
 machine.wake_reason = lambda: 4 if machine.reset_cause() == machine.DEEPSLEEP_RESET else 0
 """
@@ -280,7 +281,9 @@ def test_an_esp32_sleeps_deeply_and_its_button_wakes_it_if_it_can(field, button,
     field.start(EXAMPLE + f"BUTTON, SLEEP_S = {button}, 3600\n" + AS_AN_ESP32).sleep(100)
     assert not field.is_running
     assert ("wakes on False" in field.output) == can_wake
+    assert ("pad held True" in field.output) == can_wake
     field.sleep(3600)
+    assert field.output.count("pad held False") == 2
     assert awake_s(field) == [60, pytest.approx(4, abs=2)]
 
 

@@ -79,7 +79,7 @@ class RTC:
 
 
 class Pin:
-    __init__ = _nothing
+    __init__ = init = _nothing
     IN = PULL_UP = 0
 
     def value(self):

@@ -61,6 +61,10 @@ class Sleep(Part):
         self._was_pressed = True  # so a button that is stuck down makes no press at each wake
         tracker.uart.write(WAKING_BYTES)
 
+    def on_start(self) -> None:
+        if _IS_ESP32 and (button := self._button()):
+            button.init(hold=False)
+
     def on_fix(self, fix: "Fix") -> None:
         if self._has_fix:
             fix.valid = fix.valid and self._tracker.seconds < self._attended_until_s
@@ -217,6 +221,7 @@ def _sleep_deeply(ms: int, button: "Any") -> None:
     try:
         if button:
             esp32.wake_on_ext0(button, esp32.WAKEUP_ALL_LOW)
+            button.init(hold=True)  # or an S2 or S3 drops the pull-up, and wakes at once
     except (AttributeError, ValueError):  # this chip or this pin cannot, which leaves the reset
         pass
     machine.deepsleep(ms)
