@@ -300,3 +300,13 @@ def test_a_stray_fix_in_each_wake_does_not_stop_it_giving_up_sooner(field, deplo
     deploy(stray + "OUTPUTS = [spoil]\n")
     field.rest(minutes=55)
     assert awake_s(field) == pytest.approx([123, 63, 33, 18, 13, 13], abs=2)
+
+
+def test_after_the_hosts_tools_restart_a_pico_it_is_awake_for_a_minute(field, deploy):
+    """Its reset cause is the watchdog's, both after them and after a sleep."""
+    deploy("import machine\nmachine.reset_cause = lambda: machine.WDT_RESET\n")
+    field.rest(minutes=3)
+    field.stop()
+    field.power_cut()
+    field.rest(minutes=12)
+    assert [seconds == 60 for seconds in awake_s(field)] == [False, True, False]

@@ -148,9 +148,10 @@ class Sleep(Part):
             if _IS_ESP32:
                 _sleep_deeply(1000 * seconds, button)
             if _doze(1000 * seconds, button):
-                self._keep(dict(kept, pressed=True))
-        except KeyboardInterrupt:  # the next program may know nothing of the standby
-            tracker.uart.write(WAKING_BYTES)
+                self._keep(dict(kept, attended=True))
+        except KeyboardInterrupt:
+            tracker.uart.write(WAKING_BYTES)  # the next program may know nothing of the standby
+            self._keep(dict(kept, attended=True))  # to a Pico, the host's restart is like a wake
             raise
         machine.deepsleep(_RESTART_MS)
 
@@ -193,7 +194,7 @@ class Sleep(Part):
         if kept.get("clock", 0) > time.time():
             clock = time.gmtime(kept["clock"])
             machine.RTC().datetime(clock[:3] + (clock[6],) + clock[3:6] + (0,))
-        if kept.get("pressed"):
+        if kept.get("attended"):
             self._attended_until_s = _ATTENDED_S
         if not self._attended_until_s:
             self._kept = kept
