@@ -310,3 +310,18 @@ def test_after_the_hosts_tools_restart_a_pico_it_is_awake_for_a_minute(field, de
     field.power_cut()
     field.rest(minutes=12)
     assert [seconds == 60 for seconds in awake_s(field)] == [False, True, False]
+
+
+def test_the_baud_rate_is_hunted_for_only_once(field):
+    field.receiver.play(HOME, baud=230400, messages="RMC GGA")
+    field.start(EXAMPLE).sleep(1300)
+    assert awake_s(field) == [60] + [pytest.approx(3, abs=2)] * 2
+
+
+def test_a_receiver_that_was_not_heard_gets_its_standby_at_the_known_rate(field):
+    field.receiver.play(HOME, maker="mediatek", baud=38400, messages="RMC GGA")
+    field.start(EXAMPLE).sleep(100)
+    field.receiver.device.every.clear()
+    field.sleep(700)
+    assert awake_s(field) == [60, 120]
+    assert field.receiver.device.standby_s

@@ -44,10 +44,11 @@ class SerialLine:
         except Exception as error:
             self.mount_failed = True
             tracker.complain("mount_log", error)
-        self._open()
+        self.open(self.baud)
 
-    def _open(self) -> None:
-        self._tracker.uart = self.reader.uart = uart_of(self._tracker.board, self.baud)
+    def open(self, baud: int) -> None:
+        self.baud = baud
+        self._tracker.uart = self.reader.uart = uart_of(self._tracker.board, baud)
 
     def watch(self, passed_ms: int, timeout_ms: int) -> None:
         reader = self.reader
@@ -66,8 +67,7 @@ class SerialLine:
         if self._trying_ms >= _HUNT_MS:
             self._trying_ms = 0
             self.heard = False
-            self.baud = BAUD_RATES[(BAUD_RATES.index(self.baud) + 1) % len(BAUD_RATES)]
-            self._open()
+            self.open(BAUD_RATES[(BAUD_RATES.index(self.baud) + 1) % len(BAUD_RATES)])
 
     def _set_up_the_receiver(self) -> None:
         tracker, set_up, self._set_up = self._tracker, self._set_up, None

@@ -8,6 +8,7 @@ import time
 import machine
 
 from geofix._viper import const
+from geofix.receiver import BAUD_RATES
 from geofix.receiver.fix import ESTIMATED
 from geofix.receiver.setup.standby import WAKING_BYTES, all_commands, silences
 from geofix.tracker import Part
@@ -55,7 +56,7 @@ class Sleep(Part):
         self._kept: dict[str, Any] = {}  # by the last wake
         self._attended_until_s = 0 if _woke_by_its_timer() else _ATTENDED_S
         self._first_valid_s: int | None = None
-        self._last_valid_s = 0
+        self._last_valid_s = self._first_heard_baud = 0
         self._good = self._believed = self._progress = self._progress_s = 0
         self._has_fix = self._has_searched = self._has_told_alive = False
         self._was_pressed = True  # so a button that is stuck down makes no press at each wake
@@ -66,6 +67,7 @@ class Sleep(Part):
             button.init(hold=False)
 
     def on_fix(self, fix: "Fix") -> None:
+        self._first_heard_baud = self._first_heard_baud or self._tracker.line.baud
         if self._has_fix:
             fix.valid = fix.valid and self._tracker.seconds < self._attended_until_s
             return
@@ -160,6 +162,7 @@ class Sleep(Part):
         is_unheard = reporter and reporter.waiting and not reporter.sent
         for failures, has_failed in (("no fix", not self._has_fix), ("no server", is_unheard)):
             kept[failures] = kept.get(failures, 0) + 1 if has_failed else 0
+        kept["baud"] = self._first_heard_baud or kept.get("baud")
         kept["doubts"] = fences and fences.doubts(sleep_s)
         # A Pico's clock starts again at each wake, and with no fix, TLS has nothing else to go by.
         clock_s = int(time.time()) + sleep_s
@@ -170,6 +173,8 @@ class Sleep(Part):
         """The first wake tries each maker's command, and the others send the one that worked."""
         reader, commands = self._tracker.reader, all_commands(seconds)
         if kept.get("standby") is not None:
+            if not self._tracker.line.heard:
+                self._go_to_the_known_baud()
             reader.uart.write(commands[kept["standby"]])
         elif "standby" not in kept and self._tracker.line.message_due_ms:
             kept["standby"] = None
@@ -178,6 +183,12 @@ class Sleep(Part):
                     kept["standby"] = index
                     return
             raise OSError("the receiver takes no standby, so it stays on")
+
+    def _go_to_the_known_baud(self) -> None:
+        """A hunt through all the rates takes longer than the shortest wake."""
+        line, baud = self._tracker.line, self._kept.get("baud", 0)
+        if baud != line.baud and baud in BAUD_RATES and not self._tracker.settings["BAUD"]:
+            line.open(baud)
 
     def _keep(self, kept: "dict[str, Any]") -> None:
         if kept != self._kept:
@@ -198,6 +209,7 @@ class Sleep(Part):
             self._attended_until_s = _ATTENDED_S
         if not self._attended_until_s:
             self._kept = kept
+            self._go_to_the_known_baud()
             if fences:
                 fences.wake(kept.get("doubts") or {}, _GOOD_FIXES)
 
