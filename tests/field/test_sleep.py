@@ -325,3 +325,9 @@ def test_a_receiver_that_was_not_heard_gets_its_standby_at_the_known_rate(field)
     field.sleep(700)
     assert awake_s(field) == [60, 120]
     assert field.receiver.device.standby_s
+
+
+def test_the_gap_between_slow_epochs_does_not_pass_for_a_standby(field, deploy):
+    deploy(maker="mediatek", fix_every_s=5)
+    field.rest(minutes=3)
+    assert field.receiver.device.standby_s
