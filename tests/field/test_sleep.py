@@ -331,3 +331,13 @@ def test_the_gap_between_slow_epochs_does_not_pass_for_a_standby(field, deploy):
     deploy(maker="mediatek", fix_every_s=5)
     field.rest(minutes=3)
     assert field.receiver.device.standby_s
+
+
+@pytest.mark.parametrize("count", ["", "-1", '"x"'])
+def test_it_sleeps_whatever_the_state_file_holds(field, deploy, count):
+    field.write_file("/geofix_state.json", '{"sleep": {"no server": ' + count + "}}")
+    field.allow("state|ValueError|TypeError")
+    deploy("import machine\nmachine.reset_cause = lambda: machine.WDT_RESET\n")
+    field.rest(minutes=11)
+    assert len(awake_s(field)) == 2
+    assert json.loads(field.files()["/geofix_state.json"])["sleep"]["no server"] == 0

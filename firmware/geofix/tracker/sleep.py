@@ -209,7 +209,9 @@ class Sleep(Part):
             machine.RTC().datetime(clock[:3] + (clock[6],) + clock[3:6] + (0,))
         if kept.get("attended"):
             self._attended_until_s = _ATTENDED_S
-        if not self._attended_until_s:
+        # A count that is no count would make every tick fail, and the tracker would never sleep.
+        is_sound = all(kept.get(failures, 0) >= 0 for failures in ("no fix", "no server"))
+        if is_sound and not self._attended_until_s:
             self._kept = kept
             self._go_to_the_known_baud()
             if fences:
