@@ -75,6 +75,13 @@ def test_the_first_fix_goes_then_one_every_30_s_and_each_event_at_once(field):
     assert events(field)[1:] == [("enter", "yard"), ("mark", None)]
 
 
+def test_the_page_has_room_for_the_link_beside_a_long_backlog(field, route):
+    field.network.down()
+    field.start(EXAMPLE + "REPORT_EVERY_S, PAGES = 1, ['network']\n", MAIN).receiver.play(route)
+    assert field.wait_for_screen("Link down 9 wait", 15)
+    assert field.wait_for_screen("DOWN 10 wait")
+
+
 def test_reports_wait_out_an_outage_and_the_page_tells(field, route):
     fence = "FENCES = {'a & b': ('46.5', '8', 20)}\nPAGES = ['network']\n"
     field.network.offer({"home": "another password"})

@@ -8,7 +8,7 @@ if TYPE_CHECKING:
     from geofix.tracker import Canvas, Tracker
 
 _FAULT_ROWS = const(3)
-_FAULT_COLUMNS = const(16)
+_COLUMNS = const(16)
 
 
 class NetworkPage(Page):
@@ -19,9 +19,9 @@ class NetworkPage(Page):
             canvas.row(2, "No network")
             return
         status = tracker.network.status()
-        canvas.row(
-            1, "Link " + status["link"], f"{status['waiting']} wait" if "waiting" in status else ""
-        )
+        link = "Link " + status["link"]
+        waiting = f"{status['waiting']} wait" if "waiting" in status else ""
+        canvas.row(1, link if len(link + waiting) < _COLUMNS else status["link"].upper(), waiting)
         if tracker.ntrip:
             canvas.row(
                 2, "RTCM age", tracker.units.span(status["age"]) if "age" in status else "none"
@@ -38,7 +38,7 @@ class NetworkPage(Page):
         canvas.row(3, "Fault", tracker.units.span(status["faultAge"]) + " ago")
         rows = [""]
         for word in status["fault"].split():
-            if len(rows[-1] + word) > _FAULT_COLUMNS and rows[-1]:
+            if len(rows[-1] + word) > _COLUMNS and rows[-1]:
                 rows.append("")
             rows[-1] += word + " "
         # The end of a fault tells more than the server's name at its start.
