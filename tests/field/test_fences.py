@@ -191,3 +191,20 @@ def test_a_state_that_cannot_be_saved_costs_no_file_and_no_alarm(field):
     assert set(before) <= set(field.files())
     assert field.files()["/geofix_state.json"] == before["/geofix_state.json"]
     assert (crossings(field), faults(field)[0][:14]) == ([False], "state: OSError")
+
+
+def test_a_long_rest_is_seldom_measured_and_the_move_after_it_is_saved(field):
+    counting = (
+        "import geofix.tracker.fences as _fences\n"
+        "def _counted(*places, measure=_fences.distance_mm):\n"
+        "    print('hook measured')\n"
+        "    return measure(*places)\n"
+        "_fences.distance_mm = _counted\n"
+    )
+    field.start(PICO + f"FENCES = {{'farm': {(*place(0), 5000)}}}\n" + counting)
+    go(field, [0] * 8)
+    go(field, [0] * 700)
+    assert 0 < len(hooks(field)) <= 12
+    saved = field.files()["/geofix_state.json"]
+    go(field, [300] * 15)
+    assert field.files()["/geofix_state.json"] != saved

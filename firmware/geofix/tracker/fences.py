@@ -22,6 +22,7 @@ _LOST_S = const(60)
 _COLD_START_S = const(60)  # more, for a receiver that has just been switched on
 _USELESS_MM = const(50_000)  # a fix that wanders by more is as bad as none
 _PLACE_EVERY_S = const(600)
+_MEASURE_EVERY_S = const(10)  # since a distance is slow to work out
 _MOVED_MM = const(100_000)
 _NOTICE_S = const(10)
 _NOTICES = {"enter": "In ", "leave": "Left ", "lost": "Fences: no fix", "found": "Fences: fix back"}
@@ -173,7 +174,8 @@ class Fences(Part):
 
     def must_save(self, passed_s: int) -> bool:
         """Also now and then on the move, for the place that a loss after a restart is told with."""
-        if self._has_changed or passed_s < _PLACE_EVERY_S or not self._sides:
+        is_due = passed_s >= _PLACE_EVERY_S and not passed_s % _MEASURE_EVERY_S
+        if self._has_changed or not is_due or not self._sides:
             return self._has_changed
         good, saved = self._last_good, self._saved
         return good.valid and (not saved.valid or distance_mm(saved, good) > _MOVED_MM)
