@@ -247,11 +247,12 @@ class Reporter:
         except (ValueError, TypeError, AttributeError, LookupError):
             self.link.complain("a damaged report was dropped")
             return False
-        for index, message in enumerate(messages, not report.lat):  # only the first is a position
+        for index, message in enumerate(messages):
             yield  # making it took long enough for one step
             if connection:
                 connection.begin()
-                yield from connection.send(message, index > 0, form, self.device)
+                is_an_event = index > 0 or report.lat is None
+                yield from connection.send(message, is_an_event, form, self.device)
                 connection.succeeded()
             elif not self._settings["REPORT_TO"](message):
                 raise Fault("REPORT_TO did not send a report")

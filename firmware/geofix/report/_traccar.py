@@ -13,14 +13,15 @@ if TYPE_CHECKING:
 
 NEEDS_THE_TIME = True
 headers = None
-_BITS = const(31)  # Traccar reads a timestamp that fills them as milliseconds
+_SECONDS_BITS = const(31)  # Traccar reads a timestamp that fills them as milliseconds
 
 
 def messages(report: "Report", device: str, url: "Url | None") -> "list[bytes]":
     ms, speed = report.unix_ms, report.speed_mm_s
+    timestamp = ms and (ms if ms % 1000 or (ms // 1000 + 1) >> _SECONDS_BITS else ms // 1000)
     fields: list[tuple[str, Any, int]] = [
         ("id", device, 0),
-        ("timestamp", ms and (ms if ms % 1000 or (ms // 1000 + 1) >> _BITS else ms // 1000), 0),
+        ("timestamp", timestamp, 0),
         ("lat", report.lat, 0),
         ("lon", report.lon, 0),
         ("altitude", report.msl_mm, 3),

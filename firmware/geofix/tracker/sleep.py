@@ -112,7 +112,8 @@ class Sleep(Part):
 
     def _patience_s(self, longest_s: int, failures: str) -> int:
         count = self._kept.get(failures, 0)
-        least_s = _SHORTEST_WAIT_S if count % (_RETRY_EVERY_S // self._period_s or 1) else _RETRY_S
+        wakes_a_retry = max(_RETRY_EVERY_S // self._period_s, 1)
+        least_s = _SHORTEST_WAIT_S if count % wakes_a_retry else _RETRY_S
         return int(max(longest_s >> min(count, _MOST_HALVINGS), least_s))
 
     def _end_of_search_s(self) -> int:
