@@ -18,13 +18,13 @@ if TYPE_CHECKING:
 # The most needed come first, so that a lack of memory costs the least. Of two rows with one name,
 # the first that is asked for is loaded. As text, this takes a third of the RAM that tuples would.
 _TABLE = """
-loop||||52.1 9
+loop||||52.2 8.9
 nmea|nmea|PROTOCOLS||8.9 4.2
 ubx|ubx|PROTOCOLS||8.7 1.8
 casic|casic|PROTOCOLS||7.6 2.8
-skytraq|skytraq|PROTOCOLS||5.5 2.7
+skytraq|skytraq|PROTOCOLS||6 2.2
 sirf|sirf|PROTOCOLS||4.5 1.8
-rtcm|rtcm|PROTOCOLS||2.9 0
+rtcm|rtcm|PROTOCOLS||3 0
 modem|modem|PROTOCOLS||4.8 0
 watchdog|watchdog.Watchdog|WATCHDOG_S||1.2 0
 mode|mode.Mode|RECEIVER_MODE||15.7 1.7
@@ -33,34 +33,34 @@ distances|geofix.local|LOG_EVERY_M REPORT_EVERY_M||9.4 4.2
 plausibility|plausibility.Plausibility||distances|2.6 0
 fences|fences.Fences|FENCES|plausibility|17.7 1.9
 state|state.State|REMEMBER FENCES||1.5 0
-sleep|sleep.Sleep|SLEEP_S|state|8.4 0.1
-log|log.Log|LOG_KB||7.8 3.5
+sleep|sleep.Sleep|SLEEP_S|state|9.1 0
+log|log.Log|LOG_KB||7.8 3.6
 network|network.Network|WIFI REPORT_TO NTRIP||5.1 0
 reports|network.Reports|REPORT_TO|network|18.3 0
-NTRIP|corrections.Corrections|NTRIP|network|24 0.2
-NMEA_UART|nmea.UartOut|NMEA_UART||7.5 3.4
-NMEA_PORT|nmea.TcpOut|NMEA_PORT||7.6 3.4
-units|units.Units|PARTS||1.7 0
+NTRIP|corrections.Corrections|NTRIP|network|24 0
+NMEA_UART|nmea.UartOut|NMEA_UART||7.6 3.5
+NMEA_PORT|nmea.TcpOut|NMEA_PORT||7.6 3.5
+units|units.Units|PARTS||1.6 0.1
 display|own_display.OwnDisplay|make_display|units|8.1 0
 display|oled.Oled|DISPLAY|units|8.8 0
-button|button.Button|BUTTON||1.2 0.1
+button|button.Button|BUTTON||1.2 0
 console|console.Console|CONSOLE=json||6.4 3.5
-console|nmea.Console|CONSOLE=nmea||8.1 3.5
+console|nmea.Console|CONSOLE=nmea||8.2 3.5
 trip|trip.Trip|PARTS|plausibility|7.4 0
-survey|survey.Survey|PARTS|trip|4.6 0
+survey|survey.Survey|PARTS|trip|4.7 0
 waypoints|waypoints.Waypoints|PARTS|plausibility|5.6 0.6
 sky|sky.Satellites|PARTS||6.9 0
 SKY|sky_report.SkyReport|CONSOLE_SKY|sky|2 0
 search|search.Search|CONSOLE make_display DISPLAY||2.5 0
 position page|display.PositionPage|PAGES||0 0
-grid page|grid.GridPage|PAGES||10 0.1
-ecef page|ecef.EcefPage|PAGES||1.8 0
+grid page|grid.GridPage|PAGES||10.1 0
+ecef page|ecef.EcefPage|PAGES||1.8 0.1
 sky page|sky.SkyPage|PAGES|sky|0 0
 navigation page|waypoints.NavigationPage|PAGES|trip waypoints|0 0
 speed page|trip.SpeedPage|PAGES|trip|0 0
 map page|trip.MapPage|PAGES|trip|0 0
 survey page|survey.SurveyPage|PAGES|survey waypoints|0 0
-network page|network_page.NetworkPage|PAGES||0.7 0
+network page|network_page.NetworkPage|PAGES||0.8 0
 """
 SPARE = ("button", "console", "search")  # without which a tracker still shows, logs and reports
 # What must stay free: enough to open a file and make a report, and more before a spare part or
