@@ -66,3 +66,21 @@ def test_a_function_asks_for_its_part_too():
 def test_only_a_board_file_that_names_no_build_has_no_verdict():
     assert [name for name in BUILDS if not verdict("", name)] == []
     assert verdict("UART = 0") is None
+
+
+@pytest.mark.parametrize(
+    ("name", "display_fits", "fences_fit"),
+    [
+        ("pico-w", True, True),
+        ("tbeam", True, True),
+        ("esp32-s3", True, False),
+        ("esp32-c3", True, False),
+        ("esp32", False, False),
+    ],
+)
+def test_what_the_manual_says_fits_a_tracker_on_a_battery(name, display_fits, fences_fit):
+    sleepy, fence = "SLEEP_S = 600\n", "FENCES = {'yard': ('44', '-121', 50)}\n"
+    assert not of(name, sleepy + ONLINE + "DISPLAY = None\n").lost
+    assert (not of(name, sleepy + ONLINE).lost) == display_fits
+    assert (not of(name, sleepy + ONLINE + fence).lost) == fences_fit
+    assert not of(name, sleepy + fence).lost
