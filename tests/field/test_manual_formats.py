@@ -18,7 +18,7 @@ UART, TX, RX = 0, 0, 1
 WIFI, REPORT_TO, DEVICE_ID = ("home", "secret"), "http://example.org:5055", "bike"
 FENCES = {"yard": ("44.0687", "-121.3127", 50)}
 WAYPOINTS = [("44.0731", "-121.3150", "Pond")]
-REMEMBER = True
+REMEMBER, SLEEP_S = True, 600
 """
 
 
