@@ -4,11 +4,15 @@ Only one of the two runs at a time, and neither reads a real clock, so a run can
 """
 
 import ast
+import atexit
+import shutil
+import tempfile
 from collections import defaultdict
+from functools import cache
 from pathlib import Path
 from typing import Any
 
-import geofix
+from geofix_host.compiler import build, cpus
 from geofix_host.emulators.panel import Panel
 from geofix_host.errors import BoardError, GeofixError, LinkError
 from geofix_host.field.flash import BLOCK_BYTES, Flash
@@ -26,6 +30,19 @@ _LONGEST_EVALUATION_MS = 600_000
 
 class PowerLost(LinkError):
     """The board lost its power, restarted or fell asleep before it had answered."""
+
+
+@cache
+def _compiled_library() -> str:
+    """The folder that holds it. From source, the compiling would be most of each boot's work."""
+    folder = tempfile.mkdtemp(prefix="geofix-field-library-")
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    for name, data in build.library(None, build.PARTS, cpus.MPY_VERSION).items():
+        file = Path(folder, "geofix", name)
+        file.parent.mkdir(parents=True, exist_ok=True)
+        file.write_bytes(data)
+    shutil.copy(build.SOURCE / "egm96.bin", Path(folder, "geofix"))  # for a board file's GEOID
+    return folder
 
 
 class World:
@@ -150,7 +167,7 @@ class World:
     def _on_boot(self) -> dict[str, Any]:
         flash = {"flash": str(self.flash.image), "block_bytes": BLOCK_BYTES}
         state = {"now_ms": self.now_ms, "cause": self._cause, "has_main": self.has_main}
-        return self._boot | flash | state | {"library": str(Path(geofix.__file__).parents[1])}
+        return self._boot | flash | state | {"library": _compiled_library()}
 
     def _on_notes(self) -> None:
         """The message was only to bring them."""
