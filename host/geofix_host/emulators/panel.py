@@ -40,13 +40,26 @@ class Panel:
         while len(transfer) > 1:
             control = transfer[0]
             end = 2 if control & _ONE_BYTE_ONLY else len(transfer)
-            for byte in transfer[1:end]:
-                (self._data if control & _DATA else self._command)(byte)
+            if control & _DATA:
+                self._data(transfer[1:end])
+            else:
+                for byte in transfer[1:end]:
+                    self._command(byte)
             transfer = transfer[end:]
 
-    def _data(self, byte: int) -> None:
-        page = self._ram[self._page]
-        page[self._column % len(page)] = byte
+    def _data(self, data: bytes) -> None:
+        """In runs, each of which lies along one page."""
+        while data:
+            page = self._ram[self._page]
+            start = self._column % len(page)
+            room = {_HORIZONTAL: self._columns[1] + 1 - self._column, _VERTICAL: 1}
+            run = data[: max(room.get(self._mode, len(page) - start), 1)]
+            page[start : start + len(run)] = run
+            self._column += len(run) - 1
+            self._advance()
+            data = data[len(run) :]
+
+    def _advance(self) -> None:
         if self._mode == _HORIZONTAL:
             self._column, wrapped = _next(self._column, self._columns)
             self._page = _next(self._page, self._pages)[0] if wrapped else self._page
