@@ -300,7 +300,7 @@ def test_the_button_asks_for_a_pull_up_only_where_there_is_one(field, machine, p
         "from geofix.tracker import button\n"
         f"class _Sys:\n class implementation:\n  _machine = {machine!r}\nbutton.sys = _Sys"
     )
-    assert field.run("button.Button(tracker)._pin.value()") == is_pulled_up
+    assert field.run("button.Button(tracker).pin.value()") == is_pulled_up
 
 
 @pytest.mark.parametrize(("state", "is_spoofed"), [(0, False), (1, False), (2, True), (3, True)])
