@@ -14,7 +14,8 @@ from geofix_host.field.life import HARDSHIPS, PICO_W_KB, Life
 @click.command(epilog="\n\n".join(f"{name}: {what}." for name, what in HARDSHIPS.items()))
 @click.option("--seed", type=int, required=True)
 @click.option("--days", type=click.FloatRange(0.03), default=1.0, show_default=True)
-@click.option("--fix-every", type=click.Choice([1, 2, 5, 10, 30]), default=10, help="In seconds.")
+@click.option("--fix-every", type=click.Choice([1, 2, 5, 10, 30]), help="In seconds.")
+@click.option("--sleep", type=click.IntRange(60), help="The board file's SLEEP_S.")
 @click.option("--flash-kb", type=click.IntRange(64), default=PICO_W_KB, show_default=True)
 @click.option("--with", "hardships", type=click.Choice(list(HARDSHIPS)), multiple=True)
 @click.option("--no-cuts", is_flag=True, help="Leave the power on throughout.")
@@ -22,15 +23,17 @@ from geofix_host.field.life import HARDSHIPS, PICO_W_KB, Life
 def main(
     seed: int,
     days: float,
-    fix_every: int,
+    fix_every: int | None,
+    sleep: int | None,
     flash_kb: int,
     hardships: tuple[str, ...],
     no_cuts: bool,
     console: TextIO | None,
 ) -> None:
     """Run the tracker through the life that a seed draws, and check every invariant."""
-    life = Life(seed, days, fix_every, flash_kb, hardships, not no_cuts)
+    fix_every = fix_every or (1 if sleep else 10)
     try:
+        life = Life(seed, days, fix_every, flash_kb, hardships, not no_cuts, sleep or 0)
         history = live(life, console.write if console else len)
     except GeofixError as error:
         raise click.ClickException(str(error)) from error

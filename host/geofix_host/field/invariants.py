@@ -4,11 +4,15 @@ import datetime
 import re
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from itertools import pairwise
+from functools import wraps
+from itertools import groupby, pairwise
+from typing import TypeVar
 
-from geofix_host.field.history import LONGEST_NAP_S, History, Mark, Point, Told
-from geofix_host.field.life import CLEAR_M, DAY_S, MINUTE_S
+from geofix_host.field.history import LONGEST_NAP_S, History, Look, Mark, Point, Told
+from geofix_host.field.life import CLEAR_M, DAY_S, HOUR_S, MINUTE_S
+from geofix_host.field.wakes import FALLING_ASLEEP_S, Wake
 
+_Seconds = TypeVar("_Seconds", int, float)
 Breaches = Iterator[tuple[float, str]]
 INVARIANTS: dict[str, Callable[[History], Breaches]] = {}
 
@@ -25,11 +29,35 @@ _SAVED_TRIP_M = 1500  # which has taken a minute
 _NO_ROOM = re.compile(r"OSError\(28\b|ENOSPC")
 _CRAMPED = "room is short"  # which is the log's due warning on a crowded flash
 _SHOWN = 3
+_LAST_STRIDE_S = 13  # at the slowest that a life rides
+_SAME_HEIGHT_M = 0.0011  # each of two heights is rounded to a millimetre
+# A rest of an hour parts two rides. The host sees its ends only by the moves that are logged.
+_SURELY_ONE_RIDE_S, _SURELY_TWO_RIDES_S = 55 * MINUTE_S, 65 * MINUTE_S
+_RIDES_FRINGE_S = 11 * MINUTE_S  # of a rest
+_STRETCH_M, _STRETCHES_OF_A_RIDE = 100, 6
+
+# As docs/battery.md promises.
+_ATTENDED_S, _SEARCH_S, _SENDING_S, _SHORTEST_WAIT_S, _RETRY_S = 60, 120, 60, 10, 60
+_POOR_WILL_DO_S = 30
+_HALVINGS = 4  # which bring either wait down to the shortest
+_NEW_ORBITS_WITHIN_S = 2.2 * HOUR_S  # the tracker counts the two hours in wakes
+_HOT_START_S = 5
+_LATE_S = 5  # for a join, a report, and the watch's own seconds
 
 
 def invariant(check: Callable[[History], Breaches]) -> Callable[[History], Breaches]:
     INVARIANTS[check.__name__] = check
     return check
+
+
+def unless_it_sleeps(check: Callable[[History], Breaches]) -> Callable[[History], Breaches]:
+    """For what is asked of every fix. A wake keeps only one, and has invariants of its own."""
+
+    @wraps(check)
+    def judged(history: History) -> Breaches:
+        return iter(()) if history.plan.life.sleep_s else check(history)
+
+    return judged
 
 
 def verdict(history: History, name: str) -> str | None:
@@ -85,9 +113,52 @@ def _missing_crossings(history: History, points: Iterable[Point], where: str) ->
             yield told.seconds, f"'{event} {told.name}' is not {where}"
 
 
+def _during(wake: Wake, sorted_s: Sequence[_Seconds]) -> Sequence[_Seconds]:
+    return sorted_s[bisect_left(sorted_s, wake.start_s) : bisect_right(sorted_s, wake.end_s)]
+
+
+def _whole_wakes(history: History) -> Iterator[Wake]:
+    """Those that no power cut broke off."""
+    for wake in history.wakes:
+        if not _has_any(history.cuts_s, wake.start_s + 0.001, wake.end_s + FALLING_ASLEEP_S):
+            yield wake
+
+
+def _has_sky(history: History, start_s: float, end_s: float) -> bool:
+    return not any(start <= end_s and start_s <= end for start, end in history.plan.outages)
+
+
+def _is_dark(history: History, wake: Wake) -> bool:
+    return any(start <= wake.start_s and wake.end_s < end for start, end in history.plan.outages)
+
+
+def _has_link(history: History, wake: Wake) -> bool:
+    troubles = history.plan.troubles
+    return not any(start <= wake.end_s and wake.start_s <= end for start, end, _ in troubles)
+
+
+def _is_attended(history: History, wake: Wake) -> bool:
+    was_pressed = _has_any(history.presses_s, wake.start_s - 2, wake.end_s)
+    return was_pressed or wake.cause == "power cut"
+
+
+def _bright_wakes(history: History) -> Iterator[Wake]:
+    """Those that must get a fix. Soon after an outage, a wake may give up before a cold start."""
+    sent_s = [fix.seconds for fix in history.sent]
+    recovery_s = _NEW_ORBITS_WITHIN_S + history.plan.life.sleep_s
+    for wake in _whole_wakes(history):
+        is_hot = _has_any(sent_s, wake.start_s, wake.start_s + _HOT_START_S)
+        since_s = wake.start_s - (0 if is_hot or _is_attended(history, wake) else recovery_s)
+        if _has_sky(history, since_s, wake.end_s):
+            yield wake
+
+
 def _heard_s(history: History) -> list[int]:
     """The fixes that a tracker must have had, which the first after a start need not be."""
     cuts_s, every_s = history.cuts_s, history.plan.life.fix_every_s
+    if history.wakes:
+        sent_s = [fix.seconds for fix in history.sent]
+        return [second for wake in _bright_wakes(history) for second in _during(wake, sent_s)]
     return [
         fix.seconds
         for before, fix in pairwise(history.sent)
@@ -133,6 +204,7 @@ def an_event_reaches_the_server(history: History) -> Breaches:
 
 
 @invariant
+@unless_it_sleeps
 def the_server_gets_the_whole_way(history: History) -> Breaches:
     plan = history.plan
     gap_s = _THINNED_GAP_S if plan.has("long-offline") else plan.report_every_s
@@ -177,6 +249,7 @@ def every_position_is_one_that_the_receiver_gave(history: History) -> Breaches:
 
 
 @invariant
+@unless_it_sleeps
 def a_power_cut_loses_only_the_last_seconds(history: History) -> Breaches:
     """Nothing else loses a fix of a ride, unless there is no room, and the log says so.
 
@@ -232,6 +305,7 @@ def _told_of(history: History, name: str) -> list[Told]:
 
 
 @invariant
+@unless_it_sleeps
 def a_true_crossing_is_told(history: History) -> Breaches:
     """Once a few fixes in a row have been well on the other side."""
     heard_s, route = set(_heard_s(history)), history.plan.route
@@ -278,20 +352,54 @@ def a_crossing_is_told_once(history: History) -> Breaches:
                     yield seconds, f"a crossing of {fence.name} is {where} a second time"
 
 
-@invariant
-def a_tracker_at_rest_adds_no_trip(history: History) -> Breaches:
+def _looks_at_rest(history: History) -> Iterator[tuple[Look, Look]]:
+    """Two in one rest, the first of them once the tracker has seen that it has stopped."""
     heard_s, route = _heard_s(history), history.plan.route
     for before, look in pairwise(history.looks):
         rest = route.leg(before.seconds)
         fixes = bisect_left(heard_s, before.seconds) - bisect_left(heard_s, rest.start_s)
-        has_settled = rest is route.leg(look.seconds) and fixes >= _FIXES_TO_BE_SURE
-        if has_settled and look.trip_m > before.trip_m + _LAST_STRIDE_M:
+        if rest is route.leg(look.seconds) and fixes >= _FIXES_TO_BE_SURE:
+            yield before, look
+
+
+@invariant
+def a_tracker_at_rest_adds_no_moving_time(history: History) -> Breaches:
+    for before, look in _looks_at_rest(history):
+        if (grown_s := look.moving_s - before.moving_s) > _LAST_STRIDE_S:
+            yield look.seconds, f"the moving time grew by {grown_s} s at rest"
+
+
+@invariant
+def the_moving_time_is_about_the_time_ridden(history: History) -> Breaches:
+    """Between two looks with no restart. What it did with no fix, it can only estimate."""
+    route, every_s = history.plan.route, history.plan.life.fix_every_s
+    good_s = [fix.seconds for fix in history.sent if not fix.is_wild]
+    rides = [leg for leg in route.legs if leg.velocity]
+    for before, look in pairwise(history.looks):
+        # What it made of an outage is counted at the first fixes after that.
+        at = bisect_right(good_s, before.seconds) - _FIXES_TO_BE_SURE
+        since_s = good_s[at] if at >= 0 else 0
+        if _has_any(history.stops_s, since_s, look.seconds):
+            continue
+        ridden = [leg for leg in rides if since_s < leg.end_s and leg.start_s < look.seconds]
+        true_s = sum(max(leg.end_s - max(leg.start_s, before.seconds), 0) for leg in ridden)
+        fixes = bisect_right(good_s, look.seconds) - bisect_right(good_s, since_s)
+        blind_s = max(look.seconds - since_s - (fixes + 1) * every_s, 0)
+        slack_s = len(ridden) * 2 * every_s + _LAST_STRIDE_S + blind_s
+        if abs((grown_s := look.moving_s - before.moving_s) - true_s) > slack_s:
+            yield look.seconds, f"the moving time grew by {grown_s} s, in a ride of {true_s:.0f} s"
+
+
+@invariant
+def a_tracker_at_rest_adds_no_trip(history: History) -> Breaches:
+    for before, look in _looks_at_rest(history):
+        if look.trip_m > before.trip_m + _LAST_STRIDE_M:
             yield look.seconds, f"the trip grew by {look.trip_m - before.trip_m:.0f} m at rest"
 
 
 @invariant
 def the_trip_is_about_the_way_ridden(history: History) -> Breaches:
-    """It lacks what was ridden while the power was off, and may cut corners in an outage."""
+    """It lacks what was ridden while it was off or asleep, and may cut corners in an outage."""
     plan, every_s = history.plan, history.plan.life.fix_every_s
     look = history.looks[-1]
     since_s = 0.0
@@ -299,7 +407,7 @@ def the_trip_is_about_the_way_ridden(history: History) -> Breaches:
         since_s = max((cut_s for cut_s in history.cuts_s if cut_s < look.seconds), default=0)
     seen_s = (second for second in _heard_s(history) if since_s < second < look.seconds)
     seen_m = sum(abs(plan.route.velocity(second)) * every_s for second in seen_s)
-    if look.trip_m < 0.8 * seen_m - 1000:
+    if look.trip_m < 0.8 * seen_m - 1000 and not plan.life.sleep_s:
         yield look.seconds, f"the trip is {look.trip_m:.0f} m, though it saw {seen_m:.0f} m"
     for look in history.looks:
         if look.trip_m > 1.05 * (way_m := plan.route.way_m(look.seconds)) + 100:
@@ -309,7 +417,7 @@ def the_trip_is_about_the_way_ridden(history: History) -> Breaches:
 @invariant
 def the_trip_keeps_its_start(history: History) -> Breaches:
     for before, look in pairwise(history.looks):
-        was_cut = _has_any(history.cuts_s, before.seconds, look.seconds)
+        was_cut = _has_any(history.stops_s, before.seconds, look.seconds)
         is_saved = before.trip_m > _SAVED_TRIP_M and not history.plan.has("no-remember")
         if before.trip_start and look.trip_start != before.trip_start and (is_saved or not was_cut):
             yield look.seconds, f"the trip's start has moved since {before.seconds:.0f} s"
@@ -320,7 +428,7 @@ def the_heap_does_not_grow(history: History) -> Breaches:
     """Since the last start, which may have left some garbage that looks alive."""
     least: dict[int, int] = {}
     for seconds, used in history.heap_bytes:
-        starts = bisect_right(history.cuts_s, seconds)
+        starts = bisect_right(history.stops_s, seconds)
         least[starts] = min(least.get(starts, used), used)
         if used > least[starts] + _HEAP_SLACK_BYTES:
             yield seconds, f"the heap holds {used - least[starts]} bytes more than it did"
@@ -340,3 +448,174 @@ def nothing_else_fails(history: History) -> Breaches:
     for seconds, words in history.faults:
         if not (_NO_ROOM.search(words) or (_CRAMPED in words and is_crowded)):
             yield seconds, f"by now the console had: {words}"
+
+
+@invariant
+def only_a_mark_is_lowered_by_the_pole(history: History) -> Breaches:
+    for point in [*_ever_logged(history), *history.reports]:
+        pole_m = history.plan.pole_mm / 1000 if point.event == "mark" else 0
+        for found_m, sent_m in (point.msl_m, history.msl_m), (point.height_m, history.height_m):
+            if found_m is not None and abs(sent_m - pole_m - found_m) > _SAME_HEIGHT_M:
+                what = point.event or "fix"
+                yield point.seconds, f"this {what} is {sent_m - found_m:.3f} m low, not {pole_m} m"
+
+
+@invariant
+def the_rides_lose_no_fix(history: History) -> Breaches:
+    logged_s = [point.seconds for point in history.downloads[-1].points if not point.event]
+    if [fix.seconds for fix in history.rides] != logged_s:
+        yield history.plan.seconds, f"{len(logged_s)} fixes became {len(history.rides)}"
+
+
+@invariant
+def the_rides_are_the_true_journeys(history: History) -> Breaches:
+    """As far as the log shows them."""
+    last = None  # the latest fix that was surely part of a journey
+    ended: set[str | None] = set()  # the rides from before a long rest
+    for leg, group in groupby(history.rides, lambda fix: history.plan.route.leg(fix.seconds)):
+        fixes = list(group)
+        first_s, last_s = fixes[0].seconds, fixes[-1].seconds
+        if leg.velocity:
+            stretches = [abs(leg.place(fix.seconds) - leg.start) // _STRETCH_M for fix in fixes]
+            is_seen = len(set(stretches)) >= _STRETCHES_OF_A_RIDE
+            for fix in fixes[stretches.count(0) :] if is_seen else ():
+                is_soon = last and fix.seconds - last.seconds < _SURELY_ONE_RIDE_S
+                if not fix.ride:
+                    yield fix.seconds, "this fix of a journey is in no ride"
+                elif fix.ride in ended:
+                    yield fix.seconds, f"{fix.ride} goes on after a rest of over an hour"
+                elif last and is_soon and fix.ride != last.ride:
+                    yield fix.seconds, f"a short stop has ended {last.ride}"
+                last = fix
+        elif last_s - first_s > _SURELY_TWO_RIDES_S:
+            ended.add(last.ride if last else None)
+            for fix in fixes:
+                if fix.ride and first_s + _RIDES_FRINGE_S < fix.seconds < last_s - _RIDES_FRINGE_S:
+                    yield fix.seconds, f"this fix of a long rest is in {fix.ride}"
+
+
+@invariant
+def it_wakes_every_sleep_s(history: History) -> Breaches:
+    """A long wake is still followed by half a sleep."""
+    period_s = history.plan.life.sleep_s
+    for wake in history.wakes:
+        due_s = max(wake.start_s + period_s, wake.end_s + period_s / 2)
+        is_roused = _has_any(history.presses_s, wake.stop_s - 2, wake.stop_s)
+        is_by_timer = not (is_roused or _has_any(history.cuts_s, wake.stop_s, wake.stop_s))
+        if min(wake.stop_s, history.plan.seconds) > due_s + FALLING_ASLEEP_S + _LATE_S:
+            yield due_s, "it has not woken"
+        elif is_by_timer and wake.stop_s < due_s - _LATE_S:
+            yield wake.stop_s, f"it has woken {due_s - wake.stop_s:.0f} s early"
+
+
+@invariant
+def the_button_wakes_it_for_a_minute(history: History) -> Breaches:
+    for wake in history.wakes:
+        for press_s in history.presses_s:
+            if wake.end_s + FALLING_ASLEEP_S < press_s < wake.stop_s - 1:
+                yield press_s, "it has slept through a press"
+    for wake in _whole_wakes(history):
+        presses_s = [s for s in history.presses_s if wake.start_s - 1 < s < wake.end_s - 2]
+        if presses_s and wake.end_s < presses_s[-1] + _ATTENDED_S - _LATE_S:
+            yield wake.end_s, "it sleeps within a minute of a press"
+
+
+@invariant
+def a_wake_ends_in_time(history: History) -> Breaches:
+    """Each report that the server takes for the first time gives it longer."""
+    sent_s, taken = [fix.seconds for fix in history.sent], set()
+    for wake in history.wakes:
+        fixes_s, presses_s = _during(wake, sent_s), _during(wake, history.presses_s)
+        busy_s = (fixes_s[0] if fixes_s else wake.start_s) + _SEARCH_S
+        if fixes_s and _has_sky(history, fixes_s[0], wake.end_s):
+            busy_s = fixes_s[0] + _POOR_WILL_DO_S
+        if _is_attended(history, wake):
+            busy_s = max(busy_s, max([wake.start_s, *presses_s]) + _ATTENDED_S)
+        for seconds, report in wake.reports:
+            if (key := (report.unix_s, report.event, report.name)) not in taken:
+                busy_s = max(busy_s, seconds)
+                taken.add(key)
+        # The wait for the server begins afresh if the link comes back.
+        ends_s = [end for _, end, _ in history.plan.troubles if wake.start_s < end < wake.end_s]
+        due_s = max([busy_s, *ends_s]) + (0 if _has_link(history, wake) else _SENDING_S)
+        if wake.end_s > due_s + _LATE_S:
+            yield wake.start_s, f"this wake lasts {wake.seconds:.0f} s"
+
+
+@invariant
+def it_gives_up_sooner_each_time(history: History) -> Breaches:
+    """With no sky, or with no Wi-Fi. Now and then it tries for longer."""
+    downs = [(start, end) for start, end, what in history.plan.troubles if what == "down"]
+    bright_s = {wake.start_s for wake in _bright_wakes(history)}
+    sent_s = [fix.seconds for fix in history.sent]
+
+    def lack(wake: Wake) -> str | None:
+        if _is_attended(history, wake):
+            return None
+        if _is_dark(history, wake):
+            return "sky" if _has_link(history, wake) else None
+        is_down = any(start < wake.start_s and wake.end_s < end for start, end in downs)
+        return "Wi-Fi" if is_down and wake.start_s in bright_s else None
+
+    for lacking, wakes in groupby(history.wakes, lack):
+        retried_s = -DAY_S
+        for wake in list(wakes)[_HALVINGS:] if lacking else ():
+            fixes_s = _during(wake, sent_s)
+            waited_s = wake.end_s - (fixes_s[0] + _LATE_S if fixes_s else wake.start_s)
+            if waited_s > _SHORTEST_WAIT_S + _LATE_S:
+                if waited_s > _RETRY_S + _LATE_S or wake.start_s - retried_s < HOUR_S:
+                    yield wake.start_s, f"it still waits {waited_s:.0f} s for the {lacking}"
+                retried_s = int(wake.start_s)
+
+
+@invariant
+def a_wake_with_sky_logs_and_reports_one_fix(history: History) -> Breaches:
+    """While somebody attends to it, there may be more. A long time offline thins the reports.
+
+    The report of a crossing stands for the wake's own, which is not due so soon after it.
+    """
+    crossed_s = sorted(p.seconds for p in history.reports if p.event in ("enter", "leave"))
+    is_thinned = history.plan.has("long-offline")
+    logged_s = sorted(point.seconds for point in _ever_logged(history) if not point.event)
+    reported_s = sorted({point.seconds for point in history.reports if not point.event})
+    for wake in _bright_wakes(history):
+        is_attended = _is_attended(history, wake)
+        for where, sorted_s in ("the log", logged_s), ("the server", reported_s):
+            found_s = _during(wake, sorted_s)
+            may_lack = where == "the server" and (is_thinned or _during(wake, crossed_s))
+            if not (found_s or may_lack) or (len(found_s) > 1 and not is_attended):
+                yield wake.start_s, f"{where} has {len(found_s)} fixes of this wake"
+            elif found_s and found_s[0] in history.plan.wild and not is_attended:
+                yield found_s[0], f"{where} has a wild fix for this wake"
+
+
+@invariant
+def a_dark_wake_says_that_it_is_alive(history: History) -> Breaches:
+    for wake in _whole_wakes(history):
+        if _is_dark(history, wake) and _has_link(history, wake):
+            said = [report for _, report in wake.reports if report.event == "alive"]
+            if not any(report.unix_s is report.lat is None for report in said):
+                yield wake.start_s, 'the server has had no bare "alive" in this wake'
+
+
+@invariant
+def a_crossing_that_holds_at_a_wake_is_told(history: History) -> Breaches:
+    route = history.plan.route
+    for fence in history.plan.fences:
+        told = _told_of(history, fence.name)
+        told_s = [each.seconds for each in told]
+        for wake in _bright_wakes(history):
+            seconds = range(int(wake.start_s), int(wake.end_s) + 1)
+            depths_m = [fence.depth_m(route.place(second)) for second in seconds]
+            if min(depths_m) > CLEAR_M or max(depths_m) < -CLEAR_M:
+                last = bisect_right(told_s, wake.end_s)
+                if not last or told[last - 1].is_inside != (depths_m[0] > 0):
+                    side = "inside" if depths_m[0] > 0 else "outside"
+                    yield wake.start_s, f"it is {side} {fence.name}, and has not said so"
+
+
+@invariant
+def the_receiver_and_the_radio_sleep_too(history: History) -> Breaches:
+    for wake in history.wakes:
+        for what, seconds in wake.left_on.items():
+            yield seconds, f"the {what} is on"

@@ -44,11 +44,18 @@ _LAST_CALM_S = 10 * MINUTE_S  # in which all that waits can go
 _LEFT_KB = 200  # of the flash, by the other file
 _TICKS = 1 << 30
 _MESSAGES = ("RMC GGA", "PVT")
+_WAKE_S = 10  # about how long one lasts, with sky and a link
+_CHANCE_IN_A_WAKE = 0.06  # of a power cut, and of wild fixes
+_WOKEN_BEFORE_A_MARK_S = 45  # which is enough for a cold start
+_FEWEST_SLEEPS = 20
 
 
 @dataclass(frozen=True)
 class Life:
-    """All that is needed to live it again. A life at one fix a second has a display too."""
+    """All that is needed to live it again.
+
+    A life at one fix a second has a display too, unless it sleeps.
+    """
 
     seed: int
     days: float
@@ -56,15 +63,21 @@ class Life:
     flash_kb: int = PICO_W_KB
     hardships: tuple[str, ...] = ()
     has_cuts: bool = True
+    sleep_s: int = 0
 
     def __post_init__(self) -> None:
         if unknown := sorted(set(self.hardships) - set(HARDSHIPS)):
             raise GeofixError(f"there is no {unknown[0]}: choose from {', '.join(HARDSHIPS)}")
+        if self.sleep_s and self.fix_every_s != 1:
+            raise GeofixError("a life that sleeps needs a fix every second")
+        if self.days * DAY_S < _FEWEST_SLEEPS * self.sleep_s:
+            raise GeofixError(f"a life must be as long as {_FEWEST_SLEEPS} of its sleeps")
 
     @property
     def command(self) -> str:
         words = [f"python -m geofix_host.field --seed {self.seed} --days {self.days}"]
         words += [f"--fix-every {self.fix_every_s} --flash-kb {self.flash_kb}"]
+        words += [f"--sleep {self.sleep_s}"] * bool(self.sleep_s)
         words += [f"--with {name}" for name in self.hardships]
         return " ".join(words + ["--no-cuts"] * (not self.has_cuts))
 
@@ -85,13 +98,15 @@ class Plan:
     def __init__(self, life: Life) -> None:
         self.life, self.seconds = life, round(life.days * DAY_S)
         self.fences = (_HOME, _PASTURE)
-        self.has_display = life.fix_every_s == 1
+        self.has_display = life.fix_every_s == 1 and not life.sleep_s
+        self.pole_mm = self.random("pole").randrange(500, 5000) if life.seed % 3 else 0
         self.report_every_s = 30 if self.has("long-offline") else max(30, 3 * life.fix_every_s)
         self.happenings: list[Happening] = []
         self.outages: list[tuple[int, int]] = []
+        self.troubles: list[tuple[float, float, str]] = []  # of the link
         self.wild: dict[int, complex] = {}
         # Chance has its way between these two times. The hardships at rest come before.
-        self._opening_s, self._busy_s = 2 * MINUTE_S, self.seconds - _LAST_CALM_S
+        self._opening_s, self._busy_s = 2 * MINUTE_S, self.seconds - _LAST_CALM_S - 2 * life.sleep_s
         random = self.random("setting")
         before_new_year = datetime.timedelta(minutes=random.uniform(0.2, 0.8) * self.seconds // 60)
         self.start = datetime.datetime(random.randrange(2027, 2037), 1, 1) - before_new_year
@@ -120,6 +135,8 @@ class Plan:
             **{"UART": 0, "TX": 0, "RX": 1, "BUTTON": BUTTON},
             **({"SDA": 4, "SCL": 5, "PAGE_SECONDS": 0} if self.has_display else {}),
             **({} if self.has("no-remember") else {"REMEMBER": True}),
+            **({"SLEEP_S": self.life.sleep_s} if self.life.sleep_s else {}),
+            **({"ANTENNA_HEIGHT_M": self.pole_mm / 1000} if self.pole_mm else {}),
             "FENCES": {fence.name: fence.as_setting(self.route) for fence in self.fences},
             "WIFI": ("home", "secret"),
             "REPORT_TO": "http://example.org:5055",
@@ -127,6 +144,23 @@ class Plan:
             "REPORT_EVERY_S": self.report_every_s,
         }
         return "".join(f"{name} = {value!r}\n" for name, value in settings.items())
+
+    def draw_a_wake(self, start_s: float) -> list[Happening]:
+        """Chance alone would seldom hit one, and when each begins is known only as it is lived."""
+        random = self.random(f"wake at {start_s:.0f}")
+        if not self._opening_s < start_s < self._busy_s:
+            return []
+        if random.random() < _CHANCE_IN_A_WAKE:
+            kinds = [how[:2] for name, how in _WILD_HARDSHIPS.items() if self.has(name)]
+            error_m, fixes = random.choice([(_WILD_M, 1), *kinds])
+            first_s = math.ceil(start_s) + random.randrange(1, _WAKE_S)
+            seconds = range(first_s, first_s + fixes)
+            self.wild |= dict.fromkeys(seconds, _in_any_direction(error_m, random))
+        if not self.life.has_cuts or random.random() >= _CHANCE_IN_A_WAKE:
+            return []
+        in_write = random.choice([0, random.randint(1, 8)])
+        after_s = 0 if in_write else random.uniform(0, _WAKE_S)
+        return [Happening(start_s + after_s, "cut", (random.randrange(30), in_write))]
 
     def _add(self, seconds: float, what: str, *how: object) -> None:
         self.happenings.append(Happening(seconds, what, how))
@@ -169,7 +203,7 @@ class Plan:
                 route.rest(6 * MINUTE_S + outage_s)
         if self.has("fence-edge"):
             route.ride(_HOME.reach_m - 2, 5)
-            route.rest(30 * MINUTE_S)
+            route.rest(30 * MINUTE_S + 8 * self.life.sleep_s)
             route.ride(0j, 5)
         self._opening_s = int(route.seconds // MINUTE_S) * MINUTE_S
         route.rest(2 * MINUTE_S)
@@ -198,6 +232,9 @@ class Plan:
         for start_s in self._moments(random, 4, 2):
             end_s = start_s + random.randrange(10, longest_s)
             self.outages.append((start_s, min(end_s, self._busy_s)))
+        if self.life.sleep_s:  # in a shed
+            start_s = random.randrange(self._opening_s, self._busy_s)
+            self.outages.append((start_s, min(start_s + self.seconds // 4, self._busy_s)))
         has_wild_fixes = self.life.fix_every_s == 1 or self.has("slow-wild")
         for moment in self._moments(random, 4, 4) if has_wild_fixes else ():
             if not any(start <= moment < end + 2 * MINUTE_S for start, end in self.outages):
@@ -209,21 +246,27 @@ class Plan:
         usual_s, now_s = min(2 * HOUR_S, self.seconds / 12), 0.0
         if self.has("long-offline"):
             now_s = min(2 * DAY_S, self._busy_s)
-            self._add(MINUTE_S, "link", "down")
-            self._add(now_s, "link", "taking")
+            self._trouble(MINUTE_S, now_s, "down")
         for trouble in cycle(troubles):
             start_s = now_s + 5 * MINUTE_S + random.uniform(0, usual_s)
             now_s = start_s + random.uniform(0.2, 1) * usual_s
             if now_s > self._busy_s:
                 return
-            self._add(start_s, "link", trouble)
-            self._add(now_s, "link", "taking")
+            self._trouble(start_s, now_s, trouble)
+
+    def _trouble(self, start_s: float, end_s: float, trouble: str) -> None:
+        self.troubles.append((start_s, end_s, trouble))
+        self._add(start_s, "link", trouble)
+        self._add(end_s, "link", "taking")
 
     def _draw_the_marks(self, random: Random) -> None:
         after_fix_s = self.life.fix_every_s - 0.5 if self.has("late-mark") else 0.5
         for number, moment in enumerate(self._moments(random, 12, 8)):
             at_s = moment + MINUTE_S + after_fix_s
-            self._add(at_s, "press" if self.has_display and number % 2 else "mark", number)
+            if self.life.sleep_s:
+                self._add(at_s - _WOKEN_BEFORE_A_MARK_S, "rouse")
+            is_by_button = self.life.fix_every_s == 1 and number % 2
+            self._add(at_s, "press" if is_by_button else "mark", number)
             if number % 8 == 2:
                 self._cut(at_s - 0.1, random.randrange(30), in_write=random.randint(1, 6))
             elif number % 8 == 6:
