@@ -1,20 +1,22 @@
-"""What must hold of every life. Each invariant yields the moment and the words of each breach."""
+"""What must hold of the log, the reports, the fences, the trip and the rides."""
 
-import datetime
 import re
 from bisect import bisect_left, bisect_right
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from functools import wraps
 from itertools import groupby, pairwise
-from typing import TypeVar
 
-from geofix_host.field.history import LONGEST_NAP_S, History, Look, Mark, Point, Told
-from geofix_host.field.life import CLEAR_M, DAY_S, HOUR_S, MINUTE_S
-from geofix_host.field.wakes import FALLING_ASLEEP_S, Wake
-
-_Seconds = TypeVar("_Seconds", int, float)
-Breaches = Iterator[tuple[float, str]]
-INVARIANTS: dict[str, Callable[[History], Breaches]] = {}
+from geofix_host.field.history import LONGEST_NAP_S, History, Look, Mark, Point
+from geofix_host.field.invariants.common import (
+    Breaches,
+    bright_wakes,
+    during,
+    ever_logged,
+    has_any,
+    invariant,
+    told_of,
+)
+from geofix_host.field.life import CLEAR_M, DAY_S, MINUTE_S
 
 _SAVED_WITHIN_S = 41 + LONGEST_NAP_S  # as docs/tracker.md promises, but for a step that is late
 _AT_REST_SAVED_WITHIN_S = 16 * MINUTE_S
@@ -28,26 +30,12 @@ _LAST_STRIDE_M = 50  # the end of a ride may count only once the wander has adde
 _SAVED_TRIP_M = 1500  # which has taken a minute
 _NO_ROOM = re.compile(r"OSError\(28\b|ENOSPC")
 _CRAMPED = "room is short"  # which is the log's due warning on a crowded flash
-_SHOWN = 3
 _LAST_STRIDE_S = 13  # at the slowest that a life rides
 _SAME_HEIGHT_M = 0.0011  # each of two heights is rounded to a millimetre
 # A rest of an hour parts two rides. The host sees its ends only by the moves that are logged.
 _SURELY_ONE_RIDE_S, _SURELY_TWO_RIDES_S = 55 * MINUTE_S, 65 * MINUTE_S
 _RIDES_FRINGE_S = 11 * MINUTE_S  # of a rest
 _STRETCH_M, _STRETCHES_OF_A_RIDE = 100, 6
-
-# As docs/battery.md promises.
-_ATTENDED_S, _SEARCH_S, _SENDING_S, _SHORTEST_WAIT_S, _RETRY_S = 60, 120, 60, 10, 60
-_POOR_WILL_DO_S = 30
-_HALVINGS = 4  # which bring either wait down to the shortest
-_NEW_ORBITS_WITHIN_S = 2.2 * HOUR_S  # the tracker counts the two hours in wakes
-_HOT_START_S = 5
-_LATE_S = 5  # for a join, a report, and the watch's own seconds
-
-
-def invariant(check: Callable[[History], Breaches]) -> Callable[[History], Breaches]:
-    INVARIANTS[check.__name__] = check
-    return check
 
 
 def unless_it_sleeps(check: Callable[[History], Breaches]) -> Callable[[History], Breaches]:
@@ -58,31 +46,6 @@ def unless_it_sleeps(check: Callable[[History], Breaches]) -> Callable[[History]
         return iter(()) if history.plan.life.sleep_s else check(history)
 
     return judged
-
-
-def verdict(history: History, name: str) -> str | None:
-    """None if the invariant holds. Otherwise its first breaches, and how to see them again."""
-    if not (breaches := sorted(INVARIANTS[name](history))):
-        return None
-    life, lines = history.plan.life, []
-    for seconds, words in breaches[:_SHOWN]:
-        moment = history.plan.start + datetime.timedelta(seconds=round(seconds))
-        lines.append(f"  {moment.isoformat()}Z, {seconds:.0f} s into the life: {words}")
-    heading = f"Seed {life.seed} breaks {name}, {len(breaches)} times:"
-    return "\n".join([heading, *lines, f"Replay it with: {life.command}"])
-
-
-def verdicts(history: History) -> list[str]:
-    """Of the invariants that are broken."""
-    return [words for name in INVARIANTS if (words := verdict(history, name))]
-
-
-def _has_any(sorted_s: Sequence[float], start_s: float, end_s: float) -> bool:
-    return bisect_left(sorted_s, start_s) < bisect_right(sorted_s, end_s)
-
-
-def _ever_logged(history: History) -> set[Point]:
-    return set().union(*(download.points for download in history.downloads))
 
 
 def _events(points: Iterable[Point]) -> list[Point]:
@@ -113,56 +76,16 @@ def _missing_crossings(history: History, points: Iterable[Point], where: str) ->
             yield told.seconds, f"'{event} {told.name}' is not {where}"
 
 
-def _during(wake: Wake, sorted_s: Sequence[_Seconds]) -> Sequence[_Seconds]:
-    return sorted_s[bisect_left(sorted_s, wake.start_s) : bisect_right(sorted_s, wake.end_s)]
-
-
-def _whole_wakes(history: History) -> Iterator[Wake]:
-    """Those that no power cut broke off."""
-    for wake in history.wakes:
-        if not _has_any(history.cuts_s, wake.start_s + 0.001, wake.end_s + FALLING_ASLEEP_S):
-            yield wake
-
-
-def _has_sky(history: History, start_s: float, end_s: float) -> bool:
-    return not any(start <= end_s and start_s <= end for start, end in history.plan.outages)
-
-
-def _is_dark(history: History, wake: Wake) -> bool:
-    return any(start <= wake.start_s and wake.end_s < end for start, end in history.plan.outages)
-
-
-def _has_link(history: History, wake: Wake) -> bool:
-    troubles = history.plan.troubles
-    return not any(start <= wake.end_s and wake.start_s <= end for start, end, _ in troubles)
-
-
-def _is_attended(history: History, wake: Wake) -> bool:
-    was_pressed = _has_any(history.presses_s, wake.start_s - 2, wake.end_s)
-    return was_pressed or wake.cause == "power cut"
-
-
-def _bright_wakes(history: History) -> Iterator[Wake]:
-    """Those that must get a fix. Soon after an outage, a wake may give up before a cold start."""
-    sent_s = [fix.seconds for fix in history.sent]
-    recovery_s = _NEW_ORBITS_WITHIN_S + history.plan.life.sleep_s
-    for wake in _whole_wakes(history):
-        is_hot = _has_any(sent_s, wake.start_s, wake.start_s + _HOT_START_S)
-        since_s = wake.start_s - (0 if is_hot or _is_attended(history, wake) else recovery_s)
-        if _has_sky(history, since_s, wake.end_s):
-            yield wake
-
-
 def _heard_s(history: History) -> list[int]:
     """The fixes that a tracker must have had, which the first after a start need not be."""
     cuts_s, every_s = history.cuts_s, history.plan.life.fix_every_s
     if history.wakes:
         sent_s = [fix.seconds for fix in history.sent]
-        return [second for wake in _bright_wakes(history) for second in _during(wake, sent_s)]
+        return [second for wake in bright_wakes(history) for second in during(wake, sent_s)]
     return [
         fix.seconds
         for before, fix in pairwise(history.sent)
-        if not _has_any(cuts_s, before.seconds, fix.seconds + min(every_s, 1))
+        if not has_any(cuts_s, before.seconds, fix.seconds + min(every_s, 1))
     ]
 
 
@@ -173,14 +96,14 @@ def a_mark_is_taken_while_there_is_a_fix(history: History) -> Breaches:
         since_s = mark.asked_s - _FIXES_TO_BE_SURE * every_s
         fixes = bisect_left(sent_s, mark.asked_s) - bisect_left(sent_s, since_s)
         is_wild = any(since_s <= second <= mark.asked_s for second in history.plan.wild)
-        was_cut = _has_any(history.cuts_s, since_s, mark.asked_s + 1)
+        was_cut = has_any(history.cuts_s, since_s, mark.asked_s + 1)
         if fixes >= _FIXES_TO_BE_SURE and not (mark.is_acknowledged or was_cut or is_wild):
             yield mark.asked_s, "marking failed"
 
 
 @invariant
 def a_mark_reaches_the_log_once(history: History) -> Breaches:
-    yield from _missing_marks(history, _ever_logged(history), "in any download")
+    yield from _missing_marks(history, ever_logged(history), "in any download")
     for download in history.downloads:
         events = _events(download.points)
         if len(set(events)) < len(events):
@@ -210,8 +133,8 @@ def the_server_gets_the_whole_way(history: History) -> Breaches:
     gap_s = _THINNED_GAP_S if plan.has("long-offline") else plan.report_every_s
     reported_s = sorted(report.seconds for report in history.reports)
     for second in _heard_s(history):
-        is_cut = _has_any(history.cuts_s, second - gap_s, second + _REPORT_SAVED_WITHIN_S)
-        if not (is_cut or _has_any(reported_s, second - gap_s + 1, second)):
+        is_cut = has_any(history.cuts_s, second - gap_s, second + _REPORT_SAVED_WITHIN_S)
+        if not (is_cut or has_any(reported_s, second - gap_s + 1, second)):
             yield second, f"the server has no report of the {gap_s} s up to this fix"
 
 
@@ -241,7 +164,7 @@ def the_log_is_in_order_and_undamaged(history: History) -> Breaches:
 @invariant
 def every_position_is_one_that_the_receiver_gave(history: History) -> Breaches:
     sent: dict[float, complex] = {fix.seconds: fix.place for fix in history.sent}
-    for point in [*_ever_logged(history), *history.reports]:
+    for point in [*ever_logged(history), *history.reports]:
         if point.seconds not in sent:
             yield point.seconds, "there is a position for a time that had no fix"
         elif (off_m := abs(point.place - sent[point.seconds])) > _SAME_PLACE_M:
@@ -257,15 +180,15 @@ def a_power_cut_loses_only_the_last_seconds(history: History) -> Breaches:
     """
     warnings_s = [seconds for seconds, words in history.faults if _CRAMPED in words]
     cramped_s = max(warnings_s, default=-1) if history.plan.has("no-room") else -1
-    logged_s = sorted(point.seconds for point in _ever_logged(history))
+    logged_s = sorted(point.seconds for point in ever_logged(history))
     ends_s = [*history.cuts_s, history.plan.seconds]
     for second in _heard_s(history):
         if history.plan.route.velocity(second):
             near_s, wait_s = 0, _SAVED_WITHIN_S
         else:
             near_s, wait_s = _AT_REST_LOGGED_EVERY_S, _AT_REST_SAVED_WITHIN_S
-        is_logged = _has_any(logged_s, second - near_s, second + near_s)
-        if not (is_logged or second <= cramped_s or _has_any(ends_s, second, second + wait_s)):
+        is_logged = has_any(logged_s, second - near_s, second + near_s)
+        if not (is_logged or second <= cramped_s or has_any(ends_s, second, second + wait_s)):
             yield second, "this fix is in no download"
 
 
@@ -298,19 +221,13 @@ def no_other_file_is_touched(history: History) -> Breaches:
             yield download.seconds, "the user's own file has changed or gone"
 
 
-def _told_of(history: History, name: str) -> list[Told]:
-    """The fence's first state, and then its crossings."""
-    told = [each for each in history.told if each.name == name]
-    return told[:1] + [each for each in told[1:] if each.is_crossing]
-
-
 @invariant
 @unless_it_sleeps
 def a_true_crossing_is_told(history: History) -> Breaches:
     """Once a few fixes in a row have been well on the other side."""
     heard_s, route = set(_heard_s(history)), history.plan.route
     for fence in history.plan.fences:
-        told = _told_of(history, fence.name)
+        told = told_of(history, fence.name)
         told_s, side, in_a_row = [each.seconds for each in told], 0, 0
         for fix in history.sent:
             depth_m = fence.depth_m(route.place(fix.seconds))
@@ -330,7 +247,7 @@ def no_false_crossing_is_told(history: History) -> Breaches:
     early_s = 10
     for fence in history.plan.fences:
         crossings = history.plan.crossings[fence]
-        for before, told in pairwise(_told_of(history, fence.name)):
+        for before, told in pairwise(told_of(history, fence.name)):
             since_s, until_s = before.seconds - early_s, told.seconds + early_s
             ways = [inwards for second, inwards in crossings if since_s <= second <= until_s]
             if told.is_inside != before.is_inside and told.is_inside not in ways:
@@ -343,11 +260,11 @@ def a_crossing_is_told_once(history: History) -> Breaches:
     for fence in history.plan.fences:
         crossings_s = [second for second, _ in history.plan.crossings[fence]]
         events = [p for p in dict.fromkeys(_events(history.reports)) if p.name == fence.name]
-        on_console = [(told.seconds, told.is_inside) for told in _told_of(history, fence.name)]
+        on_console = [(told.seconds, told.is_inside) for told in told_of(history, fence.name)]
         at_server = [(point.seconds, point.event == "enter") for point in events]
         for where, told in (("on the console", on_console), ("at the server", at_server)):
             for (before_s, was_inside), (seconds, is_inside) in pairwise(told):
-                is_one = not _has_any(crossings_s, before_s + 1, seconds)
+                is_one = not has_any(crossings_s, before_s + 1, seconds)
                 if is_inside == was_inside and is_one:
                     yield seconds, f"a crossing of {fence.name} is {where} a second time"
 
@@ -379,7 +296,7 @@ def the_moving_time_is_about_the_time_ridden(history: History) -> Breaches:
         # What it made of an outage is counted at the first fixes after that.
         at = bisect_right(good_s, before.seconds) - _FIXES_TO_BE_SURE
         since_s = good_s[at] if at >= 0 else 0
-        if _has_any(history.stops_s, since_s, look.seconds):
+        if has_any(history.stops_s, since_s, look.seconds):
             continue
         ridden = [leg for leg in rides if since_s < leg.end_s and leg.start_s < look.seconds]
         true_s = sum(max(leg.end_s - max(leg.start_s, before.seconds), 0) for leg in ridden)
@@ -417,7 +334,7 @@ def the_trip_is_about_the_way_ridden(history: History) -> Breaches:
 @invariant
 def the_trip_keeps_its_start(history: History) -> Breaches:
     for before, look in pairwise(history.looks):
-        was_cut = _has_any(history.stops_s, before.seconds, look.seconds)
+        was_cut = has_any(history.stops_s, before.seconds, look.seconds)
         is_saved = before.trip_m > _SAVED_TRIP_M and not history.plan.has("no-remember")
         if before.trip_start and look.trip_start != before.trip_start and (is_saved or not was_cut):
             yield look.seconds, f"the trip's start has moved since {before.seconds:.0f} s"
@@ -452,7 +369,7 @@ def nothing_else_fails(history: History) -> Breaches:
 
 @invariant
 def only_a_mark_is_lowered_by_the_pole(history: History) -> Breaches:
-    for point in [*_ever_logged(history), *history.reports]:
+    for point in [*ever_logged(history), *history.reports]:
         pole_m = history.plan.pole_mm / 1000 if point.event == "mark" else 0
         for found_m, sent_m in (point.msl_m, history.msl_m), (point.height_m, history.height_m):
             if found_m is not None and abs(sent_m - pole_m - found_m) > _SAME_HEIGHT_M:
@@ -492,130 +409,3 @@ def the_rides_are_the_true_journeys(history: History) -> Breaches:
             for fix in fixes:
                 if fix.ride and first_s + _RIDES_FRINGE_S < fix.seconds < last_s - _RIDES_FRINGE_S:
                     yield fix.seconds, f"this fix of a long rest is in {fix.ride}"
-
-
-@invariant
-def it_wakes_every_sleep_s(history: History) -> Breaches:
-    """A long wake is still followed by half a sleep."""
-    period_s = history.plan.life.sleep_s
-    for wake in history.wakes:
-        due_s = max(wake.start_s + period_s, wake.end_s + period_s / 2)
-        is_roused = _has_any(history.presses_s, wake.stop_s - 2, wake.stop_s)
-        is_by_timer = not (is_roused or _has_any(history.cuts_s, wake.stop_s, wake.stop_s))
-        if min(wake.stop_s, history.plan.seconds) > due_s + FALLING_ASLEEP_S + _LATE_S:
-            yield due_s, "it has not woken"
-        elif is_by_timer and wake.stop_s < due_s - _LATE_S:
-            yield wake.stop_s, f"it has woken {due_s - wake.stop_s:.0f} s early"
-
-
-@invariant
-def the_button_wakes_it_for_a_minute(history: History) -> Breaches:
-    for wake in history.wakes:
-        for press_s in history.presses_s:
-            if wake.end_s + FALLING_ASLEEP_S < press_s < wake.stop_s - 1:
-                yield press_s, "it has slept through a press"
-    for wake in _whole_wakes(history):
-        presses_s = [s for s in history.presses_s if wake.start_s - 1 < s < wake.end_s - 2]
-        if presses_s and wake.end_s < presses_s[-1] + _ATTENDED_S - _LATE_S:
-            yield wake.end_s, "it sleeps within a minute of a press"
-
-
-@invariant
-def a_wake_ends_in_time(history: History) -> Breaches:
-    """Each report that the server takes for the first time gives it longer."""
-    sent_s, taken = [fix.seconds for fix in history.sent], set()
-    for wake in history.wakes:
-        fixes_s, presses_s = _during(wake, sent_s), _during(wake, history.presses_s)
-        busy_s = (fixes_s[0] if fixes_s else wake.start_s) + _SEARCH_S
-        if fixes_s and _has_sky(history, fixes_s[0], wake.end_s):
-            busy_s = fixes_s[0] + _POOR_WILL_DO_S
-        if _is_attended(history, wake):
-            busy_s = max(busy_s, max([wake.start_s, *presses_s]) + _ATTENDED_S)
-        for seconds, report in wake.reports:
-            if (key := (report.unix_s, report.event, report.name)) not in taken:
-                busy_s = max(busy_s, seconds)
-                taken.add(key)
-        # The wait for the server begins afresh if the link comes back.
-        ends_s = [end for _, end, _ in history.plan.troubles if wake.start_s < end < wake.end_s]
-        due_s = max([busy_s, *ends_s]) + (0 if _has_link(history, wake) else _SENDING_S)
-        if wake.end_s > due_s + _LATE_S:
-            yield wake.start_s, f"this wake lasts {wake.seconds:.0f} s"
-
-
-@invariant
-def it_gives_up_sooner_each_time(history: History) -> Breaches:
-    """With no sky, or with no Wi-Fi. Now and then it tries for longer."""
-    downs = [(start, end) for start, end, what in history.plan.troubles if what == "down"]
-    bright_s = {wake.start_s for wake in _bright_wakes(history)}
-    sent_s = [fix.seconds for fix in history.sent]
-
-    def lack(wake: Wake) -> str | None:
-        if _is_attended(history, wake):
-            return None
-        if _is_dark(history, wake):
-            return "sky" if _has_link(history, wake) else None
-        is_down = any(start < wake.start_s and wake.end_s < end for start, end in downs)
-        return "Wi-Fi" if is_down and wake.start_s in bright_s else None
-
-    for lacking, wakes in groupby(history.wakes, lack):
-        retried_s = -DAY_S
-        for wake in list(wakes)[_HALVINGS:] if lacking else ():
-            fixes_s = _during(wake, sent_s)
-            waited_s = wake.end_s - (fixes_s[0] + _LATE_S if fixes_s else wake.start_s)
-            if waited_s > _SHORTEST_WAIT_S + _LATE_S:
-                if waited_s > _RETRY_S + _LATE_S or wake.start_s - retried_s < HOUR_S:
-                    yield wake.start_s, f"it still waits {waited_s:.0f} s for the {lacking}"
-                retried_s = int(wake.start_s)
-
-
-@invariant
-def a_wake_with_sky_logs_and_reports_one_fix(history: History) -> Breaches:
-    """While somebody attends to it, there may be more. A long time offline thins the reports.
-
-    The report of a crossing stands for the wake's own, which is not due so soon after it.
-    """
-    crossed_s = sorted(p.seconds for p in history.reports if p.event in ("enter", "leave"))
-    is_thinned = history.plan.has("long-offline")
-    logged_s = sorted(point.seconds for point in _ever_logged(history) if not point.event)
-    reported_s = sorted({point.seconds for point in history.reports if not point.event})
-    for wake in _bright_wakes(history):
-        is_attended = _is_attended(history, wake)
-        for where, sorted_s in ("the log", logged_s), ("the server", reported_s):
-            found_s = _during(wake, sorted_s)
-            may_lack = where == "the server" and (is_thinned or _during(wake, crossed_s))
-            if not (found_s or may_lack) or (len(found_s) > 1 and not is_attended):
-                yield wake.start_s, f"{where} has {len(found_s)} fixes of this wake"
-            elif found_s and found_s[0] in history.plan.wild and not is_attended:
-                yield found_s[0], f"{where} has a wild fix for this wake"
-
-
-@invariant
-def a_dark_wake_says_that_it_is_alive(history: History) -> Breaches:
-    for wake in _whole_wakes(history):
-        if _is_dark(history, wake) and _has_link(history, wake):
-            said = [report for _, report in wake.reports if report.event == "alive"]
-            if not any(report.unix_s is report.lat is None for report in said):
-                yield wake.start_s, 'the server has had no bare "alive" in this wake'
-
-
-@invariant
-def a_crossing_that_holds_at_a_wake_is_told(history: History) -> Breaches:
-    route = history.plan.route
-    for fence in history.plan.fences:
-        told = _told_of(history, fence.name)
-        told_s = [each.seconds for each in told]
-        for wake in _bright_wakes(history):
-            seconds = range(int(wake.start_s), int(wake.end_s) + 1)
-            depths_m = [fence.depth_m(route.place(second)) for second in seconds]
-            if min(depths_m) > CLEAR_M or max(depths_m) < -CLEAR_M:
-                last = bisect_right(told_s, wake.end_s)
-                if not last or told[last - 1].is_inside != (depths_m[0] > 0):
-                    side = "inside" if depths_m[0] > 0 else "outside"
-                    yield wake.start_s, f"it is {side} {fence.name}, and has not said so"
-
-
-@invariant
-def the_receiver_and_the_radio_sleep_too(history: History) -> Breaches:
-    for wake in history.wakes:
-        for what, seconds in wake.left_on.items():
-            yield seconds, f"the {what} is on"
