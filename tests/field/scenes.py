@@ -9,6 +9,7 @@ from geographiclib.geodesic import Geodesic
 from geofix_host.boards import board_files
 from geofix_host.field.history import live
 from geofix_host.field.invariants import verdicts
+from geofix_host.field.life import Life
 from support import ROOT, gga, rmc
 
 PICO = board_files.load("pico") + "BAUD, PAGE_SECONDS = 115200, 0\n"
@@ -128,8 +129,12 @@ def fill_the_flash(field):
     field.run(_FILL_THE_FLASH)
 
 
+SLEEPER = Life(32, 0.1, 1, sleep_s=300)
+
+
 def name_of(life):
-    return "-".join([f"seed{life.seed}", f"{life.days}days", *life.hardships])
+    sleep = [f"sleep{life.sleep_s}"] if life.sleep_s else []
+    return "-".join([f"seed{life.seed}", f"{life.days}days", *sleep, *life.hardships])
 
 
 def judge(life):

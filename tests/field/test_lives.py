@@ -9,9 +9,9 @@ from click.testing import CliRunner
 from geofix_host.errors import BoardError
 from geofix_host.field.__main__ import main
 from geofix_host.field.history import live
-from geofix_host.field.invariants import verdict
+from geofix_host.field.invariants import INVARIANTS, verdict
 from geofix_host.field.life import HARDSHIPS, Life
-from scenes import judge, name_of
+from scenes import SLEEPER, judge, name_of
 
 pytestmark = pytest.mark.usefixtures("micropython")
 EASY = Life(1, 0.1)
@@ -26,6 +26,7 @@ LIVES = [
     Life(7, 0.6, fix_every_s=30, hardships=("long-offline",)),
     Life(8, 0.4, flash_kb=112, hardships=("long-park",)),
     Life(9, 0.06, hardships=("wild-at-start", "cut-at-crossing")),
+    SLEEPER,
 ]
 
 
@@ -87,6 +88,16 @@ _kept = []
 def on_fix(fix):
     _kept.append(bytes(64))
 """
+A_SLEEP_LEAVES_ALL_ON = """
+import machine, network
+_lightsleep = machine.lightsleep
+def _restless_sleep(ms):
+    network.WLAN(network.STA_IF).active(True)
+    machine.UART(0, 9600).write(bytes(8))
+    machine.lightsleep = _lightsleep
+    _lightsleep(ms)
+machine.lightsleep = _restless_sleep
+"""
 
 
 @pytest.mark.parametrize(
@@ -107,3 +118,9 @@ def test_a_broken_tracker_is_caught(life, breakage, name):
 def test_a_leak_is_caught():
     history = live(Life(1, 0.04, has_cuts=False), more_code=A_FIX_LEAKS)
     assert "bytes more" in verdict(history, "the_heap_does_not_grow")
+
+
+def test_what_is_left_on_in_a_sleep_is_caught():
+    history = live(Life(1, 0.03, 1, sleep_s=120), more_code=A_SLEEP_LEAVES_ALL_ON)
+    breaches = INVARIANTS["the_receiver_and_the_radio_sleep_too"](history)
+    assert {words for _, words in breaches} == {"the radio is on", "the receiver is on"}
