@@ -26,16 +26,17 @@ def load(tracker: "Tracker", is_alone: bool) -> None:
     has_hook = any(settings[hook] for hook in ("on_fix", "on_event", "report_fields"))
     if has_hook or has_own_code(settings, is_alone) or settings["COORDINATES"] != "degrees":
         other_forms()  # now, while there is room, since a Fix may be asked for them at any time
-    is_code_in_heap = sys.platform != "esp32"
+    is_esp32 = sys.platform == "esp32"
 
     def measure() -> int:
         free = free_bytes(has_wifi(settings))
-        if free < _SHORT_BYTES:  # loading is then slower, but leaves what is free in wider gaps
+        # Loading then takes twice as long, but an ESP32 must never fail to find a gap.
+        if is_esp32 and free < _SHORT_BYTES:
             gc.threshold(_COLLECT_WHEN_SHORT_BYTES)
         return free
 
     with FrequentCollection():
-        for group, fits, _ in choose(settings, is_alone, measure, is_code_in_heap):
+        for group, fits, _ in choose(settings, is_alone, measure, not is_esp32):
             for row in group if tracker.display or group[-1][2] != "PAGES" else ():
                 if error := (_fault_in_making(tracker, row) if fits else shortage):
                     tracker.left_out[row[0]] = error
