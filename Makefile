@@ -17,7 +17,7 @@ SELECTION := $(if $(REAL_PORT),-m 'on_board and not slow')
 demo: $(READY)
 	$(BIN)/geofix compare
 	$(BIN)/geofix bench
-	$(BIN)/geofix emulate --board pico --seconds 4
+	$(BIN)/geofix emulate --board pico --seconds 5
 
 test: emulators
 	$(PYTEST) $(WORKERS) --dist worksteal $(SELECTION)

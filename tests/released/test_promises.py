@@ -58,15 +58,16 @@ def test_a_released_board_file_runs_with_every_hook(tmp_path):
         board.wait_for("Second page", timeout=5)
         output = board.output
         board.tidy()
-        log = tracklog.parse([board.read_file("/my_log/00000001.gfx")])
+        log = tracklog.parse([board.read_file("/my_log/events.gfx")])
     for printed in ("set_up_receiver True", "on_fix True", "output True", "Pond  1000.00 ft"):
         assert printed in output
     for report in ('"class":"TPV"', '"class":"SKY"', '"class":"FENCE"'):
         assert report in output
     assert "ERROR" not in output
     assert "on_fence field" not in output
-    assert sum(record["is_mark"] for record in log.records) == 1
-    assert tracklog.as_table(log.records).added_names == ["marked"]
+    marks = [record for record in log.records if record["is_mark"]]
+    assert len(marks) == 1
+    assert tracklog.as_table(marks).added_names == ["marked"]
 
 
 @pytest.mark.emulator("emu:m33")

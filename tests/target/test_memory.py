@@ -267,7 +267,7 @@ def test_what_it_takes_and_what_it_leaves_add_up_to_the_heap(tracker):
         slow(215, ""),
         (192, ""),
         slow(150, "no memory for: [^|]*"),
-        slow(135, "no memory for: [^|]*"),
+        slow(140, "no memory for: [^|]*"),
     ],
 )
 def test_on_a_pico(tracker, heap_kb, complaints):

@@ -99,8 +99,8 @@ def test_a_full_line_and_a_pause_lose_no_epoch(tracker, rate_hz):
 
 @pytest.mark.slow
 def test_emulate_replays_a_capture(tmp_path):
-    (tmp_path / "walk").write_bytes(b"".join(data for _, data in simulation.track(3)))
-    flags = ("--replay", tmp_path / "walk", "--seconds", 3, "--png", tmp_path / "p.png")
+    (tmp_path / "walk").write_bytes(b"".join(data for _, data in simulation.track(5)))
+    flags = ("--replay", tmp_path / "walk", "--seconds", 5, "--png", tmp_path / "p.png")
     assert geofix("emulate", "--board", "pico", *flags).exit_code == 0
     picture = imread(tmp_path / "p.png")
     assert picture.shape == (216, 408)
