@@ -10,7 +10,6 @@ import machine
 from geofix._viper import const
 from geofix.receiver import BAUD_RATES
 from geofix.receiver.fix import ESTIMATED
-from geofix.receiver.setup._exchange import hears_a_message
 from geofix.receiver.setup.standby import WAKING_BYTES, all_commands, silences
 from geofix.tracker import Part
 
@@ -180,9 +179,8 @@ class Sleep(Part):
             reader.uart.write(commands[kept["standby"]])
         elif "standby" not in kept and self._tracker.line.message_due_ms:
             kept["standby"] = None
-            gap_ms = 1000 * self._tracker.gap_s  # a slow receiver is silent between epochs too
             for index, command in enumerate(commands):
-                if silences(reader, command) and not hears_a_message(reader, gap_ms):
+                if silences(reader, command, gap_s=self._tracker.gap_s):
                     kept["standby"] = index
                     return
             raise OSError("the receiver takes no standby, so it stays on")

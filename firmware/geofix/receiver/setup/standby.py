@@ -38,11 +38,11 @@ def all_commands(seconds: int) -> "list[bytes]":
     return ublox_commands(seconds) + [nmea_sentence(MEDIATEK_STANDBY), casic]
 
 
-def silences(reader: "Reader", command: bytes, timeout_ms: int = 2000) -> bool:
-    """Send it, and listen, since few receivers acknowledge a standby."""
+def silences(reader: "Reader", command: bytes, timeout_ms: int = 2000, gap_s: int = 0) -> bool:
+    """Send it, and listen for longer than `gap_s` between epochs. Few acknowledge a standby."""
     send(reader, command)
     started = time.ticks_ms()
-    while hears_a_message(reader, _SILENCE_MS):
+    while hears_a_message(reader, _SILENCE_MS + 1000 * gap_s):
         if time.ticks_diff(time.ticks_ms(), started) > timeout_ms:
             return False
     return True
