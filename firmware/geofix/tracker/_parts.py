@@ -18,35 +18,35 @@ if TYPE_CHECKING:
 # The most needed come first, so that a lack of memory costs the least. Of two rows with one name,
 # the first that is asked for is loaded. As text, this takes a third of the RAM that tuples would.
 _TABLE = """
-loop||||52.2 8.9
-nmea|nmea|PROTOCOLS||8.9 4.2
-ubx|ubx|PROTOCOLS||8.7 1.8
-casic|casic|PROTOCOLS||7.6 2.8
-skytraq|skytraq|PROTOCOLS||6 2.2
+loop||||52.2 9
+nmea|nmea|PROTOCOLS||8.9 4.1
+ubx|ubx|PROTOCOLS||8.7 1.9
+casic|casic|PROTOCOLS||7.7 2.7
+skytraq|skytraq|PROTOCOLS||5.5 2.7
 sirf|sirf|PROTOCOLS||4.5 1.8
-rtcm|rtcm|PROTOCOLS||3 0
+rtcm|rtcm|PROTOCOLS||2.9 0
 modem|modem|PROTOCOLS||4.8 0
 watchdog|watchdog.Watchdog|WATCHDOG_S||1.2 0
-mode|mode.Mode|RECEIVER_MODE||15.7 1.7
+mode|mode.Mode|RECEIVER_MODE||15.7 1.8
 antenna|antenna.Antenna|ANTENNA_HEIGHT_M||0.9 0
 distances|geofix.local|LOG_EVERY_M REPORT_EVERY_M||9.4 4.2
 plausibility|plausibility.Plausibility||distances|2.6 0
 fences|fences.Fences|FENCES|plausibility|17.7 1.9
 state|state.State|REMEMBER FENCES||1.5 0
-sleep|sleep.Sleep|SLEEP_S|state|9.1 0
+sleep|sleep.Sleep|SLEEP_S|state|9.2 0
 log|log.Log|LOG_KB||7.8 3.6
 network|network.Network|WIFI REPORT_TO NTRIP||5.1 0
 reports|network.Reports|REPORT_TO|network|18.3 0
 NTRIP|corrections.Corrections|NTRIP|network|24 0
-NMEA_UART|nmea.UartOut|NMEA_UART||7.6 3.5
-NMEA_PORT|nmea.TcpOut|NMEA_PORT||7.6 3.5
+NMEA_UART|nmea.UartOut|NMEA_UART||7.6 3.6
+NMEA_PORT|nmea.TcpOut|NMEA_PORT||7.6 3.6
 units|units.Units|PARTS||1.6 0.1
-display|own_display.OwnDisplay|make_display|units|8.1 0
+display|own_display.OwnDisplay|make_display|units|8 0
 display|oled.Oled|DISPLAY|units|8.8 0
 button|button.Button|BUTTON||1.2 0
 console|console.Console|CONSOLE=json||6.4 3.5
 console|nmea.Console|CONSOLE=nmea||8.2 3.5
-trip|trip.Trip|PARTS|plausibility|7.4 0
+trip|trip.Trip|PARTS|plausibility|7.3 0
 survey|survey.Survey|PARTS|trip|4.7 0
 waypoints|waypoints.Waypoints|PARTS|plausibility|5.6 0.6
 sky|sky.Satellites|PARTS||6.9 0
