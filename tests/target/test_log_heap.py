@@ -12,6 +12,7 @@ from geofix.receiver import Fix
 from geofix.tracker.log import Log
 class Tracker:
     settings, seconds, mount_failed, complain = Settings(None), 0, False, print
+    gap_s = usual_gap_s = 1
     def any(self):  # the line is never quiet, so nothing is saved
         return True
 tracker, fix = Tracker(), Fix()
