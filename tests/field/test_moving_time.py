@@ -99,6 +99,13 @@ def test_they_are_shown_remembered_and_cleared(field):
     assert (hold(field), timing(field)) == ("Trip cleared", (0, None))
 
 
+def test_hours_of_moving_are_shown_with_their_minutes(field):
+    ride(field.start(BIKE))
+    field.run("tracker.trip.moving_s = 2 * 3600 + 59 * 60 + 7")
+    field.sleep(1.5)
+    assert "Moving 2:59:07" in field.screen()
+
+
 def test_a_trip_that_was_saved_without_its_time_has_none_until_it_is_cleared(field):
     field.write_file(STATE, (ROOT / "tests/released/state_91b9a9c.json").read_bytes())
     ride(field.start(BIKE))

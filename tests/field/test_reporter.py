@@ -191,6 +191,28 @@ def test_an_event_that_is_set_aside_is_kept_and_can_be_sent_again(field):
     assert [each.name for each in field.server.reports] == [None, "Gate"]
 
 
+def test_the_report_that_is_tried_after_a_refusal_may_be_thinned_out_meanwhile(field):
+    picky = f"""
+from geofix.report import Refused
+taken = []
+def REPORT_TO(message):
+    second = int(message.split(b"timestamp=")[1][:10]) - {NOON}
+    if second == 0:
+        raise Refused("not that one")
+    if second == 1:
+        queue.unsaved.pop(1)
+        queue.waiting -= 1
+    taken.append(second)
+    return True
+"""
+    in_memory = PROGRAM.replace("reporter.report(fix, *event)", "reporter.on_fix(fix)")
+    field.start(ONLINE + "WIFI, REPORT_EVERY_S = None, 1\n" + picky, in_memory)
+    field.run("geofix_board.queue = reporter.queue")
+    report(field, range(4))
+    assert field.run("reporter.flush(60_000), geofix_board.taken") == (True, [1, 2, 3])
+    assert fault(field) == "a report was set aside: not that one"
+
+
 def test_if_the_server_refuses_all_they_wait(field):
     start(field)
     field.server.mood = "refusing"

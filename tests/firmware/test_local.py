@@ -21,6 +21,17 @@ def test_distance_and_bearing(reach_m):
         local_checks.check(local.distance_mm(start, end), local.bearing_mdeg(start, end), truth)
 
 
+@pytest.mark.parametrize("lat", [1, 10, 30, -30])
+def test_far_from_a_line_the_cross_track_goes_round_the_surface(lat):
+    """The line runs east along the equator, so the way to it is a meridian."""
+    start, end, place = (
+        precise.llh_from_text(str(a), b) for a, b in ((0, "-1"), (0, "1"), (lat, "0"))
+    )
+    *_, way_m = pyproj.Geod(ellps="WGS84").inv(0, 0, 0, lat)
+    right_m = local.cross_track_mm(place, start, end) / 1000
+    assert right_m == pytest.approx(-math.copysign(way_m, lat), rel=1e-3)
+
+
 def test_east_north_up():
     for origin, ecef, truth_mm in local_checks.offsets(300):
         local_checks.check_offset(local.Origin(origin).enu_mm(ecef), truth_mm)

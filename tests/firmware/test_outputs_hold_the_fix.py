@@ -307,6 +307,20 @@ def test_sky_marks_as_used_what_gsa_lists(talker):
     assert used == {100 + at: at == 1 for at in range(len(numbers))}
 
 
+@pytest.mark.parametrize(
+    ("listing", "number", "used"),
+    [("GA", 4, {"GA"}), ("GB", 4, {"GB"}), ("GN", 4, {"GP"}), ("GN", 193, {"GP"})],
+)
+def test_a_number_that_several_systems_have_is_used_in_only_one(listing, number, used):
+    """By NMEA 4.0, a GN sentence's numbers up to 32 are GPS's."""
+    azimuths = {"GP": 100, "GA": 101, "GB": 102} if number < 64 else {"GP": 100}
+    in_view = [f"{talker}GSV,1,1,01,{number:02},20,{az},30" for talker, az in azimuths.items()]
+    sky = support.nmea(f"{listing}GSA,A,3,{number:02},,,,,,,,,,,,1.4,0.8,1.1", *in_view)
+    clocks = ["120000.00", "120001.00", "120002.00"]
+    found = named(our_satellites(b"".join(support.rmc(clock) + sky for clock in clocks)))
+    assert {talker for talker, az in azimuths.items() if found[az]["used"]} == used
+
+
 def test_sky_names_the_satellites_of_nav_sat_as_gpsd_does():
     satellites = [(gnssid, svid) for gnssid, svids in NAV_SAT_SVIDS.items() for svid in svids]
     rows = b"".join(

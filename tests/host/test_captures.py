@@ -228,3 +228,10 @@ def test_another_datum_is_refused_by_name():
     result = geofix("convert", CASE_FILES / "dtm-other-datum.nmea")
     assert (result.exit_code, result.stdout) == (2, "")
     assert "in datum 999, not WGS 84" in result.stderr
+
+
+def test_the_accuracy_is_the_one_that_the_receiver_states():
+    place = {"ecefX": -238596753, "ecefY": -392225959, "ecefZ": 441435258}
+    data = ubx("NAV-SOL", gpsFix=3, gpsfixOK=1, pAcc=347, **place)  # in centimetres
+    (row,) = rows_of(geofix("convert", "-", stdin=data).stdout)
+    assert float(row["accuracy_m"]) == 3.47

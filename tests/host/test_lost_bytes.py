@@ -7,7 +7,7 @@ from geofix.receiver import Decoder
 from geofix_host.geodesy import reference
 from geofix_host.protocols.epochs import epochs
 from geofix_host.protocols.frames import frames
-from support import nmea
+from support import geofix, nmea
 
 STREAMS = 200
 
@@ -100,3 +100,14 @@ class TestTrueFixesAreKept:
 def test_a_modem_that_is_asked_each_minute_cannot_lose_a_sign_or_a_digit(positions):
     found = positions(_each_minute(["-10.2500", "10.2500", "-0.2500", "-10.2600"]))
     assert [lon for _, lon, _ in found] == pytest.approx([-10.25, -10.26])
+
+
+def test_the_warning_shows_the_whole_position_that_has_lost_digits():
+    whole, short = "-2385967.527,-3922259.592,4414352.578", "-23967.527,-3922259.592,4414352.578"
+    bodies = [
+        f"ECEFPOSVEL,12000{second}.000,{xyz},0.000,0.000,0.000"
+        for second, xyz in enumerate([whole] * 3 + [short, whole])
+    ]
+    assert (
+        f"{short} seems to have lost digits" in geofix("convert", "-", stdin=nmea(*bodies)).stderr
+    )

@@ -10,7 +10,7 @@ WEB_PAGE = "localhost sent a web page: a Wi-Fi login, or a wrong REPORT_TO"
 NO_JSON = "localhost sent no JSON: is the webhook in REPORT_TO right?"
 RECORDER = (
     b"HTTP/1.1 200 OK\r\nContent-Type: application/json\r\nTransfer-Encoding: chunked\r\n\r\n"
-    b"1;a=b\r\n[\r\nA\r\n         ]\r\n0\r\n\r\n"
+    b"1;a=b\r\n[\r\n4A\r\n" + b"]".rjust(0x4A) + b"\r\n0\r\n\r\n"
 )
 HINTS = b"HTTP/1.1 103 Early Hints\r\nLink: </a>\r\nContent-Type: text/html\r\n\r\n"
 

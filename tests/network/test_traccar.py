@@ -120,6 +120,8 @@ def test_the_address_keeps_its_path_its_query_and_its_login(device, serve):
         "http://me:hunter2@localhost:65536",
         "http://me:hunter2@local host",
         "http://localhost:1/?key=hunter2&mail=me@127.0.0.1",  # which of the two is the host?
+        "http://localhost:1/hunter2/me@127.0.0.1",
+        "http://localhost:1?key=hunter2&mail=me@127.0.0.1",
         "mqtt://me:hunter2@localhost/all/#",
     ],
 )
