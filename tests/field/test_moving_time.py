@@ -61,6 +61,12 @@ def test_an_hour_in_a_garage_does_not(field):
     assert timing(field)[0] == pytest.approx(200, abs=10)
 
 
+def test_a_ride_that_begins_and_ends_with_no_fix_is_timed_at_the_average_speed(field):
+    legs = [(30, 0), (200, 6), (400, 0), (100, 6), (400, 0)]
+    follow(field, legs, 5, outages=[(330, 1030)])
+    assert timing(field)[0] == pytest.approx(300, abs=15)
+
+
 @pytest.mark.parametrize("messages", [WITH_SPEED, NO_SPEED])
 def test_a_night_at_rest_adds_nothing(micropython, messages):
     with Field(longest_nap_ms=1000) as field:

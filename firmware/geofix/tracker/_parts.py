@@ -22,9 +22,9 @@ loop||||52.2 9
 nmea|nmea|PROTOCOLS||8.9 4.1
 ubx|ubx|PROTOCOLS||8.7 1.9
 casic|casic|PROTOCOLS||7.7 2.7
-skytraq|skytraq|PROTOCOLS||5.5 2.7
+skytraq|skytraq|PROTOCOLS||5.5 2.8
 sirf|sirf|PROTOCOLS||4.5 1.8
-rtcm|rtcm|PROTOCOLS||2.9 0
+rtcm|rtcm|PROTOCOLS||3.1 0
 modem|modem|PROTOCOLS||4.8 0
 watchdog|watchdog.Watchdog|WATCHDOG_S||1.2 0
 mode|mode.Mode|RECEIVER_MODE||15.7 1.8
@@ -34,7 +34,7 @@ plausibility|plausibility.Plausibility||distances|2.6 0
 fences|fences.Fences|FENCES|plausibility|17.7 1.9
 state|state.State|REMEMBER FENCES||1.5 0
 sleep|sleep.Sleep|SLEEP_S|state|9.2 0
-log|log.Log|LOG_KB||7.8 3.6
+log|log.Log|LOG_KB||7.7 3.6
 network|network.Network|WIFI REPORT_TO NTRIP||5.1 0
 reports|network.Reports|REPORT_TO|network|18.3 0
 NTRIP|corrections.Corrections|NTRIP|network|24 0

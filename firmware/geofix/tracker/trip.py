@@ -56,13 +56,15 @@ class _Stopwatch:
         copy_words(fix.llh, self._place)
         self._noted_s, self._speed_mm_s = now_s, fix.speed_mm_s or 0
 
-    def follow(self, fix: "Fix", now_s: int, ends_the_stride: bool) -> None:
+    def follow(self, fix: "Fix", now_s: int, ends_the_stride: bool, usual_mm_s: int) -> None:
         passed_s, speed_mm_s = now_s - self._noted_s, fix.speed_mm_s
         if passed_s < _SPAN_S and speed_mm_s is not None:
             way_mm = speed_mm_s * passed_s
         elif passed_s >= _SPAN_S or ends_the_stride:
             way_mm, speed_mm_s = distance_mm(self._place, fix), speed_mm_s or 0
             faster = max(speed_mm_s, self._speed_mm_s)
+            if faster < MOVING_MM_S and fix.speed_mm_s is not None and ends_the_stride:
+                faster = usual_mm_s  # it both set off and stopped unseen
             if min(speed_mm_s, self._speed_mm_s, way_mm // passed_s) < MOVING_MM_S <= faster:
                 passed_s = min(passed_s, (way_mm + faster // 2) // faster)  # it stood for the rest
         else:
@@ -148,7 +150,7 @@ class Trip(Part):
         moved_mm = distance_mm(self._anchor, fix)
         stride_mm = _SHORT_STRIDE_MM if self._is_moving else _LONG_STRIDE_MM
         is_far_enough = moved_mm >= max(stride_mm, 2 * (fix.horizontal_accuracy_mm or 0))
-        self._stopwatch.follow(fix, now_s, is_far_enough)
+        self._stopwatch.follow(fix, now_s, is_far_enough, self.average_speed_mm_s or 0)
         if not is_far_enough:
             return False
         self.distance_mm += moved_mm
