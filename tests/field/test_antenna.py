@@ -37,7 +37,7 @@ def test_the_button_a_call_and_a_mean_each_store_the_ground(field):
         (True, 98_000),
         (False, 100_000),
     }
-    assert field.files()["/geofix_log/events.gfx"].count(b',{"antenna_height_mm":2000}]') == 3
+    assert field.files()["/geofix_log/events.gfx"].count(b",2000]") == 3
 
 
 def test_the_survey_page_shows_what_it_will_store_and_the_pole(field, download):
@@ -62,7 +62,7 @@ def test_an_unknown_height_stays_unknown(field, heights, told):
     stand(field, PICO + POLE + "GEOID = False", heights)
     assert field.run("tracker.mark()")
     assert field.run(_TOLD) == [told]
-    assert (b"antenna" in field.files()["/geofix_log/events.gfx"]) == bool(told[0])
+    assert (b",2000]" in field.files()["/geofix_log/events.gfx"]) == bool(told[0])
 
 
 def test_no_other_event_is_lowered_and_no_mark_twice(field):

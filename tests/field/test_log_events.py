@@ -87,8 +87,8 @@ def test_a_power_cut_while_an_event_is_saved_costs_no_other(field, nth_write):
     assert (len(marks(field)), field.flash.log().damaged_bytes) == (10, 0)
 
 
-def test_further_details_become_columns(tmp_path):
-    details = ["mark", "Peg", *[None] * 5, {"antenna_height_mm": 2000}]
+def test_an_antennas_height_becomes_a_column(tmp_path):
+    details = ["mark", "Peg", *[None] * 5, 2000]
     path = tmp_path / "events.gfx"
     path.write_bytes(sealed(b"GE", b"\x1c\x00\x02\x03\x00" + json.dumps(details).encode()))
     (row,) = rows_of(geofix("convert", path).stdout)
@@ -108,7 +108,9 @@ def test_old_marks_are_rescued_whole_and_once():
 
     def points(contents):
         found = [record for record in tracklog.parse(contents).records if record["is_mark"]]
-        return sorted(str(sorted((record | {"further": {}}).items())) for record in found)
+        return sorted(
+            str(sorted((record | {"antenna_height_mm": None}).items())) for record in found
+        )
 
     assert len(points(ring)) > 1
     assert points(ring) == points([*ring, events]) == points([events])

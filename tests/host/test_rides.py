@@ -81,8 +81,8 @@ class Log:
         self.on(minutes).north_m -= north_m
         return self
 
-    def event(self, kind, name, **further):
-        details = json.dumps([kind, name, *[None] * 5, further]).encode()
+    def event(self, kind, name, antenna_height_mm=None):
+        details = json.dumps([kind, name, *[None] * 5, antenna_height_mm]).encode()
         self.events.append(self._block(b"GE", details))
         return self
 

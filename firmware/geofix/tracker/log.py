@@ -110,7 +110,7 @@ class Log(Part):
             fix.correction_age_ms,
             mean and mean.count,
             mean and mean.spread_mm(),
-            {"antenna_height_mm": event.antenna_height_mm} if event.antenna_height_mm else None,
+            event.antenna_height_mm or None,
         ]
         while details[-1] is None:  # which leaves room for a third more events
             details.pop()

@@ -25,13 +25,11 @@ def _counted(records: list[dict[str, Any]]) -> str:
 
 
 def _tell_of_antenna_heights(records: list[dict[str, Any]]) -> None:
-    from geofix_host.positions.tracklog import ANTENNA_HEIGHT, further_cells
-
-    heights = Counter(further_cells(record).get(ANTENNA_HEIGHT) for record in records)
-    for height_m, count in heights.items():
-        if height_m is not None:
+    heights = Counter(record.get("antenna_height_mm") for record in records)
+    for height_mm, count in heights.items():
+        if height_mm is not None:
             points = number_of(count, "marked point")
-            note(f"An antenna height of {height_m:.3f} m was taken off {points}.")
+            note(f"An antenna height of {height_mm / 1000:.3f} m was taken off {points}.")
 
 
 def _write_verified(path: Path, data: bytes) -> None:

@@ -28,7 +28,6 @@ from geofix_host.protocols.timeline import Epoch, calendar_day
 
 FOLDER = DEFAULTS["LOG_FOLDER"]
 EVENTS = "events.gfx"
-ANTENNA_HEIGHT = "antenna_height_m"
 _FIELDS = [
     "date",
     "time_ms",
@@ -44,6 +43,7 @@ _FIELDS = [
 ]
 _MARK, _FOLLOWS_LOSS = 1 << 11, 1 << 12  # flags in a record's mask, with no value after them
 _DETAILS = ["accuracy_mm", "vertical_accuracy_mm", "correction_age_ms", "count", "spread_mm"]
+_EVENT_DETAILS = [*_DETAILS, "antenna_height_mm"]
 _OF_FENCES = ("enter", "leave", "lost", "found")
 _IDENTITY = ("event", "name", "date", "time_ms", "lat_e9", "lon_e9")
 _BLOCK_START = re.compile(rb"G[FEM]")  # of fixes, of an event, and of an old mark's details
@@ -88,11 +88,9 @@ def _records(payload: bytes) -> Iterator[tuple[int, LoggedFix]]:
 def _event(payload: bytes) -> LoggedFix:
     end, record = next(_records(payload))
     values = json.loads(payload[end:].decode(errors="replace"))
-    kind, name, *rest = values + [None] * (2 + len(_DETAILS) - len(values))
-    numbers, further = rest[: len(_DETAILS)], rest[len(_DETAILS) :]
-    record |= dict(zip(_DETAILS, numbers, strict=True))
-    record |= {"is_mark": kind == "mark", "event": kind, "name": name or None}
-    return record | {"further": dict(*further[:1])}
+    kind, name, *numbers = values + [None] * (2 + len(_EVENT_DETAILS))
+    record |= dict(zip(_EVENT_DETAILS, numbers, strict=False))
+    return record | {"is_mark": kind == "mark", "event": kind, "name": name or None}
 
 
 def _event_block(mark: LoggedFix) -> bytes:
@@ -161,7 +159,7 @@ def parse(contents: list[bytes]) -> Log:
 
 def _is_apart(record: LoggedFix) -> bool:
     """Whether it is from the events' file. Older trackers kept their marks in the track's ring."""
-    return "further" in record
+    return _EVENT_DETAILS[-1] in record
 
 
 def _without_repeats(events: list[LoggedFix]) -> list[LoggedFix]:
@@ -242,14 +240,6 @@ def is_log(head: bytes) -> bool:
     return any(head.startswith(s) or (s in head and parse([head]).records) for s in starts)
 
 
-def further_cells(event: LoggedFix) -> dict[str, Any]:
-    """The antenna's height is in metres, as a download's other lengths are."""
-    cells = dict(event.get("further", ()))
-    if isinstance(cells.get("antenna_height_mm"), int):
-        cells[ANTENNA_HEIGHT] = cells.pop("antenna_height_mm") / 1000
-    return cells
-
-
 def _position(number: int, record: LoggedFix) -> records.Record:
     def scaled(name: str, per_unit: float) -> float | None:
         return None if record.get(name) is None else record[name] / per_unit
@@ -264,7 +254,6 @@ def _position(number: int, record: LoggedFix) -> records.Record:
         "marked": 1 if record["is_mark"] else None,
     }
     if "event" in record:
-        cells = further_cells(record) | cells
         cells |= {
             "event": record["event"],
             "name": record.get("name"),
@@ -273,6 +262,7 @@ def _position(number: int, record: LoggedFix) -> records.Record:
             "correction_age_s": scaled("correction_age_ms", 1000),
             "count": record.get("count"),
             "spread_m": scaled("spread_mm", 1000),
+            "antenna_height_m": scaled("antenna_height_mm", 1000),
         }
     point = (scaled("lat_e9", 1e9), scaled("lon_e9", 1e9), scaled("height_e4", 1e4))
     flags = (record["follows_loss"], "event" in record)
@@ -284,8 +274,8 @@ def _added_columns(found: Iterable[LoggedFix], is_survey: bool = False) -> list[
     events = [record for record in found if "event" in record]
     is_survey = is_survey or any(event.get("name") or event.get("count") for event in events)
     has_other_kinds = not all(event["is_mark"] for event in events)
-    further = dict.fromkeys(key for event in events for key in further_cells(event))
-    return ["marked", *_POINT_COLUMNS * is_survey, *["event"] * has_other_kinds, *further]
+    columns = ["marked", *_POINT_COLUMNS * is_survey, *["event"] * has_other_kinds]
+    return columns + ["antenna_height_m"] * any(event.get("antenna_height_mm") for event in events)
 
 
 def _positions(
