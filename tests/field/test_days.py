@@ -147,6 +147,11 @@ def test_a_pulse_has_its_times_and_ends_with_the_power(field, deploy, tmp_path):
         field.pulses(8)
 
 
+def test_a_pin_may_be_made_an_output_later(field, deploy):
+    deploy("from machine import Pin\nPin(7).init(Pin.OUT, value=1)\n")
+    assert [pulse.end for pulse in field.pulses(7)] == [None]
+
+
 @pytest.mark.parametrize("console", ["'json'", "'nmea'", "None"])
 def test_a_fault_in_a_hook_has_its_traceback(field, deploy, console):
     deploy(f"CONSOLE = {console}\n{FENCE}def on_fence(name, is_inside):\n    1 / 0\n")
@@ -241,6 +246,7 @@ def test_a_port_to_listen_on_is_refused_in_words(field, deploy):
         (lambda field: setattr(field.server, "mood", "down"), "no mood 'down'.*'closed'"),
         (lambda field: field.press(), "name the pin"),
         (lambda field: field.deploy("pico", HOME), "deployed already"),
+        (lambda field: field.power_cut(-1), "less than no time"),
     ],
 )
 def test_a_mistake_is_named(field, deploy, call, complaint):

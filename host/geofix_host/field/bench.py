@@ -154,6 +154,8 @@ class Bench:
 
     def power_cut(self, seconds: float = 0) -> None:
         """Lose everything but the flash. The board starts again once so much time has passed."""
+        if seconds < 0:
+            raise GeofixError("a power cut cannot take less than no time")
         self._world.stops.append((self._world.now_ms, "power cut"))
         self._world.power_off(round(1000 * seconds))
         self._listen()

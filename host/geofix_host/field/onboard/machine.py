@@ -24,9 +24,15 @@ class Pin:
     PULL_UP, PULL_DOWN = 1, 2
 
     def __init__(self, number: "Any", mode: int = -1, pull: int = -1, value: object = None) -> None:
-        self._number, self._at_rest = number, int(pull == Pin.PULL_UP)
+        self._number = number
+        self._set_up(mode, pull, value)
+
+    def _set_up(self, mode: int = -1, pull: int = -1, value: object = None) -> None:
+        self._at_rest = int(pull == Pin.PULL_UP)
         if mode == Pin.OUT:
-            self._drive(_driven.get(number) if value is None else value)
+            self._drive(_driven.get(self._number) if value is None else value)
+
+    init = _set_up
 
     def value(self, level: object = None) -> "int | None":
         if level is not None:
