@@ -299,7 +299,8 @@ def the_moving_time_is_about_the_time_ridden(history: History) -> Breaches:
         if has_any(history.stops_s, since_s, look.seconds):
             continue
         ridden = [leg for leg in rides if since_s < leg.end_s and leg.start_s < look.seconds]
-        true_s = sum(max(leg.end_s - max(leg.start_s, before.seconds), 0) for leg in ridden)
+        seen_s = good_s[max(at + _FIXES_TO_BE_SURE - 1, 0)]  # the last fix that the first look had
+        true_s = sum(max(leg.end_s - max(leg.start_s, seen_s), 0) for leg in ridden)
         fixes = bisect_right(good_s, look.seconds) - bisect_right(good_s, since_s)
         blind_s = max(look.seconds - since_s - (fixes + 1) * every_s, 0)
         slack_s = len(ridden) * 2 * every_s + _LAST_STRIDE_S + blind_s
