@@ -18,11 +18,11 @@ if TYPE_CHECKING:
 # The most needed come first, so that a lack of memory costs the least. Of two rows with one name,
 # the first that is asked for is loaded. As text, this takes a third of the RAM that tuples would.
 _TABLE = """
-loop||||52.2 9
-nmea|nmea|PROTOCOLS||8.9 4.1
-ubx|ubx|PROTOCOLS||8.7 1.9
-casic|casic|PROTOCOLS||7.7 2.7
-skytraq|skytraq|PROTOCOLS||5.5 2.8
+loop||||52.2 8.9
+nmea|nmea|PROTOCOLS||8.9 4.2
+ubx|ubx|PROTOCOLS||8.7 1.8
+casic|casic|PROTOCOLS||7.6 2.8
+skytraq|skytraq|PROTOCOLS||5.5 2.7
 sirf|sirf|PROTOCOLS||4.5 1.8
 rtcm|rtcm|PROTOCOLS||3.1 0
 modem|modem|PROTOCOLS||4.8 0
@@ -38,23 +38,24 @@ log|log.Log|LOG_KB||7.7 3.6
 network|network.Network|WIFI REPORT_TO NTRIP||5.1 0
 reports|network.Reports|REPORT_TO|network|18.3 0
 NTRIP|corrections.Corrections|NTRIP|network|24 0
-NMEA_UART|nmea.UartOut|NMEA_UART||7.6 3.6
-NMEA_PORT|nmea.TcpOut|NMEA_PORT||7.6 3.6
+NMEA_UART|nmea.UartOut|NMEA_UART||7.6 3.5
+NMEA_PORT|nmea.TcpOut|NMEA_PORT||7.6 3.5
 units|units.Units|PARTS||1.6 0.1
-display|own_display.OwnDisplay|make_display|units|8 0
+display|own_display.OwnDisplay|make_display|units|8.1 0
 display|oled.Oled|DISPLAY|units|8.8 0
 button|button.Button|BUTTON||1.2 0
 console|console.Console|CONSOLE=json||6.4 3.5
 console|nmea.Console|CONSOLE=nmea||8.2 3.5
-trip|trip.Trip|PARTS|plausibility|7.3 0
-survey|survey.Survey|PARTS|trip|4.7 0
+trip|trip.Trip|PARTS|plausibility|7.4 0
+ecef|geofix.tracker.ecef|||2 0
+survey|survey.Survey|PARTS|trip ecef|2.7 0.1
 waypoints|waypoints.Waypoints|PARTS|plausibility|5.6 0.6
 sky|sky.Satellites|PARTS||6.9 0
 SKY|sky_report.SkyReport|CONSOLE_SKY|sky|2 0
 search|search.Search|CONSOLE make_display DISPLAY||2.5 0
 position page|display.PositionPage|PAGES||0 0
-grid page|grid.GridPage|PAGES||10.1 0
-ecef page|ecef.EcefPage|PAGES||1.8 0.1
+grid page|grid.GridPage|PAGES||9.9 0.1
+ecef page|ecef.EcefPage|PAGES|ecef|0 0
 sky page|sky.SkyPage|PAGES|sky|0 0
 navigation page|waypoints.NavigationPage|PAGES|trip waypoints|0 0
 speed page|trip.SpeedPage|PAGES|trip|0 0
