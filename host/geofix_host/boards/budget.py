@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from geofix.tracker._parts import Row
 
 # MicroPython's table of names doubles at about this much of geofix, without its machine code.
-_NAMES_DOUBLE_AT_BYTES, _DOUBLED_NAMES_BYTES = 138_000, 9_000
+_NAMES_DOUBLE_AT_BYTES, _DOUBLED_NAMES_BYTES = 134_000, 9_000
 _AT_BOOT_BYTES = 3500  # the interpreter, its file system, main.py and the loader at work
 # In place of a setting that only the board can work out.
 _ASSUMED = {"PROTOCOLS": DEFAULTS["PROTOCOLS"], "PAGES": [object()], "PARTS": None}
