@@ -69,7 +69,7 @@ def test_the_trial_counts_the_users_own_data_but_not_its_own(deploy):
     source = ESP32 + own_data(spare_kb - 16)
     result, has_tracker = deploy(source + FENCE)
     assert (result.exit_code, has_tracker) == (2, False)
-    assert re.search("the tracker has no memory for .*fences", result.stderr), result.stderr
+    assert "the tracker has no memory for log:" in result.stderr  # which loads after the fences
     result, has_tracker = deploy(source)
     assert (result.exit_code, has_tracker) == (0, True), result.stderr
     assert 'PROTOCOLS = ["nmea"]' in result.stderr
