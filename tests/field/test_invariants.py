@@ -13,7 +13,7 @@ from geofix_host.field.life import Life
 from scenes import SLEEPER
 
 pytestmark = pytest.mark.usefixtures("micropython")
-RIDER = Life(8, 0.2, hardships=("long-park",))
+RIDER = Life(10, 0.3)  # which rests for over an hour between two rides
 SPOILERS = []
 lived = cache(live)
 
@@ -76,6 +76,11 @@ def there_are_no_rides(history):
 def each_stop_ends_a_ride(history):
     leg = history.plan.route.leg
     change(history.rides, ride=lambda fix: fix.ride and f"Ride {leg(fix.seconds).start_s}")
+
+
+@breaks(RIDER, "the_rides_are_the_true_journeys", "goes on after a rest")
+def two_rides_are_one(history):
+    change(history.rides, ride=lambda fix: fix.ride and "Ride")
 
 
 @breaks(RIDER, "the_rides_are_the_true_journeys", "of a long rest is in")
