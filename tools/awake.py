@@ -7,7 +7,7 @@ from pathlib import Path
 from geofix_host.field.field import Field
 
 EXAMPLE = Path(__file__).parents[1] / "firmware/examples/battery_tracker.py"
-COLUMNS = ["The day", "Seconds awake", "The longest wake", "The usual wake"]
+COLUMNS = ["The day", "Seconds awake", "The longest wake, s", "The usual wake, s"]
 _HOME = ("44.0687", "-121.3127")
 _FENCE = f"FENCES = {{'yard': {(*_HOME, 50)}}}\n"
 # Each with its lines for the board file, and whether it has sky and a network.
@@ -16,7 +16,7 @@ DAYS = {
     "With sky and a fence": (_FENCE, True, True),
     "With sky, and no network": ("", True, False),
     "Without sky": ("", False, True),
-    "With neither": ("", False, False),
+    "Without sky or network": ("", False, False),
 }
 # The ticks start from 0 at each wake.
 _STOPWATCH = """
