@@ -294,12 +294,12 @@ def the_moving_time_is_about_the_time_ridden(history: History) -> Breaches:
     rides = [leg for leg in route.legs if leg.velocity]
     for before, look in pairwise(history.looks):
         # What it made of an outage is counted at the first fixes after that.
-        at = bisect_right(good_s, before.seconds) - _FIXES_TO_BE_SURE
-        since_s = good_s[at] if at >= 0 else 0
+        seen = bisect_right(good_s, before.seconds)
+        since_s = good_s[seen - _FIXES_TO_BE_SURE] if seen >= _FIXES_TO_BE_SURE else 0
         if has_any(history.stops_s, since_s, look.seconds):
             continue
         ridden = [leg for leg in rides if since_s < leg.end_s and leg.start_s < look.seconds]
-        seen_s = good_s[max(at + _FIXES_TO_BE_SURE - 1, 0)]  # the last fix that the first look had
+        seen_s = good_s[max(seen - 1, 0)]  # the last fix that the first look had
         true_s = sum(max(leg.end_s - max(leg.start_s, seen_s), 0) for leg in ridden)
         fixes = bisect_right(good_s, look.seconds) - bisect_right(good_s, since_s)
         blind_s = max(look.seconds - since_s - (fixes + 1) * every_s, 0)
